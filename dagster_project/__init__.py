@@ -1,0 +1,1 @@
+"""The Dagster definitions, the runner behind the commands, and the command line."""

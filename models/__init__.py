@@ -1,0 +1,1 @@
+"""The forecasting models: plain functions of arrays and frames, with no I/O."""

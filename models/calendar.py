@@ -1,0 +1,128 @@
+"""Delivery months, forecast origins and day types of the Iberian market."""
+
+import re
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, timedelta
+from enum import IntEnum
+from functools import cache
+from typing import Literal, Self
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import polars as pl
+
+from solvers.arrays import Booleans, Integers
+
+MARKET_TIME_ZONE = "Europe/Madrid"
+MADRID = ZoneInfo(MARKET_TIME_ZONE)
+
+Zone = Literal["es", "pt"]
+ZONES: tuple[Zone, ...] = ("es", "pt")
+
+
+@dataclass(frozen=True, order=True)
+class Month:
+    """A delivery month in Madrid time."""
+
+    year: int
+    number: int
+
+    @classmethod
+    def parse(cls, text: str) -> Self:
+        match = re.fullmatch(r"([12]\d{3})-(0[1-9]|1[0-2])", text.strip())
+        if match is None:
+            raise ValueError(f"{text!r} is not a month. Write it as YYYY-MM, such as 2025-06.")
+        return cls(int(match[1]), int(match[2]))
+
+    @classmethod
+    def containing(cls, moment: datetime) -> Self:
+        local = moment.astimezone(MADRID)
+        return cls(local.year, local.month)
+
+    def __str__(self) -> str:
+        return f"{self.year}-{self.number:02d}"
+
+    def __add__(self, months: int) -> "Month":
+        year, index = divmod(self.ordinal + months, 12)
+        return Month(year, index + 1)
+
+    def __sub__(self, months: int) -> "Month":
+        return self + -months
+
+    @property
+    def ordinal(self) -> int:
+        return 12 * self.year + self.number - 1
+
+    @property
+    def first_day(self) -> date:
+        return date(self.year, self.number, 1)
+
+    @property
+    def start(self) -> datetime:
+        return datetime(self.year, self.number, 1, tzinfo=MADRID).astimezone(UTC)
+
+    @property
+    def end(self) -> datetime:
+        """The first instant after the month."""
+        return (self + 1).start
+
+    @property
+    def origin(self) -> datetime:
+        """When the month is forecast: 00:00 Madrid time on the first of the month before."""
+        return (self - 1).start
+
+    @property
+    def hour_count(self) -> int:
+        return (self.end - self.start) // timedelta(hours=1)
+
+    def hours(self) -> pl.Series:
+        return hours_between(self.start, self.end)
+
+    def through(self, last: "Month") -> list["Month"]:
+        """The months from this one to `last`, both included."""
+        return [self + step for step in range(last.ordinal - self.ordinal + 1)]
+
+
+class DayType(IntEnum):
+    """Days with a like pattern of demand. Sundays count as holidays."""
+
+    WORKING = 0
+    SATURDAY = 1
+    HOLIDAY = 2
+
+
+def hours_between(start: datetime, end: datetime) -> pl.Series:
+    """UTC starts of the hours from `start` up to, but without, `end`."""
+    return pl.datetime_range(
+        start.astimezone(UTC), end.astimezone(UTC), "1h", closed="left", time_unit="us", eager=True
+    ).alias("time")
+
+
+def local(times: pl.Series) -> pl.Series:
+    return times.dt.convert_time_zone(MARKET_TIME_ZONE)
+
+
+def hour_of_day(times: pl.Series) -> Integers:
+    return local(times).dt.hour().to_numpy().astype(np.int64)
+
+
+@cache
+def national_holidays(zone: Zone, year: int) -> frozenset[date]:
+    import holidays  # Slow to import, and most commands never ask for a holiday.
+
+    return frozenset(holidays.country_holidays(zone.upper(), years=year))
+
+
+def day_types(times: pl.Series, zone: Zone = "es") -> Integers:
+    """The `DayType` of each hour's market day."""
+    days = local(times).dt.date()
+    free = [day for year in days.dt.year().unique() for day in national_holidays(zone, year)]
+    weekday = days.dt.weekday().to_numpy()
+    holiday = days.is_in(free).to_numpy() | (weekday == 7)
+    return np.select([holiday, weekday == 6], [DayType.HOLIDAY, DayType.SATURDAY], DayType.WORKING)
+
+
+def is_peak(times: pl.Series) -> Booleans:
+    """The traded peak-load hours: 08:00 to 20:00, Monday to Friday, holidays included."""
+    clock = local(times)
+    return ((clock.dt.weekday() <= 5) & clock.dt.hour().is_between(8, 19)).to_numpy()

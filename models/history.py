@@ -1,0 +1,36 @@
+"""What a model may know: the market's history as it stood at one origin."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+import polars as pl
+
+from models.calendar import Month
+
+
+@dataclass(frozen=True)
+class History:
+    """The warehouse's tables at `origin`, sorted by key.
+
+    Every column of a table is present, and null wherever the value was missing or not yet known.
+    `hourly` has one row for each hour from its first value to the end of the origin's market day,
+    with short gaps filled.
+    """
+
+    origin: datetime
+    hourly: pl.DataFrame
+    daily: pl.DataFrame
+    weekly: pl.DataFrame
+    monthly: pl.DataFrame
+    capacity: pl.DataFrame
+    gas_futures: pl.DataFrame
+    fleet: pl.DataFrame
+
+    @property
+    def last_full_month(self) -> Month:
+        return Month.containing(self.origin) - 1
+
+    def hours_of(self, month: Month) -> pl.DataFrame:
+        """One row for each hour of the month, null where nothing is known."""
+        inside = self.hourly.filter(pl.col("time").is_between(month.start, month.end, "left"))
+        return month.hours().to_frame().join(inside, on="time", how="left", maintain_order="left")

@@ -1,0 +1,1 @@
+"""Scenarios of everything that moves the price, one driver to a module."""

@@ -1,0 +1,1 @@
+"""Optimisation: the equilibrium programme, its back ends, and quantile regression."""

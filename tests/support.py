@@ -1,0 +1,34 @@
+"""Helpers that several test modules share."""
+
+from functools import cache
+from pathlib import Path
+
+import polars as pl
+import pytest
+
+from models.history import History
+from warehouse.history_tables import HISTORY_TABLES
+from warehouse.point_in_time import known_at
+
+SHARED = Path(__file__).parents[2] / "shared"
+
+needs_shared = pytest.mark.skipif(
+    not SHARED.is_dir(), reason="the real data and reference values in ../shared are absent"
+)
+
+
+def history_at(tables, origin):
+    """What a model sees at `origin`, given frames by table name. Absent tables are empty."""
+    wanted = [HISTORY_TABLES[name] for name in History.__dataclass_fields__ if name != "origin"]
+    stored = [(table, table.conform(tables.get(table.name, table.empty()))) for table in wanted]
+    return History(origin=origin, **known_at(stored, origin))
+
+
+@cache
+def real_tables():
+    return {
+        path.stem: pl.read_parquet(path)
+        if path.suffix == ".parquet"
+        else pl.read_csv(path, try_parse_dates=True, infer_schema_length=None)
+        for path in (SHARED / "data" / "history").iterdir()
+    }

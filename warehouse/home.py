@@ -1,0 +1,88 @@
+"""The folder that holds all state."""
+
+import json
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+import platformdirs
+from filelock import BaseFileLock, FileLock
+
+from warehouse.errors import WarehouseError
+from warehouse.files import replacing
+
+FORMAT_VERSION = 1
+HOME_VARIABLE = "MIBELCAST_HOME"
+_MARKER = "home.json"
+
+
+def default_root() -> Path:
+    chosen = os.environ.get(HOME_VARIABLE)
+    return Path(chosen).expanduser() if chosen else platformdirs.user_data_path("mibelcast", False)
+
+
+@dataclass(frozen=True)
+class Home:
+    """An opened home. `simulated` marks one that holds a simulated market, such as the demo's."""
+
+    root: Path
+    simulated: bool = False
+
+    @classmethod
+    def open(cls, root: Path | None = None, *, create_simulated: bool = False) -> Self:
+        """Opens the home, creating it if need be, and refuses one of a newer format untouched."""
+        root = (root or default_root()).resolve()
+        marker = root / _MARKER
+        if not marker.exists():
+            with replacing(marker) as temporary:
+                content = {"format": FORMAT_VERSION, "simulated": create_simulated}
+                temporary.write_text(json.dumps(content) + "\n")
+        try:
+            content = json.loads(marker.read_text())
+            version, simulated = int(content["format"]), bool(content.get("simulated"))
+        except (OSError, ValueError, KeyError, TypeError) as error:
+            raise WarehouseError(f"{marker} is damaged. Restore it from a backup.") from error
+        if version > FORMAT_VERSION:
+            raise WarehouseError(
+                f"The home {root} has format {version}, and this release reads up to "
+                f"{FORMAT_VERSION}. Upgrade mibelcast."
+            )
+        return cls(root, simulated)
+
+    @property
+    def settings_file(self) -> Path:
+        return self.root / "mibelcast.toml"
+
+    @property
+    def database_file(self) -> Path:
+        return self.root / "warehouse.duckdb"
+
+    @property
+    def sources(self) -> Path:
+        """What each source said, as `<source>/<table>.parquet`. It cannot be recomputed."""
+        return self.root / "sources"
+
+    @property
+    def history(self) -> Path:
+        """The sources merged, as `<table>.parquet`."""
+        return self.root / "history"
+
+    @property
+    def results(self) -> Path:
+        """What the models made, as `<table>/<partition>.parquet`."""
+        return self.root / "results"
+
+    @property
+    def charts(self) -> Path:
+        return self.root / "charts"
+
+    @property
+    def dagster(self) -> Path:
+        return self.root / "dagster"
+
+    def lock(self, name: str) -> BaseFileLock:
+        """A lock between processes, which the system releases if its holder dies."""
+        folder = self.root / "locks"
+        folder.mkdir(exist_ok=True)
+        return FileLock(folder / f"{name}.lock")

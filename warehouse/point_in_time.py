@@ -1,0 +1,69 @@
+"""The history as it stood at an origin. Models get nothing else, so none can look ahead."""
+
+from collections.abc import Iterable
+from datetime import UTC, datetime, time, timedelta
+from zoneinfo import ZoneInfo
+
+import duckdb
+import polars as pl
+
+from warehouse.history_tables import FLEET, HOURLY, MARKET_TIME_ZONE
+from warehouse.schema import Table
+
+LONGEST_FILLED_GAP_HOURS = 6
+
+
+def known_at_macro(table: Table) -> str:
+    """SQL that defines `<table>_known_at(origin)` over the view `<table>`."""
+    if table is FLEET:
+        year = f"year(timezone('{MARKET_TIME_ZONE}', origin))"
+        query = (
+            f"SELECT * REPLACE (CASE WHEN closure_year <= {year} THEN closure_year END"
+            f" AS closure_year) FROM fleet WHERE coalesce(start_year, 0) <= {year}"
+        )
+    else:
+        values = [f"CASE WHEN {c.known} THEN {c.name} END AS {c.name}" for c in table.values]
+        masked = f"SELECT {', '.join(table.key_names + values)} FROM {table.name}"
+        # A row with no known value must go too: its key alone would reveal later data.
+        query = f"FROM ({masked}) WHERE coalesce({', '.join(table.value_names)}) IS NOT NULL"
+    return f"CREATE MACRO {table.name}_known_at(origin) AS TABLE {query}"
+
+
+def known_at(
+    stored: Iterable[tuple[Table, pl.DataFrame]], origin: datetime
+) -> dict[str, pl.DataFrame]:
+    """By name, what each table held at `origin`, with short hourly gaps filled for modelling."""
+    known = {}
+    with duckdb.connect() as connection:
+        connection.execute("SET TimeZone = 'UTC'")
+        for table, rows in stored:
+            connection.register(table.name, rows.to_arrow())
+            connection.execute(known_at_macro(table))
+            query = f"FROM {table.name}_known_at(TIMESTAMPTZ '{origin.isoformat()}')"
+            visible = table.conform(connection.sql(query).pl()).sort(table.key_names)
+            known[table.name] = _hourly_grid(visible, origin) if table is HOURLY else visible
+    return known
+
+
+def _hourly_grid(rows: pl.DataFrame, origin: datetime) -> pl.DataFrame:
+    if rows.is_empty():
+        return rows
+    madrid = ZoneInfo(MARKET_TIME_ZONE)
+    tomorrow = origin.astimezone(madrid).date() + timedelta(days=1)
+    last_hour = datetime.combine(tomorrow, time(), madrid).astimezone(UTC) - timedelta(hours=1)
+    first, last = rows["time"][0], max(rows["time"][-1], last_hour)
+    grid = pl.datetime_range(first.astimezone(UTC), last.astimezone(UTC), "1h", eager=True)
+    hours = grid.alias("time").to_frame()
+    return fill_short_gaps(hours.join(rows, on="time", how="left", maintain_order="left"))
+
+
+def fill_short_gaps(hours: pl.DataFrame) -> pl.DataFrame:
+    """Bridges gaps of up to six hours with a straight line. Longer gaps and the ends stay null."""
+
+    def filled(name: str) -> pl.Expr:
+        value = pl.col(name)
+        position = pl.when(value.is_not_null()).then(pl.int_range(pl.len()))
+        gap = position.backward_fill() - position.forward_fill() - 1
+        return pl.when(gap <= LONGEST_FILLED_GAP_HOURS).then(value.interpolate()).alias(name)
+
+    return hours.with_columns(filled(name) for name in hours.columns if name != "time")

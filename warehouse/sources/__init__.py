@@ -1,0 +1,1 @@
+"""File readers and download clients: everything that turns outside data into batches."""
