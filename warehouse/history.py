@@ -12,7 +12,21 @@ from warehouse.observations import read_source, source_file
 from warehouse.schema import Table
 
 # Where sources overlap, the first that has a value wins.
-PRECEDENCE = ("table", "simulated")
+PRECEDENCE = (
+    "table",  # The user's own tables, so that a value can always be corrected.
+    "omie",  # The market operator sets the prices that the others repeat.
+    "esios",  # The system operator measures what the next two republish.
+    "entsoe",
+    "energy_charts",  # A copy of ENTSO-E.
+    "redata",  # After those two, so that demand comes with generation of the same definition.
+    "mibgas",
+    "eex",  # A cleared auction, where SENDECO2 does not say what it quotes.
+    "sendeco2",
+    "ecb",
+    "world_bank",
+    "investing",  # Its files name neither instrument nor unit.
+    "simulated",
+)
 
 
 def history_file(home: Home, table: Table) -> Path:
