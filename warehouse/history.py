@@ -5,8 +5,9 @@ from pathlib import Path
 import polars as pl
 
 from warehouse.builtin_fleet import builtin_fleet
+from warehouse.components import COMPONENTS_OF, capacity_totals, gas_in_euros, hourly_totals
 from warehouse.files import read_parquet, write_parquet
-from warehouse.history_tables import FLEET, HOURLY, QUARTER_HOURLY
+from warehouse.history_tables import CAPACITY, DAILY, FLEET, HOURLY, QUARTER_HOURLY
 from warehouse.home import Home
 from warehouse.observations import read_source, source_file
 from warehouse.schema import Table
@@ -44,13 +45,28 @@ def write_history(home: Home, table: Table, rows: pl.DataFrame) -> None:
 
 def merge_sources(home: Home, table: Table) -> pl.DataFrame:
     """The table as its sources give it now."""
-    frames = [frame for source in PRECEDENCE for frame in _offered(home, source, table)]
+    frames = list(offers(home, table).values())
     if table is FLEET:
         return frames[0] if frames else builtin_fleet()
+    return _first_values(table, frames)
+
+
+def offers(home: Home, table: Table) -> dict[str, pl.DataFrame]:
+    """What each source says in the table's own columns and units, in order of precedence."""
+    return {
+        source: _first_values(table, frames)
+        for source in PRECEDENCE
+        if (frames := _offered(home, source, table))
+    }
+
+
+def _first_values(table: Table, frames: list[pl.DataFrame]) -> pl.DataFrame:
+    if len(frames) == 1:
+        return frames[0].sort(table.key_names)
     return (
         pl.concat([table.empty(), *frames])
         .group_by(table.key_names)
-        .agg(pl.all().drop_nulls().first())
+        .agg(pl.all().first(ignore_nulls=True))
         .sort(table.key_names)
     )
 
@@ -61,7 +77,20 @@ def _offered(home: Home, source: str, table: Table) -> list[pl.DataFrame]:
         frames.append(_hourly_means(read_source(home, source, QUARTER_HOURLY)))
     if source_file(home, source, table).exists():
         frames.append(read_source(home, source, table))
+    if table in COMPONENTS_OF and source_file(home, source, COMPONENTS_OF[table]).exists():
+        frames.append(table.conform(_from_components(home, source, table)))
     return frames
+
+
+def _from_components(home: Home, source: str, table: Table) -> pl.DataFrame:
+    components = read_source(home, source, COMPONENTS_OF[table])
+    if table is HOURLY:
+        rows = hourly_totals(components, read_source(home, source, HOURLY))
+    elif table is CAPACITY:
+        rows = capacity_totals(components)
+    else:
+        rows = gas_in_euros(components, merge_sources(home, DAILY))
+    return rows.filter(pl.any_horizontal(pl.exclude(table.key_names).is_not_null()))
 
 
 def _hourly_means(quarters: pl.DataFrame) -> pl.DataFrame:
