@@ -1,0 +1,36 @@
+"""The check that a series is long and recent enough to be modelled."""
+
+from datetime import timedelta
+
+import polars as pl
+
+from models.errors import MissingDataError
+from models.history import History
+
+SHORTEST_HISTORY = timedelta(days=365)
+LONGEST_SILENCE = timedelta(days=45)
+TOLERATED_HOLES = 0.1
+
+
+def shortfall(history: History, column: str) -> str | None:
+    """Why an hourly series cannot be modelled, as a clause that follows its name, or None."""
+    times = history.hourly.select(pl.col("time").filter(pl.col(column).is_not_null()))["time"]
+    if times.is_empty():
+        return "has no values"
+    first, last = times[0], times[-1]
+    if history.origin - last > LONGEST_SILENCE:
+        return f"ends on {last:%Y-%m-%d}, {(history.origin - last).days} days before the origin"
+    if timedelta(hours=len(times)) < (1 - TOLERATED_HOLES) * SHORTEST_HISTORY:
+        return f"has only {len(times) // 24} days of values, {first:%Y-%m-%d} to {last:%Y-%m-%d}"
+    return None
+
+
+def require_series(history: History, column: str) -> None:
+    """Raises `MissingDataError` unless an hourly series has about a year of recent values."""
+    if (problem := shortfall(history, column)) is not None:
+        raise MissingDataError(
+            f"The required hourly series {column} {problem}. A forecast made at"
+            f" {history.origin:%Y-%m-%d %H:%M %Z} needs 12 months of it, ending at most"
+            f" {LONGEST_SILENCE.days} days earlier. Load it with `mibelcast import`,"
+            " or forecast a month that the data cover."
+        )

@@ -1,0 +1,47 @@
+"""Where the sun stands over each zone's solar plants."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from models.calendar import Zone
+from models.scenarios.seasons import epoch_hours, year_angle
+from solvers.arrays import Floats
+
+# Latitude and longitude, in degrees, of the rough centre of the plants.
+SITES: dict[Zone, tuple[float, float]] = {"es": (39.0, -4.0), "pt": (38.5, -8.2)}
+
+_AXIAL_TILT = np.radians(23.44)
+_ORBIT_ECCENTRICITY = 0.0167
+_PERIHELION = 2 * np.pi * 2.5 / 365.2425
+_PERIHELION_LONGITUDE = np.radians(283.3)
+
+
+@dataclass(frozen=True)
+class Sun:
+    """The sun in the middle of each hour.
+
+    Attributes:
+        height: The sine of its elevation, negative at night.
+        hour_angle: Radians since solar noon, from -π to π.
+    """
+
+    height: Floats
+    hour_angle: Floats
+
+
+def sun_at(times: pl.Series, zone: Zone) -> Sun:
+    """The sun's position to within a degree, from a first-order Kepler orbit."""
+    latitude, longitude = np.radians(SITES[zone])
+    hours = epoch_hours(times) + 0.5
+    anomaly = year_angle(hours) - _PERIHELION
+    orbital_lead = 2 * _ORBIT_ECCENTRICITY * np.sin(anomaly)
+    ecliptic_longitude = anomaly + orbital_lead + _PERIHELION_LONGITUDE
+    declination = np.arcsin(np.sin(_AXIAL_TILT) * np.sin(ecliptic_longitude))
+    equation_of_time = np.tan(_AXIAL_TILT / 2) ** 2 * np.sin(2 * ecliptic_longitude) - orbital_lead
+    angle = (2 * np.pi * hours / 24 + longitude + equation_of_time) % (2 * np.pi) - np.pi
+    height = np.sin(latitude) * np.sin(declination) + (
+        np.cos(latitude) * np.cos(declination) * np.cos(angle)
+    )
+    return Sun(height, angle)
