@@ -1,0 +1,178 @@
+"""Gas, coal and CO2: heavy-tailed random walks from the latest quote or future."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import timedelta
+
+import numpy as np
+import polars as pl
+from scipy.special import stdtrit
+
+from models.calendar import MADRID, Month
+from models.errors import MissingDataError
+from models.history import History
+from models.scenarios import fuel_prices
+from models.scenarios.driver import Columns, Driver, Request, Scenarios
+from models.scenarios.fuel_prices import Quotes
+from models.scenarios.shrinkage import shrunk_mean
+from models.scenarios.timeline import STALE_AFTER_MONTHS, Timeline
+from solvers.arrays import Floats
+
+DAYS_A_MONTH = 30.44
+TAIL_DEGREES_OF_FREEDOM = 4
+# The exponential of a Student variable has no mean, so moves level off at this factor.
+LARGEST_MOVE = 8.0
+VOLATILITY_HALF_LIFE_MONTHS = 4
+VOLATILITY_PRIOR_MONTHS = 2
+# A random walk ends a month beyond that month's mean, by about this share of the mean's last change.
+MOMENTUM = 0.27
+SPOT_DAYS = 3
+OLDEST_FUTURE = timedelta(days=7)
+LONGEST_FUTURE = timedelta(days=92)
+FUTURE_WEIGHT = 0.75
+
+
+@dataclass(frozen=True)
+class _Fuel:
+    factor: str
+    column: str
+    source: str
+    usual_change: float  # The mean absolute change of the logarithm of the monthly mean.
+    stand_in: float = np.nan
+
+
+_GAS = _Fuel("gas", "gas_eur_mwh", "gas_eur_mwh", 0.11)
+_COAL = _Fuel("coal", "coal_eur_mwh", "coal_usd_t", 0.06, fuel_prices.STAND_IN_COAL_EUR_MWH)
+_CO2 = _Fuel("co2", "co2_eur_t", "co2_eur_t", 0.07, fuel_prices.STAND_IN_CO2_EUR_T)
+
+
+@dataclass(frozen=True)
+class _Anchor:
+    """The best guess of the price, and the day of the timeline on which it held."""
+
+    price: float
+    day: float
+
+
+def simulate(history: History, request: Request) -> Scenarios:
+    timeline = Timeline.of(history)
+    quotes = {
+        _GAS: fuel_prices.gas_quotes(timeline),
+        _COAL: fuel_prices.coal_quotes(timeline),
+        _CO2: fuel_prices.co2_quotes(timeline),
+    }
+    _require_gas(timeline, quotes[_GAS])
+    columns, shocks = {}, {}
+    for fuel, past in quotes.items():
+        anchor = _latest_price(timeline, past, fuel)
+        centre = anchor.price
+        if fuel is _GAS and (future := _gas_future(timeline, past, request.month, anchor)):
+            centre = future**FUTURE_WEIGHT * centre ** (1 - FUTURE_WEIGHT)
+        changes = np.diff(np.log(past.monthly), prepend=np.nan)
+        days_ahead = (request.month.first_day - timeline.first.first_day).days - anchor.day
+        scale = _scale(changes, fuel, days_ahead / DAYS_A_MONTH)
+        columns[fuel.column] = centre * _moves(request.percentiles[fuel.factor], scale)[:, None]
+        shocks[fuel.factor] = timeline.by_month(changes)
+    return Scenarios(columns, shocks, _warnings(timeline, quotes))
+
+
+def observe(history: History, months: Sequence[Month]) -> list[Columns]:
+    timeline = Timeline.of(history, months)
+    prices = fuel_prices.monthly_fuel_prices(timeline)
+    return [timeline.constants(prices, month) for month in months]
+
+
+def _require_gas(timeline: Timeline, gas: Quotes) -> None:
+    if (problem := timeline.shortfall(gas.monthly)) is not None:
+        raise MissingDataError(
+            f"The required gas price (daily gas_eur_mwh or monthly gas_europe_eur_mwh) {problem}."
+            f" A forecast made on {timeline.history.origin.astimezone(MADRID):%Y-%m-%d} needs one"
+            f" of the {STALE_AFTER_MONTHS} months before. Load either series with"
+            " `mibelcast import`, or forecast a month that the data cover."
+        )
+
+
+def _latest_price(timeline: Timeline, past: Quotes, fuel: _Fuel) -> _Anchor:
+    """The last daily quotes, unless a monthly mean is fresher."""
+    days = np.flatnonzero(np.isfinite(past.daily))
+    months = np.flatnonzero(np.isfinite(past.monthly))
+    if len(months) == 0:
+        return _Anchor(fuel.stand_in, timeline.day_count)
+    last = months[-1]
+    # A monthly mean says as much as a quote from about nine days before the month's end.
+    monthly_day = timeline.month_days[last + 1] - 0.3 * DAYS_A_MONTH
+    if len(days) > 0 and days[-1] >= monthly_day:
+        latest = days[days > days[-1] - SPOT_DAYS]
+        return _Anchor(float(np.median(past.daily[latest])), float(latest.mean()))
+    change = past.monthly[last] / past.monthly[last - 1]
+    trend = (
+        change**MOMENTUM if np.isfinite(change) and timeline.shortfall(past.monthly) is None else 1
+    )
+    return _Anchor(past.monthly[last] * trend, monthly_day)
+
+
+def _gas_future(timeline: Timeline, past: Quotes, month: Month, spot: _Anchor) -> float | None:
+    """The freshest, then shortest, recent future that covers the month, moved on with the spot."""
+    today = timeline.history.origin.astimezone(MADRID).date()
+    covering = timeline.history.gas_futures.with_columns(
+        length=pl.col("delivery_end") - pl.col("delivery_start")
+    ).filter(
+        pl.col("trade_date") >= today - OLDEST_FUTURE,
+        pl.col("delivery_start") <= month.first_day,
+        pl.col("delivery_end") >= (month + 1).first_day - timedelta(days=1),
+        pl.col("length") <= LONGEST_FUTURE,
+        pl.col("price_eur_mwh") > 0,
+    )
+    if covering.is_empty():
+        return None
+    quote = covering.sort("trade_date", "length", descending=[True, False]).head(1)
+    return float(quote["price_eur_mwh"][0])
+
+
+def _scale(changes: Floats, fuel: _Fuel, months_ahead: float) -> float:
+    """The Student scale of the log price's mean over a month that starts `months_ahead`."""
+    recent_change = shrunk_mean(
+        np.abs(changes), fuel.usual_change, VOLATILITY_PRIOR_MONTHS, VOLATILITY_HALF_LIFE_MONTHS
+    )
+    # For a walk with unit variance a month, a month's mean adds 1/3 to the variance at its start,
+    # and consecutive means differ with variance 2/3. The mean absolute value of t(4) is 1.
+    return float(recent_change * np.sqrt((max(months_ahead, 0) + 1 / 3) / (2 / 3)))
+
+
+def _moves(percentiles: Floats, scale: float) -> Floats:
+    limit = np.log(LARGEST_MOVE)
+    moves = scale * stdtrit(TAIL_DEGREES_OF_FREEDOM, percentiles)
+    return np.asarray(np.exp(limit * np.tanh(moves / limit)), dtype=np.float64)
+
+
+def _warnings(timeline: Timeline, quotes: dict[_Fuel, Quotes]) -> tuple[str, ...]:
+    warnings = []
+    for fuel in (_COAL, _CO2):
+        monthly = quotes[fuel].monthly
+        if (problem := timeline.shortfall(monthly)) is not None:
+            known = np.isfinite(monthly).any()
+            stand_in = "its last value" if known else f"{fuel.column} = {fuel.stand_in:g}"
+            warnings.append(f"{fuel.source} {problem}; {stand_in} stands in.")
+    dollar = fuel_prices.dollar_rates(timeline)
+    if np.isfinite(quotes[_COAL].monthly).any() and (problem := timeline.shortfall(dollar)):
+        known = np.isfinite(dollar).any()
+        stand_in = "its last value" if known else f"{fuel_prices.STAND_IN_USD_PER_EUR:g}"
+        warnings.append(f"usd_per_eur {problem}; {stand_in} stands in.")
+    return tuple(warnings)
+
+
+DRIVER = Driver(
+    name="fuel",
+    description=(
+        "Monthly gas, coal and CO2 prices: heavy-tailed moves from the latest quote or gas future,"
+        " with a volatility that follows the last few months."
+    ),
+    factors=("gas", "coal", "co2"),
+    columns={
+        "gas_eur_mwh": "The month's mean Iberian gas price",
+        "coal_eur_mwh": "The month's mean coal price, per MWh of heat",
+        "co2_eur_t": "The month's mean price of an emission allowance",
+    },
+    simulate=simulate,
+    observe=observe,
+)

@@ -1,0 +1,177 @@
+"""Hydro: inflows that persist, the stock that they leave, and what operators make of both."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtri
+
+from models.calendar import ZONES, Month, Zone
+from models.history import History
+from models.scenarios.driver import Columns, Driver, Request, Scenarios
+from models.scenarios.hydro_rules import OperatingRules, fit_rules
+from models.scenarios.inflows import InflowModel, fit_inflows
+from models.scenarios.shrinkage import shrunk_mean
+from models.scenarios.timeline import Timeline, first_known, held
+from models.scenarios.water_balance import WaterBalance, water_balance
+from solvers.arrays import Floats
+
+STAND_IN_PUMPING_MW: dict[Zone, float] = {"es": 4_000, "pt": 2_200}
+USUAL_CORRELATION = 0.85
+LOWEST_STOCK_SHARE = 0.1
+# What a month's extra inflow adds to the next month's release, relative to its own.
+CARRY_OVER = 0.5
+
+
+@dataclass(frozen=True)
+class _Basin:
+    """All that is known and fitted for one zone."""
+
+    zone: Zone
+    balance: WaterBalance
+    inflows: InflowModel
+    rules: OperatingRules
+
+    @classmethod
+    def fit(cls, timeline: Timeline, zone: Zone) -> "_Basin":
+        balance = water_balance(timeline, zone)
+        return cls(
+            zone, balance, fit_inflows(timeline, balance), fit_rules(timeline, balance, zone)
+        )
+
+    @property
+    def pumping_power(self) -> Floats:
+        return np.maximum(held(self.balance.pumping_power, STAND_IN_PUMPING_MW[self.zone]), 0)
+
+    def release(self, months: list[Month], inflow: Floats, stock: Floats) -> Floats:
+        return self.rules.release(months, inflow, self.balance.reservoirs.surplus(stock, months))
+
+    def columns(
+        self, months: list[Month], inflow: Floats, stock: Floats, river: Floats, pumping: Floats
+    ) -> dict[str, Floats]:
+        """The one definition of the columns, for past months and for draws alike."""
+        release = np.maximum(self.release(months, inflow, stock), river)
+        return {
+            f"run_of_river_{self.zone}_mw": river,
+            f"inflow_{self.zone}_mw": inflow,
+            f"reservoir_{self.zone}_gwh": stock,
+            f"reservoir_surplus_{self.zone}_pu": self.balance.reservoirs.surplus(stock, months),
+            f"usual_release_{self.zone}_mw": release,
+            f"hydro_power_{self.zone}_mw": self.rules.power(months, release),
+            f"pumping_power_{self.zone}_mw": pumping,
+        }
+
+
+def simulate(history: History, request: Request) -> Scenarios:
+    timeline = Timeline.of(history)
+    spain, portugal = (_Basin.fit(timeline, zone) for zone in ZONES)
+    months = (history.last_full_month + 1).through(request.month)
+    surprises = _surprises(spain.inflows, portugal.inflows, months, request)
+    columns: dict[str, Floats] = {}
+    for basin, own_surprises in zip((spain, portugal), surprises, strict=True):
+        inflow = basin.inflows.paths(months, own_surprises)
+        columns |= _delivery_month(timeline, basin, months, inflow, request)
+    return Scenarios(
+        {name: values[:, None] for name, values in columns.items()},
+        {"inflow": timeline.by_month(spain.inflows.surprises)},
+        (*_warnings(timeline, spain), *_warnings(timeline, portugal)),
+    )
+
+
+def observe(history: History, months: Sequence[Month]) -> list[Columns]:
+    timeline = Timeline.of(history, months)
+    past = timeline.months
+    columns: dict[str, Floats] = {}
+    for zone in ZONES:
+        basin = _Basin.fit(timeline, zone)
+        inflow = first_known(basin.balance.inflow, basin.inflows.inflow(past, anomaly=0))
+        stock = basin.balance.reservoirs.stock_gwh[timeline.month_days[:-1]]
+        usual_river = basin.rules.run_of_river(inflow, basin.release(past, inflow, stock))
+        river = first_known(basin.balance.run_of_river, usual_river)
+        columns |= basin.columns(past, inflow, stock, river, basin.pumping_power)
+    return [timeline.constants(columns, month) for month in months]
+
+
+def _surprises(
+    spain: InflowModel, portugal: InflowModel, months: list[Month], request: Request
+) -> tuple[Floats, Floats]:
+    """Standard normal surprises by draw and month, for Spain and for Portugal.
+
+    The risk factor sets the one combination of them that matters most to the delivery month's
+    release. The rest is left to chance, so a wet draw may have had its rain early or late.
+    """
+    generator = request.generator("inflow")
+    shared, own = generator.standard_normal((2, request.draws, len(months)))
+    worth = spain.inflow(months, anomaly=0) + 0.3 * spain.typical_mw
+    direction = spain.response(months) @ (worth * CARRY_OVER ** np.arange(len(months))[::-1])
+    direction /= np.linalg.norm(direction)
+    shared += np.outer(ndtri(request.percentiles["inflow"]) - shared @ direction, direction)
+
+    gaps = (spain.surprises - portugal.surprises) ** 2 / 2
+    correlation = np.clip(1 - shrunk_mean(gaps, 1 - USUAL_CORRELATION, weight=12), 0, 1)
+    return shared, correlation * shared + np.sqrt(1 - correlation**2) * own
+
+
+def _delivery_month(
+    timeline: Timeline, basin: _Basin, months: list[Month], inflow: Floats, request: Request
+) -> dict[str, Floats]:
+    """Carries each draw's stock to the last of the months, and gives that month's columns."""
+    generator = request.generator(f"release_{basin.zone}")
+    reservoirs, rules = basin.balance.reservoirs, basin.rules
+    stock = np.full(request.draws, reservoirs.stock_gwh[timeline.month_days[-1]])
+    for step, month in enumerate(months[:-1]):
+        release = basin.release([month], inflow[:, step], stock)
+        release += rules.release_error_mw * generator.standard_normal(request.draws)
+        stock = stock + (inflow[:, step] - np.maximum(release, 0)) * month.hour_count / 1000
+        stock = np.clip(stock, LOWEST_STOCK_SHARE * reservoirs.largest_gwh, reservoirs.largest_gwh)
+    release = basin.release(months[-1:], inflow[:, -1], stock)
+    river = rules.run_of_river(inflow[:, -1], release)
+    river += rules.river_error * release * generator.standard_normal(request.draws)
+    return basin.columns(
+        months[-1:], inflow[:, -1], stock, np.maximum(river, 0), basin.pumping_power[-1:]
+    )
+
+
+def _warnings(timeline: Timeline, basin: _Basin) -> list[str]:
+    zone, balance = basin.zone, basin.balance
+    checks = (
+        (f"hydro_{zone}_mw", balance.run_of_river, "typical seasonal flows stand in"),
+        (f"reservoir_{zone}_gwh", balance.reservoirs.measured, "the normal stock stands in"),
+        (
+            f"pumping_{zone}_mw",
+            balance.pumping_power,
+            f"{basin.pumping_power[-1]:.0f} MW stands in",
+        ),
+    )
+    return [
+        f"{series} {problem}; {stand_in}."
+        for series, values, stand_in in checks
+        if (problem := timeline.shortfall(values, shortest=6)) is not None
+    ]
+
+
+_COLUMNS = {
+    "run_of_river_{}_mw": "Hydro that runs whatever the price: the month's mean of daily minima",
+    "inflow_{}_mw": "Natural inflow as mean power, run-of-river included",
+    "reservoir_{}_gwh": "Stored energy at the start of the month",
+    "reservoir_surplus_{}_pu": "That stock less its seasonal normal, as a share of the largest",
+    "usual_release_{}_mw": "Mean net hydro output that is usual for this inflow, stock and season",
+    "hydro_power_{}_mw": "The highest hydro output available, pumped included",
+    "pumping_power_{}_mw": "Pumping capacity seen in the trailing year",
+}
+
+DRIVER = Driver(
+    name="hydro",
+    description=(
+        "Persistent seasonal inflows from the energy balance, the reservoir stock that they leave,"
+        " and fitted rules for the release and power that operators usually give."
+    ),
+    factors=("inflow",),
+    columns={
+        name.format(zone): f"{description} ({zone.upper()})"
+        for zone in ZONES
+        for name, description in _COLUMNS.items()
+    },
+    simulate=simulate,
+    observe=observe,
+)

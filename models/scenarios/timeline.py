@@ -1,0 +1,162 @@
+"""The history as plain arrays by hour, day and month, for drivers that move month by month."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import timedelta
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from models.calendar import MADRID, MARKET_TIME_ZONE, Month
+from models.history import History
+from models.scenarios.driver import Columns
+from solvers.arrays import Floats, Integers
+
+SPAN_MONTHS = 180
+STALE_AFTER_MONTHS = 3
+_HOUR = timedelta(hours=1)
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """Fifteen years up to the origin, NaN wherever the history is silent.
+
+    The span is the same however little is known, so a short history is not a special case.
+    Monthly arrays end with the last full month, daily and hourly ones with the last full day.
+    """
+
+    history: History
+    first: Month
+
+    @classmethod
+    def of(cls, history: History, covering: Sequence[Month] = ()) -> "Timeline":
+        return cls(history, min([history.last_full_month - (SPAN_MONTHS - 1), *covering]))
+
+    @cached_property
+    def months(self) -> list[Month]:
+        return self.first.through(self.history.last_full_month)
+
+    @cached_property
+    def month_days(self) -> Integers:
+        """The day on which each month starts, and the day after the last."""
+        starts = [*self.months, self.months[-1] + 1]
+        return np.array([(month.first_day - self.first.first_day).days for month in starts])
+
+    @cached_property
+    def day_hours(self) -> Integers:
+        """The hour at which each day starts, and the hour after the last."""
+        today = self.history.origin.astimezone(MADRID).date()
+        days = pl.date_range(self.first.first_day, today, eager=True)
+        midnights = days.cast(pl.Datetime("us")).dt.replace_time_zone(MARKET_TIME_ZONE)
+        seconds: Integers = midnights.dt.epoch("s").to_numpy()
+        return (seconds - int(seconds[0])) // 3600
+
+    @cached_property
+    def month_hours(self) -> Integers:
+        return self.day_hours[self.month_days]
+
+    @property
+    def day_count(self) -> int:
+        return len(self.day_hours) - 1
+
+    def index(self, month: Month) -> int:
+        return month.ordinal - self.first.ordinal
+
+    def steps_to(self, month: Month) -> int:
+        """Months from the last full one: 2 for the scheduled forecast."""
+        return month.ordinal - self.months[-1].ordinal
+
+    def hour_slice(self, month: Month) -> slice:
+        index = self.index(month)
+        return slice(self.month_hours[index], self.month_hours[index + 1])
+
+    def hourly(self, column: str) -> Floats:
+        rows = self.history.hourly
+        values = np.full(self.day_hours[-1], np.nan)
+        if not rows.is_empty():
+            offset = (rows["time"][0] - self.first.start) // _HOUR
+            inside = rows[column].to_numpy()[max(-offset, 0) : max(len(values) - offset, 0)]
+            values[max(offset, 0) :][: len(inside)] = inside
+        return values
+
+    def daily(self, column: str) -> Floats:
+        rows = self.history.daily
+        return _scatter(rows[column], self.days_of(rows["date"]), self.day_count)
+
+    def monthly(self, column: str) -> Floats:
+        rows = self.history.monthly
+        positions = np.searchsorted(self.month_days, self.days_of(rows["month"]), "right") - 1
+        return _scatter(rows[column], positions, len(self.months))
+
+    def days_of(self, dates: pl.Series) -> Integers:
+        return (dates - self.first.first_day).dt.total_days().to_numpy()
+
+    def monthly_mean(self, hourly: Floats) -> Floats:
+        return period_means(hourly, self.month_hours)
+
+    def monthly_quantile(self, hourly: Floats, level: float, window: int = 1) -> Floats:
+        """Over each month and the `window - 1` before it; NaN for a month that is mostly absent."""
+        result = np.full(len(self.months), np.nan)
+        for index in np.flatnonzero(np.isfinite(self.monthly_mean(hourly))):
+            values = hourly[
+                self.month_hours[max(index + 1 - window, 0)] : self.month_hours[index + 1]
+            ]
+            known = values[np.isfinite(values)]
+            rank = round(level * (len(known) - 1))
+            result[index] = np.partition(known, rank)[rank]
+        return result
+
+    def by_month(self, values: Floats) -> dict[Month, float]:
+        """The finite values of a monthly array."""
+        return {self.months[i]: float(values[i]) for i in np.flatnonzero(np.isfinite(values))}
+
+    def constants(self, monthly: Mapping[str, Floats], month: Month) -> Columns:
+        """One month of monthly arrays, repeated over its hours."""
+        index = self.index(month)
+        return {name: np.full(month.hour_count, values[index]) for name, values in monthly.items()}
+
+    def shortfall(self, monthly: Floats, shortest: int = 1) -> str | None:
+        """Why a monthly array is of little use, as a clause that follows its name, or None."""
+        known = np.flatnonzero(np.isfinite(monthly))
+        if len(known) == 0:
+            return "has no full month of values"
+        if len(monthly) - 1 - known[-1] >= STALE_AFTER_MONTHS:
+            return f"ends in {self.months[known[-1]]}"
+        if len(known) < shortest:
+            return f"covers only {len(known)} of the {shortest} months it needs"
+        return None
+
+
+def period_means(values: Floats, edges: Integers, coverage: float = 0.5) -> Floats:
+    """Means between consecutive edges; NaN where less than `coverage` of a period is known."""
+    known = np.isfinite(values[: edges[-1]])
+    counts = np.add.reduceat(known, edges[:-1], dtype=np.int64)
+    totals = np.add.reduceat(np.where(known, values[: edges[-1]], 0), edges[:-1])
+    enough = counts >= np.maximum(coverage * np.diff(edges), 1)
+    return np.where(enough, totals / np.maximum(counts, 1), np.nan)
+
+
+def first_known(preferred: Floats, fallback: Floats | float) -> Floats:
+    return np.where(np.isfinite(preferred), preferred, fallback)
+
+
+def held(values: Floats, default: float) -> Floats:
+    """Each gap takes the last value before it, or else the first after it, or else the default."""
+    known = np.flatnonzero(np.isfinite(values))
+    if len(known) == 0:
+        return np.full(len(values), default)
+    latest = np.searchsorted(known, np.arange(len(values)), "right") - 1
+    return values[known[np.maximum(latest, 0)]]
+
+
+def lagged(values: Floats, steps: int) -> Floats:
+    """The value `steps` positions earlier, NaN at the start."""
+    return np.concatenate([np.full(steps, np.nan), values])[: len(values)]
+
+
+def _scatter(values: pl.Series, positions: Integers, length: int) -> Floats:
+    result = np.full(length, np.nan)
+    inside = (positions >= 0) & (positions < length)
+    result[positions[inside]] = values.to_numpy()[inside]
+    return result
