@@ -1,0 +1,95 @@
+"""OMIE's `marginalpdbc` files: a line `year;month;day;period;Portugal;Spain;` for each period."""
+
+import re
+from collections import defaultdict
+from datetime import date
+
+from warehouse.observations import Batch
+from warehouse.sources.layout import Layout, Parsed
+from warehouse.sources.market_days import omie_prices
+from warehouse.sources.reading.dates import YEARS
+from warehouse.sources.reading.document import Document
+from warehouse.sources.reading.numbers import parse_number_list
+from warehouse.sources.reading.origin import Origin, quoted
+from warehouse.sources.reading.sheets import Row
+
+_TITLE = re.compile(r"marginalp[a-z]{3,5}", re.IGNORECASE)
+_DAY_AHEAD_TITLES = {"MARGINALPDBC", "MARGINALPDBCPT"}
+_VERSION = re.compile(r"_\d{8}\.(\d{1,3})(?!\d)")
+_END = "*"
+_PRICE_FIELDS = {"price_pt_eur_mwh": 4, "price_es_eur_mwh": 5}
+
+# Prices were in cent/kWh until some time in 2010, and this layout never states its unit.
+_FIRST_YEAR_IN_EUROS = 2011
+
+
+def _title(document: Document) -> Row | None:
+    head = document.sheets[0].head if document.sheets else []
+    return next((row for row in head if _TITLE.fullmatch(row.filled[0])), None)
+
+
+def _parse(document: Document) -> Parsed:
+    version = _VERSION.search(document.name)
+    revision = int(version[1]) if version else 0
+    days = _periods_by_day(document)
+    if not days:
+        raise document.error("there are no prices under the title")
+    return Parsed([_batch(document.origin, day, rows, revision) for day, rows in days.items()])
+
+
+def _periods_by_day(document: Document) -> dict[date, dict[int, Row]]:
+    """Several days are allowed, since people join these files end to end."""
+    days: dict[date, dict[int, Row]] = defaultdict(dict)
+    titled, open_row = False, None
+    for row in document.sheets[0].rows():
+        first = row.filled[0]
+        if _TITLE.fullmatch(first):
+            titled = True
+            if first.upper() not in _DAY_AHEAD_TITLES:
+                cause = f"{first} holds intraday prices. The day-ahead file is MARGINALPDBC"
+                raise document.error(cause, row.number)
+        elif first == _END:
+            open_row = None
+        elif titled:
+            day, period = _day_and_period(document.origin, row)
+            fields = Row(row.number, row.filled)
+            if days[day].setdefault(period, fields).cells != fields.cells:
+                earlier = days[day][period].number
+                cause = f"period {period} of {day} has other prices in row {earlier}"
+                raise document.error(cause, row.number)
+            open_row = row if row.cells[-1] else None
+    if open_row:
+        raise document.error(f"the file is cut short: it should end with {_END}", open_row.number)
+    return days
+
+
+def _day_and_period(origin: Origin, row: Row) -> tuple[date, int]:
+    try:
+        year, month, day, period, _, _ = row.filled
+        if int(year) in YEARS:
+            return date(int(year), int(month), int(day)), int(period)
+    except (ValueError, OverflowError):
+        pass
+    cause = f"{quoted(';'.join(row.cells))} is not year;month;day;period;Portugal;Spain"
+    raise origin.error(cause, row.number)
+
+
+def _batch(origin: Origin, day: date, periods: dict[int, Row], revision: int) -> Batch:
+    rows = [periods[period] for period in sorted(periods)]
+    numbers = [row.number for row in rows]
+    for expected, period in enumerate(sorted(periods), 1):
+        if period != expected:
+            raise origin.error(f"period {expected} of {day} is missing", periods[period].number)
+    if day.year < _FIRST_YEAR_IN_EUROS:
+        raise origin.error(
+            f"prices of {day.year} can be in cent/kWh or EUR/MWh, and this layout does not say. "
+            "Import the day's INT_PBC_EV_H file, which does"
+        )
+    prices = {
+        name: parse_number_list(origin, name, [row.cells[at] for row in rows], numbers, "point")
+        for name, at in _PRICE_FIELDS.items()
+    }
+    return omie_prices(origin, day, prices, numbers, revision)
+
+
+LAYOUT = Layout("OMIE marginalpdbc", lambda document: _title(document) is not None, _parse)

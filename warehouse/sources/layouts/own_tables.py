@@ -1,0 +1,163 @@
+"""Our own table format, as delimited text, Parquet or the sheets of a workbook."""
+
+import difflib
+
+import polars as pl
+
+from warehouse.history_tables import (
+    GAS_FUTURES,
+    HISTORY_TABLES,
+    HOURLY,
+    MONTHLY,
+    POWER_FUTURES,
+    QUARTER_HOURLY,
+)
+from warehouse.observations import Batch
+from warehouse.schema import UNITS, Column, Table
+from warehouse.sources.layout import Layout, Parsed
+from warehouse.sources.market_days import price_batches
+from warehouse.sources.reading.document import Document
+from warehouse.sources.reading.duplicates import without_duplicates
+from warehouse.sources.reading.origin import quoted
+from warehouse.sources.reading.records import Records
+from warehouse.sources.reading.sheets import Header
+from warehouse.sources.reading.text import plain
+
+_SOURCE = "table"
+_UTC_TIME = "time utc"
+_FUTURES_WORDS = {GAS_FUTURES: ("gas", "mibgas"), POWER_FUTURES: ("power", "omip", "electricity")}
+_TYPO_SIMILARITY = 0.85
+
+
+def _has_key(table: Table, names: list[str]) -> bool:
+    return all(
+        plain(key) in names or (key == "time" and _UTC_TIME in names) for key in table.key_names
+    )
+
+
+def _fits(names: list[str]) -> bool:
+    """A key and at least one value column, though perhaps a misspelt one."""
+    return any(
+        _has_key(table, names) and any(_meant_column(table, name) for name in names)
+        for table in HISTORY_TABLES.values()
+    )
+
+
+def _meant_column(table: Table, name: str) -> str | None:
+    """The column that a name spells, misspells, or gives with another unit or none."""
+    columns = {plain(column): column for column in table.value_names}
+    if close := difflib.get_close_matches(name, columns, 1, _TYPO_SIMILARITY):
+        return columns[close[0]]
+    for column in table.value_names:
+        unit = next((suffix for suffix in UNITS if column.endswith(suffix)), None)
+        if unit and f"{name} ".startswith(f"{plain(column.removesuffix(unit))} "):
+            return column
+    return None
+
+
+def _parse(document: Document) -> Parsed:
+    headers = document.headers(_fits)
+    parsed = Parsed.combine(_parse_sheet(document, header) for header in headers)
+    read = {header.sheet.name for header in headers}
+    if others := [sheet.name for sheet in document.sheets if sheet.head and sheet.name not in read]:
+        parsed.notes.append(f"skipped sheets that hold no table: {', '.join(others)}")
+    return parsed
+
+
+def _parse_sheet(document: Document, header: Header) -> Parsed:
+    table = _table(document, header)
+    values = [column for column in table.values if plain(column.name) in header.names]
+    key = [_UTC_TIME if _UTC_TIME in header.names else "time"] if "time" in table.key_names else []
+    key = key or [plain(name) for name in table.key_names]
+    known = [*key, *(plain(column.name) for column in values)]
+    notes = _other_columns(header, table, known)
+    records = Records.under(header, known)
+    rows = pl.DataFrame([records.rows, *_key(records, table, key), *_values(records, values)])
+    rows = without_duplicates(
+        records.origin, rows.drop_nulls(table.key_names), table.key_names, notes
+    )
+    label = records.origin.label
+    if table is HOURLY and _is_quarter_hourly(rows, values):
+        batches = price_batches(records.origin, _SOURCE, rows, records.notes)
+    else:
+        batches = [Batch(table, _SOURCE, label, rows)]
+    return Parsed(batches, records.notes + notes)
+
+
+def _table(document: Document, header: Header) -> Table:
+    """The table that has most of the columns. Hours and quarter-hours are told apart later."""
+    keyed = [
+        table
+        for table in HISTORY_TABLES.values()
+        if table is not QUARTER_HOURLY and _has_key(table, header.names)
+    ]
+    table = max(keyed, key=lambda t: sum(bool(_meant_column(t, name)) for name in header.names))
+    if table not in _FUTURES_WORDS:
+        return table
+    for name in (header.sheet.name, document.name):
+        named = [t for t, words in _FUTURES_WORDS.items() if set(words) & set(plain(name).split())]
+        if len(named) == 1 and document.options.table is None:
+            return named[0]
+    if document.options.table in {GAS_FUTURES.name, POWER_FUTURES.name}:
+        return HISTORY_TABLES[document.options.table]
+    raise header.sheet.origin.error(
+        "these futures can be of gas or of power. Put one of those words in the file's name, or "
+        "add --table gas_futures or --table power_futures"
+    )
+
+
+def _other_columns(header: Header, table: Table, known: list[str]) -> list[str]:
+    """Refuses a column that looks meant for a table, and notes the rest."""
+    others = [name for name in header.names if name and name not in known]
+    for name in others:
+        written = quoted(header.as_written(name))
+        meant = _meant_column(table, name)
+        if meant and plain(meant) not in known:
+            raise header.sheet.origin.error(
+                f"there is no column {written}. If it is {meant}, in that unit, rename it; "
+                "otherwise remove it",
+                header.row.number or None,
+            )
+    shown = ", ".join(header.as_written(name) for name in others)
+    return [f"skipped columns that {table.name} does not have: {shown}"] if others else []
+
+
+def _key(records: Records, table: Table, names: list[str]) -> list[pl.Series]:
+    dtype = table.key[0].dtype
+    if dtype == pl.Datetime:
+        return [records.instants(names[0], "UTC" if names[0] == _UTC_TIME else None)]
+    if dtype == pl.Date:
+        days = records.dates(names, highest_day=1 if table is MONTHLY else 31)
+        return days.rename(dict(zip(names, table.key_names, strict=True))).get_columns()
+    text = records.text(names[0])
+    if (text == "").any():
+        raise records.error(f"{names[0]} is empty", (text == "").arg_true()[0])
+    return [text]
+
+
+def _values(records: Records, columns: list[Column]) -> list[pl.Series]:
+    numbers = records.numbers([plain(c.name) for c in columns if c.dtype.is_numeric()])
+    values = []
+    for column in columns:
+        name = plain(column.name)
+        if column.dtype.is_numeric():
+            value = numbers[name]
+        else:
+            choices = {plain(choice): choice for choice in column.choices}
+            value = records.labels(name).replace(choices) if choices else records.text(name)
+            value = value.replace("", None)
+        if column.dtype.is_integer():
+            whole = value.cast(column.dtype, strict=False)
+            if (broken := whole.ne_missing(value)).any():
+                index = broken.arg_true()[0]
+                raise records.error(f"{value[index]:g} in {column.name} is not a year", index)
+        values.append(value.alias(column.name))
+    return values
+
+
+def _is_quarter_hourly(rows: pl.DataFrame, values: list[Column]) -> bool:
+    only_prices = all(column.name in QUARTER_HOURLY.value_names for column in values)
+    return only_prices and bool((rows["time"].dt.minute() != 0).any())
+
+
+LAYOUT = Layout("table", lambda document: bool(document.headers(_fits)), _parse)

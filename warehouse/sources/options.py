@@ -1,0 +1,56 @@
+"""What a user can say about files that do not say it themselves."""
+
+from dataclasses import dataclass
+from typing import Literal
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from warehouse.errors import BadDataError
+from warehouse.history_tables import HISTORY_TABLES
+
+DateOrder = Literal["dmy", "mdy"]
+DecimalMark = Literal["point", "comma"]
+Duplicates = Literal["first", "last", "skip"]
+
+
+@dataclass(frozen=True)
+class ImportOptions:
+    """Each option settles one ambiguity, and is named as on the command line.
+
+    Attributes:
+        table: The table of a file in our own format whose columns fit more than one.
+        series: What an investing.com file holds.
+        indicator: The ESIOS indicator of a table that has no `id` column.
+        timezone: The zone of times that carry no offset.
+        date_order: How to read 01/02/2024.
+        decimal: How to read 1.234 and 1,234.
+        encoding: The encoding of text that has no byte-order mark and is not UTF-8.
+        duplicates: Which to keep of the rows of one file that differ under one key.
+    """
+
+    table: str | None = None
+    series: str | None = None
+    indicator: int | None = None
+    timezone: str | None = None
+    date_order: DateOrder | None = None
+    decimal: DecimalMark | None = None
+    encoding: str | None = None
+    duplicates: Duplicates | None = None
+
+    def __post_init__(self) -> None:
+        if self.table is not None and self.table not in HISTORY_TABLES:
+            names = ", ".join(HISTORY_TABLES)
+            raise BadDataError(f"There is no table {self.table!r}. Use one of {names}.")
+        try:
+            if self.timezone is not None:
+                ZoneInfo(self.timezone)
+        except (ZoneInfoNotFoundError, ValueError, OSError):
+            raise BadDataError(
+                f"There is no time zone {self.timezone!r}. Use a name such as UTC or Europe/Madrid."
+            ) from None
+        try:
+            if self.encoding is not None:
+                "a".encode(self.encoding)
+        except (LookupError, ValueError):
+            raise BadDataError(
+                f"There is no encoding {self.encoding!r}. Use a name such as cp1252 or cp850."
+            ) from None

@@ -1,0 +1,140 @@
+"""Dates and clock times in the spellings of publishers and spreadsheets."""
+
+import re
+from collections.abc import Iterable, Sequence
+from datetime import datetime, timedelta, timezone, tzinfo
+
+from warehouse.sources.options import DateOrder
+from warehouse.sources.reading.origin import Origin, quoted
+from warehouse.sources.reading.text import plain
+
+YEARS = range(1950, 2101)
+
+# English, Spanish and Portuguese.
+_MONTH_NAMES = (
+    "january enero janeiro",
+    "february febrero fevereiro",
+    "march marzo marco",
+    "april abril",
+    "may mayo maio",
+    "june junio junho",
+    "july julio julho",
+    "august agosto",
+    "september sept septiembre setembro",
+    "october octubre outubro",
+    "november noviembre novembro",
+    "december diciembre dezembro",
+)
+MONTHS = {
+    spelling: number
+    for number, names in enumerate(_MONTH_NAMES, 1)
+    for name in names.split()
+    for spelling in (name, name[:3])
+}
+_ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "cet": 1, "cest": 2}
+_ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d(:?\d\d)?)?)?")
+_CLOCK = re.compile(
+    r"(?:t|,?\s+)(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,]0+)?)?"
+    r"\s*(?:(?P<half>[ap])\.?\s?m\.?)?"
+    rf"\s*\(?(?P<zone>{'|'.join(_ZONE_HOURS)})?(?P<offset>[+-]\d\d?(?::?\d\d)?)?\)?$"
+)
+_YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)(?:[-/.](\d\d?))?|(\d{4})(\d\d)(\d\d)")
+_YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)(?!\d)")
+_MONTH_AND_YEAR = re.compile(r"(\d\d?)[-/.](\d{4})")
+_SERIAL = re.compile(r"[3-6]\d{4}([.,]\d+(e0)?)?")
+_SERIAL_EPOCH = datetime.fromisoformat("1899-12-30")
+
+
+def parse_stamps(
+    origin: Origin, cells: Sequence[str], rows: Sequence[int], order: DateOrder | None
+) -> list[datetime]:
+    """Parses dates or times, with their offset where they have one."""
+    stamps = []
+    for cell, row in zip(cells, rows, strict=True):
+        stamp = parse_stamp(cell, order or "dmy")
+        if stamp is None:
+            cause = f"{quoted(cell)} is not a date" if cell else "the date is empty"
+            raise origin.error(cause, row)
+        if order is None and _YEAR_LAST.match(cell) and stamp != parse_stamp(cell, "mdy"):
+            raise origin.error(
+                f"{quoted(cell)} can have the day or the month first. Add --date-order dmy or "
+                "--date-order mdy",
+                row,
+            )
+        stamps.append(stamp)
+    return stamps
+
+
+def date_order(
+    origin: Origin, cells: Iterable[str], usual: DateOrder | None = None, highest_day: int = 31
+) -> DateOrder | None:
+    """The user's option, else the order that fits more of the cells, else the `usual` one."""
+    if origin.options.date_order:
+        return origin.options.date_order
+    lead = 0
+    for match in filter(None, map(_YEAR_LAST.match, cells)):
+        first, second = int(match[1]), int(match[3])
+        day_first, month_first = (
+            day <= highest_day and month <= 12 for day, month in ((first, second), (second, first))
+        )
+        lead += day_first - month_first
+        if match[2] == ".":
+            usual = "dmy"  # No country writes the month first between dots.
+    return usual if lead == 0 else "dmy" if lead > 0 else "mdy"
+
+
+def parse_stamp(cell: str, order: DateOrder = "dmy") -> datetime | None:
+    try:
+        stamp = datetime.fromisoformat(cell) if _ISO.fullmatch(cell) else _spelled(cell, order)
+    except ValueError:
+        return None
+    return stamp if stamp.year in YEARS else None
+
+
+def _spelled(cell: str, order: DateOrder) -> datetime:
+    text = " ".join(cell.lower().split())
+    if _SERIAL.fullmatch(text):
+        return _SERIAL_EPOCH + timedelta(seconds=round(float(text.replace(",", ".")) * 86_400))
+    clock = _CLOCK.search(text)
+    if clock is None:
+        return datetime(*_day(text, order))  # noqa: DTZ001
+    hour = int(clock["hour"])
+    if clock["half"] and hour <= 12:
+        hour = hour % 12 + 12 * (clock["half"] == "p")
+    time = hour, int(clock["minute"]), int(clock["second"] or 0)
+    return datetime(*_day(text[: clock.start()], order), *time, tzinfo=_zone(clock))
+
+
+def _day(text: str, order: DateOrder) -> tuple[int, int, int]:
+    if match := _YEAR_FIRST.fullmatch(text):
+        year, month, day = match.groups()[:3] if match[1] else match.groups()[3:]
+        return int(year), int(month), int(day or 1)
+    if match := _YEAR_LAST.fullmatch(text):
+        day, month = (match[1], match[3]) if order == "dmy" else (match[3], match[1])
+        return _year(match[4]), int(month), int(day)
+    if match := _MONTH_AND_YEAR.fullmatch(text):
+        return int(match[2]), int(match[1]), 1
+    words = [word for word in plain(text).split() if word != "de"]
+    months = [MONTHS[word] for word in words if word in MONTHS]
+    numbers = [word for word in words if word.isdigit() and len(word) <= 4]
+    if len(months) != 1 or len(numbers) not in {1, 2} or len(words) != len(numbers) + 1:
+        raise ValueError(text)
+    if len(numbers[0]) == 4:
+        numbers.reverse()
+    return _year(numbers[-1]), months[0], int(numbers[0]) if len(numbers) == 2 else 1
+
+
+def _year(digits: str) -> int:
+    year = int(digits)
+    return year if len(digits) != 2 else year + (1900 if year >= 70 else 2000)
+
+
+def _zone(clock: re.Match[str]) -> tzinfo | None:
+    if offset := clock["offset"]:
+        digits = offset[1:].replace(":", "")
+        hours, minutes = (digits, "0") if len(digits) <= 2 else (digits[:-2], digits[-2:])
+        size = timedelta(hours=int(hours), minutes=int(minutes))
+        return timezone(-size if offset[0] == "-" else size)
+    if clock["zone"]:
+        return timezone(timedelta(hours=_ZONE_HOURS[clock["zone"]]))
+    return None

@@ -1,0 +1,10 @@
+"""Limits on size, each at least ten times what a real file needs."""
+
+MEGABYTE = 1_000_000
+
+FILE_BYTES = 400 * MEGABYTE
+UNPACKED_BYTES = 500 * MEGABYTE
+ARCHIVE_MEMBERS = 100_000
+ARCHIVE_DEPTH = 3
+COLUMNS = 2_000
+CELLS = 60_000_000

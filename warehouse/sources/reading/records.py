@@ -1,0 +1,162 @@
+"""The rows under a header, as columns that parse to numbers, dates and instants."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import islice
+from typing import Self
+
+import polars as pl
+
+from warehouse.errors import BadDataError
+from warehouse.observations import ROW_NUMBER
+from warehouse.schema import INSTANT
+from warehouse.sources.options import DateOrder, DecimalMark
+from warehouse.sources.reading import limits
+from warehouse.sources.reading.dates import YEARS, date_order, parse_stamps
+from warehouse.sources.reading.local_time import to_instants
+from warehouse.sources.reading.numbers import parse_numbers
+from warehouse.sources.reading.origin import Origin, quoted
+from warehouse.sources.reading.sheets import Header, Row
+from warehouse.sources.reading.text import plain
+
+_CHUNK_ROWS = 20_000
+
+
+@dataclass(frozen=True)
+class Records:
+    """Columns under their `plain` names.
+
+    Attributes:
+        header: The row that names them.
+        cells: Text, or typed values if the file is Parquet.
+        rows: The number of each row in the file.
+        notes: What was left out or assumed so far. Filtered records share the list.
+    """
+
+    header: Header
+    cells: pl.DataFrame
+    rows: pl.Series
+    notes: list[str] = field(default_factory=list)
+
+    @classmethod
+    def under(cls, header: Header, names: Sequence[str | None]) -> Self:
+        """Reads the named columns. A name that is None, as `Header.find` may give, is ignored."""
+        wanted = list(dict.fromkeys(filter(None, names)))
+        for name in wanted:
+            if header.names.count(name) != 1:
+                fault = "appears twice" if name in header.names else "is missing"
+                raise header.sheet.origin.error(f"the column {name!r} {fault}", header.row.number)
+        positions = {name: header.names.index(name) for name in wanted}
+        if (frame := header.sheet.frame) is not None:
+            cells = pl.DataFrame(
+                [frame.to_series(at).alias(name) for name, at in positions.items()]
+            )
+            return cls(header, cells, pl.int_range(1, len(frame) + 1, eager=True).alias(ROW_NUMBER))
+
+        body = _body(header, last_needed=max(positions.values()))
+        schema = dict.fromkeys(wanted, pl.String)
+        chunks, numbers = [pl.DataFrame(schema=schema)], list[int]()
+        while chunk := list(islice(body, _CHUNK_ROWS)):
+            numbers.extend(row.number for row in chunk)
+            if len(numbers) * len(header.names) > limits.CELLS:
+                raise header.sheet.origin.error(
+                    f"it has more than {limits.CELLS:,} cells. Split it"
+                )
+            columns = {name: [row.cells[at] for row in chunk] for name, at in positions.items()}
+            chunks.append(pl.DataFrame(columns, schema=schema))
+        if not numbers:
+            raise header.sheet.origin.error("there are no rows under the header")
+        return cls(header, pl.concat(chunks), pl.Series(ROW_NUMBER, numbers, pl.Int64))
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @property
+    def origin(self) -> Origin:
+        return self.header.sheet.origin
+
+    def error(self, cause: str, index: int) -> BadDataError:
+        return self.origin.error(cause, self.rows[index])
+
+    def where(self, keep: pl.Series) -> Self:
+        return replace(self, cells=self.cells.filter(keep), rows=self.rows.filter(keep))
+
+    def with_text(self, cells: pl.Series) -> Self:
+        return replace(self, cells=self.cells.with_columns(cells))
+
+    def text(self, name: str) -> pl.Series:
+        try:
+            return self.cells[name].cast(pl.String).fill_null("").str.strip_chars()
+        except pl.exceptions.PolarsError:
+            raise self.origin.error(f"the column {name!r} holds {self.cells[name].dtype}") from None
+
+    def labels(self, name: str) -> pl.Series:
+        """A column of few distinct values, in `plain` form."""
+        text = self.text(name)
+        return text.replace({cell: plain(cell) for cell in text.unique()})
+
+    def numbers(self, names: Sequence[str], usual: DecimalMark | None = None) -> pl.DataFrame:
+        typed = [name for name in names if self.cells[name].dtype.is_numeric()]
+        written = {self.header.as_written(n): n for n in names if n not in typed}
+        text = pl.DataFrame({shown: self.text(name) for shown, name in written.items()})
+        # Commas between the cells leave the point as the decimal mark, unless cells are quoted.
+        if usual is None and self.header.sheet.delimiter == ",":
+            usual = None if any(cells.str.contains(",").any() for cells in text) else "point"
+        parsed = parse_numbers(self.origin, text, self.rows.to_list(), usual).rename(written)
+        exact = (self.cells[name].cast(pl.Float64).fill_nan(None) for name in typed)
+        return pl.DataFrame([*parsed, *exact]).select(names)
+
+    def dates(
+        self, names: Sequence[str], usual: DateOrder | None = None, highest_day: int = 31
+    ) -> pl.DataFrame:
+        """Days as written, whatever time of day follows them."""
+        columns = {name: self.text(name).to_list() for name in names}
+        everything = (cell for cells in columns.values() for cell in cells)
+        order = date_order(self.origin, everything, usual, highest_day)
+        rows = self.rows.to_list()
+        days = {
+            name: [stamp.date() for stamp in parse_stamps(self.origin, cells, rows, order)]
+            for name, cells in columns.items()
+        }
+        return pl.DataFrame(days, schema=dict.fromkeys(names, pl.Date))
+
+    def instants(
+        self, name: str, zone: str | None = None, usual: DateOrder | None = None
+    ) -> pl.Series:
+        """UTC times, given the `zone` that the file states. Null marks a row to leave out."""
+        column = self.cells[name]
+        if isinstance(column.dtype, pl.Datetime) and column.dtype.time_zone:
+            sound = column.dt.year().is_between(YEARS[0], YEARS[-1]).fill_null(False)
+            if not sound.all():
+                raise self.error(f"{name} is empty or in no likely year", (~sound).arg_true()[0])
+            return column.dt.convert_time_zone("UTC").cast(INSTANT).alias("time")
+        cells, rows = self.text(name).to_list(), self.rows.to_list()
+        stamps = parse_stamps(self.origin, cells, rows, date_order(self.origin, cells, usual))
+        instants = to_instants(self.origin, stamps, rows, zone)
+        self.notes.extend(instants.notes)
+        return pl.Series("time", instants.times, INSTANT)
+
+
+def _body(header: Header, last_needed: int) -> Iterator[Row]:
+    """The rows below the header, less comments and repeats of the header."""
+    origin = header.sheet.origin
+    width = max(at for at, cell in enumerate(header.row.cells) if cell) + 1
+    for row in header.sheet.rows():
+        if row.number <= header.row.number or row.cells == header.row.cells:
+            continue
+        if row.cells[0].startswith("#") and len(row.filled) < width:
+            continue
+        if len(row.cells) <= last_needed:
+            raise origin.error(
+                f"{quoted(' '.join(row.filled))} has {len(row.cells)} of the header's {width} "
+                "cells. Complete or remove the row",
+                row.number,
+            )
+        # In text, a cell too many means that the others may have moved.
+        if header.sheet.delimiter and any(row.cells[width:]):
+            raise origin.error(
+                f"there are more cells than the header's {width}. Put quotes around any cell "
+                f"that contains {header.sheet.delimiter!r}",
+                row.number,
+            )
+        yield row

@@ -1,0 +1,124 @@
+"""Rows of text cells, whatever held them, and the search for a header among them."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+from typing import NamedTuple
+
+import polars as pl
+
+from warehouse.sources.reading import limits
+from warehouse.sources.reading.origin import Origin
+from warehouse.sources.reading.text import plain
+
+HEAD_ROWS = 30
+
+# In order of preference: a file with semicolons often has as many decimal commas.
+_DELIMITERS = "\t;|,"
+_SAMPLE_CHARACTERS = 20_000
+_INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff]")
+
+
+class Row(NamedTuple):
+    """Trimmed cells, with the number that an editor or a spreadsheet shows beside them."""
+
+    number: int
+    cells: list[str]
+
+    @property
+    def filled(self) -> list[str]:
+        return [cell for cell in self.cells if cell]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A grid of cells, read only as far as it is looked at.
+
+    Attributes:
+        origin: The file, and the sheet if the file has several.
+        name: Its name in a workbook.
+        read: Yields the rows afresh, blank ones included.
+        delimiter: That of delimited text.
+        frame: The typed columns of a Parquet file, whose only row here is its header.
+    """
+
+    origin: Origin
+    name: str
+    read: Callable[[], Iterable[Row]]
+    delimiter: str | None = None
+    frame: pl.DataFrame | None = None
+
+    def rows(self) -> Iterator[Row]:
+        """The rows that are not blank."""
+        return (row for row in self.read() if any(row.cells))
+
+    @cached_property
+    def head(self) -> list[Row]:
+        return list(islice(self.rows(), HEAD_ROWS))
+
+    @cached_property
+    def _plain_head(self) -> list[list[str]]:
+        return [[plain(cell) for cell in row.cells] for row in self.head]
+
+    def find_header(self, fits: Callable[[list[str]], bool]) -> "Header | None":
+        for row, names in zip(self.head, self._plain_head, strict=True):
+            if fits(names):
+                return Header(self, row, names)
+        return None
+
+
+@dataclass(frozen=True)
+class Header:
+    """The row that names a sheet's columns, with its cells in `plain` form."""
+
+    sheet: Sheet
+    row: Row
+    names: list[str]
+
+    def find(self, pattern: str) -> str | None:
+        """The first name that matches the whole pattern."""
+        return next((name for name in self.names if re.fullmatch(pattern, name)), None)
+
+    def as_written(self, name: str) -> str:
+        return " ".join(self.row.cells[self.names.index(name)].split())
+
+
+def delimited_sheet(origin: Origin, text: str) -> Sheet:
+    if not text.isascii():
+        text = _INVISIBLE.sub("", text)
+    delimiter = _delimiter(text[:_SAMPLE_CHARACTERS])
+    encoded = text.encode(errors="replace")  # StringIO would take four bytes for each character.
+
+    def read() -> Iterator[Row]:
+        lines = io.TextIOWrapper(io.BytesIO(encoded), encoding="utf-8", newline="")
+        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+        number = 1
+        try:
+            for cells in reader:
+                if len(cells) > limits.COLUMNS:
+                    raise origin.error(f"there are more than {limits.COLUMNS:,} columns", number)
+                yield Row(number, [cell.strip() for cell in cells])
+                number = reader.line_num + 1
+        except csv.Error as error:
+            raise origin.error(
+                f"a quote is left open or a cell is huge ({error})", number
+            ) from None
+
+    return Sheet(origin, "", read, delimiter)
+
+
+def _delimiter(sample: str) -> str:
+    """The delimiter that splits the most lines into one same number of cells."""
+    lines = [line for line in sample.splitlines() if line.strip()][: 2 * HEAD_ROWS]
+
+    def agreeing_lines(delimiter: str) -> int:
+        rows = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+        return max(Counter(len(row) for row in rows if len(row) > 1).values(), default=0)
+
+    candidates = [delimiter for delimiter in _DELIMITERS if delimiter in sample]
+    return max(candidates, key=agreeing_lines, default=",")
