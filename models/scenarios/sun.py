@@ -24,11 +24,13 @@ class Sun:
 
     Attributes:
         height: The sine of its elevation, negative at night.
-        hour_angle: Radians since solar noon, from -π to π.
+        noon_height: The same at that day's solar noon.
+        clock: Solar time, stretched so that sunrise is -1, noon 0, sunset 1 and midnight ±2.
     """
 
     height: Floats
-    hour_angle: Floats
+    noon_height: Floats
+    clock: Floats
 
 
 def sun_at(times: pl.Series, zone: Zone) -> Sun:
@@ -41,7 +43,9 @@ def sun_at(times: pl.Series, zone: Zone) -> Sun:
     declination = np.arcsin(np.sin(_AXIAL_TILT) * np.sin(ecliptic_longitude))
     equation_of_time = np.tan(_AXIAL_TILT / 2) ** 2 * np.sin(2 * ecliptic_longitude) - orbital_lead
     angle = (2 * np.pi * hours / 24 + longitude + equation_of_time) % (2 * np.pi) - np.pi
-    height = np.sin(latitude) * np.sin(declination) + (
-        np.cos(latitude) * np.cos(declination) * np.cos(angle)
+    middle, swing = np.sin(latitude) * np.sin(declination), np.cos(latitude) * np.cos(declination)
+    sunset, from_noon = np.arccos(-middle / swing), np.abs(angle)
+    clock = np.where(
+        from_noon < sunset, from_noon / sunset, 1 + (from_noon - sunset) / (np.pi - sunset)
     )
-    return Sun(height, angle)
+    return Sun(middle + swing * np.cos(angle), middle + swing, np.sign(angle) * clock)

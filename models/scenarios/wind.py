@@ -1,0 +1,105 @@
+"""Wind scenarios, after section 2.3.1.1 of Bello (2016)."""
+
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from models.calendar import Month, Zone
+from models.history import History
+from models.scenarios.monthly_level import Prior, forecast_level
+from models.scenarios.past import Past
+from models.scenarios.regression import ridge
+from models.scenarios.seasons import HOURS_A_YEAR, epoch_hours, harmonics, year_angle
+from models.scenarios.zonal import ZonalSubject, ZoneModel
+from solvers.arrays import Floats
+
+LOGIT_POWER = 1 / 3
+
+_PRIOR = Prior(
+    weather=0.16,
+    episode=0.01,
+    shift=0.006,
+    bend=0.0002,
+    season=0.22,
+    season_drift=0.005,
+    season_smoothness=2,
+)
+_PRIOR_WITHOUT_CAPACITY = replace(_PRIOR, shift=0.012, bend=0.0006)
+_RECORD_UTILISATION = 0.93
+_UTILISATION_LIMITS = (0.002, 0.98)
+_GROWTH_YEARS = 2
+_SHIFT_STEPS = 3
+
+
+def generalised_logit(utilisation: Floats) -> Floats:
+    root = utilisation**LOGIT_POWER
+    return np.log(root / (1 - root))
+
+
+def generalised_logistic(logit: Floats) -> Floats:
+    return (1 + np.exp(-logit)) ** (-1 / LOGIT_POWER)
+
+
+def _fit(history: History, past: Past, zone: Zone, month: Month) -> ZoneModel:
+    output, hours = past.values_mw[zone], epoch_hours(month.hours())
+    column = f"wind_capacity_{zone}_mw"
+    table = history.capacity.select("date", column).filter(pl.col(column) > 0)
+    installed = _installed(table, past.hours)
+    expected = float(_installed(table, hours).mean())
+    prior = _PRIOR if len(table) > 1 else _PRIOR_WITHOUT_CAPACITY
+    outlook = forecast_level(past, output, installed, month, expected, prior)
+
+    # Farms never all peak at once, so the fleet's ceiling comes from its record, not its nameplate.
+    at_future_size = output * expected / (installed * outlook.trend)
+    ceiling = np.nanquantile(at_future_size, 0.9995) / _RECORD_UTILISATION
+    logits = generalised_logit(np.clip(at_future_size / ceiling, *_UTILISATION_LIMITS))
+    design = _cycles(past.hours)
+    coefficients = ridge(design, logits, np.ones(len(logits)), 1.0)
+    usual = _cycles(hours) @ coefficients
+
+    def profiles(noise: Floats, means_mw: Floats, _: np.random.Generator) -> Floats:
+        wanted = np.minimum(means_mw / ceiling, _RECORD_UTILISATION)
+        return np.asarray(ceiling * _shift_to_mean(usual + noise, wanted))
+
+    warnings = () if len(table) else (f"{column} is missing, so growth is inferred from output.",)
+    return ZoneModel(outlook, logits - design @ coefficients, profiles, warnings)
+
+
+def _installed(table: pl.DataFrame, hours: Floats) -> Floats:
+    """Capacity, linear between the table's dates and then growing as it lately has."""
+    if table.is_empty():
+        return np.ones(len(hours))
+    dates, logs = epoch_hours(table["date"]), np.log(table[:, 1].to_numpy())
+    span = _GROWTH_YEARS * HOURS_A_YEAR
+    growth = logs[-1] - np.interp(dates[-1] - span, dates, logs)
+    beyond = np.clip((hours - dates[-1]) / span, 0, 1)
+    return np.asarray(np.exp(np.interp(hours, dates, logs) + growth * beyond))
+
+
+def _cycles(hours: Floats) -> Floats:
+    """Two annual harmonics, and a daily profile that changes with the season."""
+    yearly = harmonics(year_angle(hours), 2)
+    daily = harmonics(2 * np.pi * np.arange(24) / 24, 3)[hours.astype(np.int64) % 24, 1:]
+    return np.column_stack([yearly, daily, daily * yearly[:, [1]], daily * yearly[:, [3]]])
+
+
+def _shift_to_mean(logits: Floats, means: Floats) -> Floats:
+    """Utilisations after each row of logits is moved by the constant that gives it its mean."""
+    wanted = generalised_logit(means)
+    for _ in range(_SHIFT_STEPS):
+        reached = generalised_logit(generalised_logistic(logits).mean(axis=1))
+        logits = logits + (wanted - reached)[:, None]
+    return generalised_logistic(logits)
+
+
+DRIVER = ZonalSubject(
+    name="wind",
+    noun="Wind output",
+    description=(
+        "The percentile sets the month's output. Its hours follow an ARMA for the calendar month"
+        " around annual and daily cycles, in a generalised logit of the utilisation factor."
+    ),
+    usual_ratio=0.22,
+    fit=_fit,
+).driver()
