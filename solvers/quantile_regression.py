@@ -1,0 +1,196 @@
+"""Linear quantile regression, level by level or jointly without crossing."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solvers.arrays import Floats
+from solvers.frisch_newton import PinballProgramme, minimise_pinball
+
+_RANK_TOLERANCE = 1e-11
+# Settles the coefficients that the data leave open, too weakly to move the objective.
+_TIE_BREAK = 1e-5
+
+
+def fit_quantile(
+    design: Floats, response: Floats, level: float, weights: Floats | None = None
+) -> Floats:
+    """The coefficients that minimise the weighted pinball loss at `level`.
+
+    `design` includes the intercept column, if one is wanted. Collinear columns share their effect.
+
+    Raises:
+        ValueError: The inputs are malformed.
+        SolverError: The solver did not converge.
+    """
+    levels = _checked_levels([level])
+    sample = _Sample.standardise(design, response, weights)
+    shrink = sample.tie_break()[None]
+    programme = PinballProgramme(
+        sample.regressors,
+        sample.response,
+        levels,
+        shrink=shrink,
+        target=np.zeros(shrink.shape[:2]),
+        cone=np.empty((0, len(sample.basis))),
+    )
+    return sample.coefficients(minimise_pinball(programme, sample.start(levels))[0])
+
+
+def fit_noncrossing(
+    design: Floats,
+    response: Floats,
+    levels: ArrayLike,
+    *,
+    lower: ArrayLike,
+    upper: ArrayLike,
+    weights: Floats | None = None,
+    prior: ArrayLike | None = None,
+    penalty: ArrayLike | None = None,
+) -> Floats:
+    """Bondell's joint fit: a plane per level, none crossing the next in a box of regressors.
+
+    Minimises the sum over levels of the weighted mean pinball loss, plus ½ Σ penalty (β − prior)².
+
+    Args:
+        design: Rows × columns, with the intercept column.
+        response: One value per row.
+        levels: Strictly increasing, between 0 and 1.
+        lower: The box's least value in each column; 1 for the intercept.
+        upper: The box's greatest value in each column; 1 for the intercept.
+        weights: Non-negative, one per row. Only their ratios matter.
+        prior: Broadcast to levels × columns; zero by default.
+        penalty: Non-negative and broadcast likewise; zero by default.
+
+    Returns:
+        The coefficients, as levels × columns.
+
+    Raises:
+        ValueError: The inputs are malformed.
+        SolverError: The solver did not converge.
+    """
+    levels = _checked_levels(levels)
+    sample = _Sample.standardise(design, response, weights)
+    columns, rows = sample.regressors.shape
+    shape = (len(levels), columns)
+    lower, upper = _checked("lower", lower, (columns,)), _checked("upper", upper, (columns,))
+    prior = _checked("prior", 0 if prior is None else prior, shape)
+    penalty = _checked("penalty", 0 if penalty is None else penalty, shape)
+    if (lower > upper).any():
+        raise ValueError("lower must not exceed upper.")
+    if (penalty < 0).any():
+        raise ValueError("penalty must not be negative.")
+
+    cone = _noncrossing_cone(lower, upper, sample.basis)
+    variables = cone.shape[1]
+    # The programme sums standardised losses, so it is rows / unit times the stated objective.
+    strength = np.sqrt(penalty * rows / sample.unit)
+    shrink = np.zeros((len(levels), columns + variables, variables))
+    shrink[:, :columns, :columns] = strength[:, :, None] * sample.basis * sample.unit
+    shrink[:, columns : 2 * columns, :columns] = sample.tie_break()
+    # Only differences of the auxiliary variables matter, so the first level anchors them.
+    shrink[0, 2 * columns :, columns:] = np.eye(variables - columns)
+    target = np.zeros(shrink.shape[:2])
+    target[:, :columns] = strength * (prior - sample.least_squares)
+
+    programme = PinballProgramme(sample.regressors, sample.response, levels, shrink, target, cone)
+    start = np.pad(sample.start(levels), ((0, 0), (0, variables - columns)))
+    return sample.coefficients(minimise_pinball(programme, start)[:, :columns])
+
+
+def _noncrossing_cone(lower: Floats, upper: Floats, basis: Floats) -> Floats:
+    """Linear constraints that keep the gap d between two planes non-negative over the box.
+
+    The gap's least value is centre·d − Σ |radius × d|. An auxiliary variable bounds each term of
+    the sum, so 2p + 1 constraints stand for all 2ᵖ corners.
+    """
+    centre, radius = (upper + lower) / 2, (upper - lower) / 2
+    swings = (radius[:, None] * basis)[radius > 0]
+    bounds = np.eye(len(swings))
+    cone = np.block([[swings, bounds], [-swings, bounds], [centre @ basis, -bounds.sum(axis=0)]])
+    lengths = np.linalg.norm(cone, axis=1)
+    unit_rows: Floats = cone[lengths > 0] / lengths[lengths > 0, None]
+    return unit_rows
+
+
+@dataclass(frozen=True)
+class _Sample:
+    """Weighted data with orthogonal regressors, and the least-squares residuals as the response.
+
+    In these terms the solver's path does not depend on the data's units or collinearity.
+    """
+
+    regressors: Floats  # columns × rows; zero along directions that the data do not determine
+    response: Floats
+    weights: Floats
+    basis: Floats
+    least_squares: Floats
+    unit: float
+
+    @classmethod
+    def standardise(cls, design: Floats, response: Floats, weights: Floats | None) -> "_Sample":
+        design, response, weights = _checked_rows(design, response, weights)
+        rows, columns = design.shape
+        # The pinball loss is positively homogeneous, so a weight just scales its row.
+        weighted, response = np.multiply(design.T, weights, order="C"), response * weights
+        sizes = np.abs(weighted).max(axis=1)
+        sizes[sizes == 0] = 1
+        triangle = np.linalg.qr(weighted.T / sizes, mode="r")
+        _, singular_values, directions = np.linalg.svd(triangle)
+        spreads = np.pad(singular_values, (0, columns - len(singular_values))) / np.sqrt(rows)
+        determined = spreads > _RANK_TOLERANCE * spreads[0]
+        basis = directions.T / np.where(determined, spreads, 1) / sizes[:, None]
+        regressors = (basis * determined).T @ weighted
+
+        least_squares = basis @ (regressors @ response) / rows
+        residuals = response - least_squares @ weighted
+        # After an exact fit the residuals are rounding noise, which is no unit to work in.
+        unit = float(max(np.abs(residuals).mean(), 1e-6 * np.abs(response).mean())) or 1.0
+        return cls(regressors, residuals / unit, weights, basis, least_squares, unit)
+
+    def start(self, levels: Floats) -> Floats:
+        """The least-squares plane, raised to each quantile of its residuals."""
+        heights = np.quantile(
+            self.response / self.weights, levels, weights=self.weights, method="inverted_cdf"
+        )
+        return np.outer(heights, self.regressors @ self.weights / len(self.weights))
+
+    def tie_break(self) -> Floats:
+        return np.diag(_TIE_BREAK * ~self.regressors.any(axis=1))
+
+    def coefficients(self, standardised: Floats) -> Floats:
+        return self.least_squares + self.unit * standardised @ self.basis.T
+
+
+def _checked_rows(
+    design: Floats, response: Floats, weights: Floats | None
+) -> tuple[Floats, Floats, Floats]:
+    """The rows that carry weight, with weights that average one."""
+    if np.ndim(design) != 2 or np.size(design) == 0:
+        raise ValueError("design must be a matrix with at least one row and one column.")
+    design = _checked("design", design, np.shape(design))
+    response = _checked("response", response, design.shape[:1])
+    weights = _checked("weights", 1 if weights is None else weights, response.shape)
+    if (weights < 0).any() or not weights.any():
+        raise ValueError("weights must be non-negative and not all zero.")
+    if not (kept := weights > 0).all():
+        design, response, weights = design[kept], response[kept], weights[kept]
+    return design, response, weights / weights.mean()
+
+
+def _checked_levels(levels: ArrayLike) -> Floats:
+    checked = np.asarray(levels, dtype=np.float64)
+    if checked.ndim != 1 or not checked.size or not (np.diff(np.r_[0, checked, 1]) > 0).all():
+        raise ValueError("levels must increase strictly and lie between 0 and 1.")
+    return checked
+
+
+def _checked(name: str, values: ArrayLike, shape: tuple[int, ...]) -> Floats:
+    array = np.asarray(values, dtype=np.float64)
+    if not np.isfinite(array).all():
+        raise ValueError(f"{name} must be finite.")
+    try:
+        return np.broadcast_to(array, shape)
+    except ValueError:
+        raise ValueError(f"{name} has shape {array.shape}, which does not fit {shape}.") from None
