@@ -1,0 +1,1 @@
+"""Parametric price densities: four-parameter families and their GAMLSS fitter."""

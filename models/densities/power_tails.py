@@ -1,0 +1,46 @@
+"""The mathematics that the exponential power families share: gamma tails and rounded cusps."""
+
+import numpy as np
+from numpy.polynomial.laguerre import laggauss
+from scipy.special import gammaln
+
+from solvers.arrays import Floats
+
+# A tail that starts before this point is one minus a power series; a later one is a quadrature.
+# Both are good to about ten digits for shapes up to 3, which covers powers down to 0.4.
+SERIES_LIMIT = 3.0
+SERIES_TERMS = 26
+LAGUERRE_RULE = tuple(zip(*laggauss(14), strict=True))
+
+
+def rounded_size(values: Floats, rounding: float) -> Floats:
+    """The absolute value, smoothed over `rounding` and never quite zero."""
+    return np.sqrt(values**2 + (rounding**2 + 1e-200))
+
+
+def log_gamma_tail(shape: Floats, start: Floats) -> Floats:
+    """The log of the regularised upper incomplete gamma function, for small shapes.
+
+    SciPy's version underflows in the far tail and is several times slower for these shapes.
+    """
+    result = np.empty_like(start)
+    near = start < SERIES_LIMIT
+    result[near] = _log_tail_by_series(shape[near], start[near])
+    result[~near] = _log_tail_by_quadrature(shape[~near], start[~near])
+    return result
+
+
+def _log_tail_by_series(shape: Floats, start: Floats) -> Floats:
+    series = np.ones_like(start)
+    for term in range(SERIES_TERMS, 0, -1):
+        series *= start / (shape + term)
+        series += 1
+    log_tail: Floats = np.log1p(-series * start**shape * np.exp(-start - gammaln(shape + 1)))
+    return log_tail
+
+
+def _log_tail_by_quadrature(shape: Floats, start: Floats) -> Floats:
+    exponent = shape - 1
+    integral = sum(weight * (start + node) ** exponent for node, weight in LAGUERRE_RULE)
+    log_tail: Floats = np.log(integral) - start - gammaln(shape)
+    return log_tail
