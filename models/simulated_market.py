@@ -56,7 +56,7 @@ class _World:
 
     def bump(self, hour: float, width: float) -> Floats:
         distance = (hour_of_day(self.times) - hour + 12) % 24 - 12
-        return np.exp(-0.5 * (distance / width) ** 2)
+        return np.asarray(np.exp(-0.5 * (distance / width) ** 2))
 
     def noise(self, name: str, memory_hours: float) -> Floats:
         """A standard normal first-order autoregression."""
@@ -90,12 +90,12 @@ def simulate_market(first: Month, last: Month, seed: int) -> dict[str, pl.DataFr
 
 
 def _logistic(value: Floats) -> Floats:
-    return 0.5 + 0.5 * np.tanh(value / 2)
+    return np.asarray(0.5 + 0.5 * np.tanh(value / 2))
 
 
 def _trailing_mean(values: Floats, hours: int) -> Floats:
     padded = np.concatenate([np.full(hours, values[:hours].mean()), values]).cumsum()
-    return (padded[hours:] - padded[:-hours]) / hours
+    return np.asarray((padded[hours:] - padded[:-hours]) / hours)
 
 
 def _weather(world: _World, zone: Zone) -> Series:

@@ -95,7 +95,7 @@ def _variograms(residuals: Floats, calendar_months: Integers, wanted: Integers) 
         squares = np.bincount(bins, np.minimum(change**2, limit**2), minlength=12)
         counts = np.bincount(bins, minlength=12)
         columns.append(weights @ squares / np.maximum(2 * weights @ counts, 1e-12))
-    return np.maximum(np.column_stack(columns), 1e-12)
+    return np.asarray(np.maximum(np.column_stack(columns), 1e-12))
 
 
 @cache

@@ -19,12 +19,13 @@ from solvers.arrays import Floats, Integers
 
 _PRIOR = Prior(
     weather=0.012,
-    episode=0.008,
-    shift=0.004,
-    bend=0.0001,
+    episode=0.015,
+    shift=0.006,
+    bend=0.0003,
     season=0.06,
-    season_drift=0.004,
-    season_smoothness=0.8,
+    season_drift=0.005,
+    season_smoothness=1,
+    degrees_of_freedom=6,
 )
 _LEVEL_HALF_LIFE_YEARS = 4
 _SHAPE_HALF_LIFE_YEARS = 1.5
@@ -35,6 +36,8 @@ _ROBUST_STEPS = 3
 _OUTLIER_SIGMAS = 6
 _FEWEST_DAYS = 60
 _EFFECT_PENALTY = 0.02
+# Errors on unseen months are this much larger than the residuals of the fit.
+_OUT_OF_SAMPLE = 1.15
 
 
 @dataclass(frozen=True)
@@ -94,10 +97,24 @@ def _fit(_: History, past: Past, zone: Zone, month: Month) -> ZoneModel:
         _PRIOR,
     )
 
-    def profiles(noise: Floats, _: Floats, __: np.random.Generator) -> Floats:
-        return np.asarray(np.exp(usual[future_cells] + noise))
+    residuals[~normal] = np.nan
+    sensitivity = _sensitivity(residuals, cells[1])
 
-    return ZoneModel(outlook, np.where(normal, residuals, np.nan), profiles)
+    def profiles(noise: Floats, _: Floats, __: np.random.Generator) -> Floats:
+        scale = _OUT_OF_SAMPLE * sensitivity[future_cells[1]]
+        return np.asarray(np.exp(usual[future_cells] + scale * noise))
+
+    return ZoneModel(outlook, residuals / sensitivity[cells[1]], profiles)
+
+
+def _sensitivity(residuals: Floats, clock_hours: Integers) -> Floats:
+    """How much each hour of the clock moves from week to week. Afternoons feel the weather most."""
+    change = residuals[168:] - residuals[:-168]
+    known = np.isfinite(change)
+    bins = clock_hours[168:][known]
+    moved = np.bincount(bins, np.abs(change[known]), 24) + 0.01
+    sizes = moved / (np.bincount(bins, minlength=24) + 1)
+    return np.asarray(sizes / sizes.mean())
 
 
 def _decay(age_days: Floats, half_life_days: float) -> Floats:

@@ -19,7 +19,6 @@ from models.scenarios.seasons import HOURS_A_YEAR
 from solvers.arrays import Floats, Integers
 
 _SHOCK_DEGREES_OF_FREEDOM = 4
-_FORECAST_DEGREES_OF_FREEDOM = 10
 _PRIOR_MONTHS = 4
 _ITERATIONS = 10
 _FEWEST_HOURS = 120
@@ -41,6 +40,7 @@ class Prior:
         season: Of the yearly cycle.
         season_drift: Of the change of that cycle in a year.
         season_smoothness: How fast its harmonics fall: the k-th has k to minus this power.
+        degrees_of_freedom: Of the forecast, which is Student's t too.
     """
 
     weather: float
@@ -50,6 +50,7 @@ class Prior:
     season: float
     season_drift: float
     season_smoothness: float
+    degrees_of_freedom: float
 
 
 @dataclass(frozen=True)
@@ -57,22 +58,38 @@ class Outlook:
     """What is known about a month's mean.
 
     Attributes:
-        median_mw: Its median.
+        median: Its median.
         spread: The scale of its logarithm.
-        weather_share: The part of that variance which is the month's own weather.
+        degrees_of_freedom: Of that logarithm, which is Student's t.
         trend: For each past hour, the level without season and weather, over the month's.
         surprises: Each past month's standardised error, given the months before it.
     """
 
-    median_mw: float
+    median: float
     spread: float
-    weather_share: float
+    degrees_of_freedom: float
     trend: Floats
     surprises: dict[Month, float]
 
-    def means_mw(self, percentiles: Floats) -> Floats:
-        scores = stdtrit(_FORECAST_DEGREES_OF_FREEDOM, percentiles)
-        return np.asarray(self.median_mw * np.exp(self.spread * scores))
+    def quantiles(self, percentiles: Floats) -> Floats:
+        scores = stdtrit(self.degrees_of_freedom, percentiles)
+        return np.asarray(self.median * np.exp(self.spread * scores))
+
+    def times(self, factor: "Outlook") -> "Outlook":
+        """The outlook of this quantity multiplied by an independent one."""
+        spread = float(np.hypot(self.spread, factor.spread))
+        surprises = {
+            month: (self.spread * surprise + factor.spread * factor.surprises[month]) / spread
+            for month, surprise in self.surprises.items()
+            if month in factor.surprises
+        }
+        return Outlook(
+            self.median * factor.median,
+            spread,
+            min(self.degrees_of_freedom, factor.degrees_of_freedom),
+            self.trend * factor.trend,
+            surprises,
+        )
 
 
 def forecast_level(
@@ -107,9 +124,9 @@ def forecast_level(
     smooth = surprises @ np.linalg.solve(root, trend[seen])
     midpoints = (grid - Month(1970, 1).ordinal + 0.5) * _HOURS_A_MONTH
     return Outlook(
-        median_mw=expected * float(np.exp(logs.mean() + loadings @ surprises)),
+        median=expected * float(np.exp(logs.mean() + loadings @ surprises)),
         spread=float(np.sqrt(variance)),
-        weather_share=float(weather[-1, -1] / variance),
+        degrees_of_freedom=prior.degrees_of_freedom,
         trend=np.exp(np.interp(past.hours, midpoints, smooth - smooth[-1])),
         # The first year only teaches the model its level and season.
         surprises={
@@ -184,4 +201,4 @@ def _shock_variances(
         typical[0] = (closeness @ squares[0] + _PRIOR_MONTHS * overall[0]) / (
             closeness @ explained[0] + _PRIOR_MONTHS
         )
-    return typical * inflation
+    return np.asarray(typical * inflation)

@@ -1,6 +1,6 @@
 """The check that a series is long and recent enough to be modelled."""
 
-from datetime import timedelta
+from datetime import UTC, timedelta
 
 import polars as pl
 
@@ -10,6 +10,7 @@ from models.history import History
 SHORTEST_HISTORY = timedelta(days=365)
 LONGEST_SILENCE = timedelta(days=45)
 TOLERATED_HOLES = 0.1
+COUNTED_YEARS = 3
 
 
 def shortfall(history: History, column: str) -> str | None:
@@ -17,11 +18,14 @@ def shortfall(history: History, column: str) -> str | None:
     times = history.hourly.select(pl.col("time").filter(pl.col(column).is_not_null()))["time"]
     if times.is_empty():
         return "has no values"
-    first, last = times[0], times[-1]
+    last = times[-1]
     if history.origin - last > LONGEST_SILENCE:
         return f"ends on {last:%Y-%m-%d}, {(history.origin - last).days} days before the origin"
-    if timedelta(hours=len(times)) < (1 - TOLERATED_HOLES) * SHORTEST_HISTORY:
-        return f"has only {len(times) // 24} days of values, {first:%Y-%m-%d} to {last:%Y-%m-%d}"
+    recent = times.filter(
+        times >= history.origin.astimezone(UTC) - COUNTED_YEARS * SHORTEST_HISTORY
+    )
+    if timedelta(hours=len(recent)) < (1 - TOLERATED_HOLES) * SHORTEST_HISTORY:
+        return f"has only {len(recent) // 24} days of values from {recent[0]:%Y-%m-%d} on"
     return None
 
 

@@ -7,23 +7,37 @@ from scipy.special import ndtr
 
 from models.calendar import Month, Zone
 from models.history import History
-from models.scenarios.monthly_level import Prior, forecast_level
+from models.scenarios.monthly_level import Outlook, Prior, forecast_level
 from models.scenarios.past import Past
 from models.scenarios.regression import hats, ridge
 from models.scenarios.seasons import DAYS_A_YEAR, HOURS_A_YEAR, epoch_hours
-from models.scenarios.sun import sun_at
+from models.scenarios.sun import Sun, sun_at
 from models.scenarios.zonal import ZonalSubject, ZoneModel
 from solvers.arrays import Booleans, Floats, Integers
 
-_PRIOR = Prior(
-    weather=0.08,
+_PEAK_PRIOR = Prior(
+    weather=0.03,
     episode=0.01,
     shift=0.015,
     bend=0.004,
     season=0.12,
-    season_drift=0.02,
+    season_drift=0.01,
     season_smoothness=2,
+    degrees_of_freedom=20,
 )
+_YIELD_PRIOR = Prior(
+    weather=0.07,
+    episode=0.005,
+    shift=0.004,
+    bend=0.0002,
+    season=0.12,
+    season_drift=0.005,
+    season_smoothness=2,
+    degrees_of_freedom=20,
+)
+_PEAK_QUANTILE = 0.995
+# Tilted and tracking panels lose less to a low sun than flat ground does.
+_PEAK_HEIGHT_POWER = 0.4
 # In the solar clock the sun rises at -1 and sets at 1. Knots are dense where output turns.
 _AFTERNOON = np.array([0.15, 0.3, 0.45, 0.6, 0.7, 0.8, 0.9, 1.0, 1.1, 1.25, 1.5])
 _KNOTS = np.concatenate([[-2], -_AFTERNOON[::-1], [0], _AFTERNOON, [2]])
@@ -33,10 +47,11 @@ _SCORES = np.linspace(-3, 3, 31)
 _SEASON_WIDTH_DAYS = 25
 _HALF_LIFE_YEARS = 0.75
 _SIMILAR_HOURS = 300 * 24
-_HEIGHT_POWER = 0.8
+_MEAN_HEIGHT_POWER = 0.8
 _DARK = 0.002
 _LARGEST_CLEARNESS = 4
-_SHIFTS = np.linspace(-2.5, 2.5, 5)
+_SHIFTS = np.linspace(-3, 3, 9)
+_TRIAL_DRAWS = 16
 
 
 @dataclass(frozen=True)
@@ -72,14 +87,14 @@ class _Clearness:
 def _fit(_: History, past: Past, zone: Zone, month: Month) -> ZoneModel:
     output, hours = past.values_mw[zone], epoch_hours(month.hours())
     sun, future_sun = sun_at(past.times, zone), sun_at(month.hours(), zone)
-    light, future_light = np.maximum(sun.height, 0), np.maximum(future_sun.height, 0)
-    outlook = forecast_level(past, output, light, month, float(future_light.mean()), _PRIOR)
+    peak, yield_ = _peak_and_yield(past, output, month, sun, future_sun)
+    outlook = peak.times(yield_)
 
     rows, weights = _similar_hours(past.hours, np.isfinite(output), hours.mean())
     at_future_size = output[rows] / outlook.trend[rows]
     design = _day_shape(sun.clock[rows], sun.noon_height[rows])
     coefficients = ridge(design, at_future_size, weights, 1e-3)
-    floor = _DARK * outlook.median_mw
+    floor = _DARK * outlook.median
     fitted = np.maximum(design @ coefficients, floor)
     usual = np.maximum(_day_shape(future_sun.clock, future_sun.noon_height) @ coefficients, floor)
 
@@ -93,17 +108,37 @@ def _fit(_: History, past: Past, zone: Zone, month: Month) -> ZoneModel:
     def profiles(noise: Floats, means_mw: Floats, generator: np.random.Generator) -> Floats:
         # Clouds explain their share of a month's surprise. The rest is the size of the fleet,
         # which the caller supplies when it scales each profile to its mean.
-        share = outlook.weather_share
-        doubt = outlook.spread * np.sqrt(share * (1 - share))
-        cloud = share * np.log(means_mw / outlook.median_mw)
-        cloud += doubt * generator.standard_normal(len(means_mw))
-        reached = np.log(
-            [(clearness.at(noise[:16] + s, future_bands) @ usual).mean() for s in _SHIFTS]
-        )
+        share = (yield_.spread / outlook.spread) ** 2
+        cloud = share * np.log(means_mw / outlook.median)
+        cloud += np.sqrt(share) * peak.spread * generator.standard_normal(len(means_mw))
+        trials = clearness.at(noise[:_TRIAL_DRAWS] + _SHIFTS[:, None, None], future_bands)
+        reached = np.log((trials @ usual).mean(axis=1))
         shift = np.interp(cloud, reached - np.interp(0, _SHIFTS, reached), _SHIFTS)
         return usual * clearness.at(noise + shift[:, None], future_bands)
 
     return ZoneModel(outlook, residuals, profiles)
+
+
+def _peak_and_yield(
+    past: Past, output: Floats, month: Month, sun: Sun, future_sun: Sun
+) -> tuple[Outlook, Outlook]:
+    """The outlooks of the month's peak output and of its mean over that peak.
+
+    Even a dull month has a clear noon, so peaks show the fleet's size almost free of weather.
+    The capacity table, which is yearly and late, adds nothing to them.
+    """
+    peaks = np.full(len(output), np.nan)
+    for ordinal in np.unique(past.months[np.isfinite(output)]):
+        known = (past.months == ordinal) & np.isfinite(output)
+        peaks[known] = np.quantile(output[known], _PEAK_QUANTILE)
+
+    reach, future_reach = (s.noon_height**_PEAK_HEIGHT_POWER for s in (sun, future_sun))
+    light = np.maximum(sun.height, 0) / reach
+    future_light = np.maximum(future_sun.height, 0) / future_reach
+    return (
+        forecast_level(past, peaks, reach, month, float(future_reach.mean()), _PEAK_PRIOR),
+        forecast_level(past, output, peaks * light, month, future_light.mean(), _YIELD_PRIOR),
+    )
 
 
 def _similar_hours(hours: Floats, known: Booleans, target: float) -> tuple[Integers, Floats]:
@@ -120,7 +155,7 @@ def _similar_hours(hours: Floats, known: Booleans, target: float) -> tuple[Integ
 
 def _day_shape(clock: Floats, noon_height: Floats) -> Floats:
     """A curve over the solar clock, whose size follows the height of the noon sun."""
-    return hats(clock, _KNOTS) * noon_height[:, None] ** _HEIGHT_POWER
+    return hats(clock, _KNOTS) * noon_height[:, None] ** _MEAN_HEIGHT_POWER
 
 
 DRIVER = ZonalSubject(

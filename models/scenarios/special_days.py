@@ -31,7 +31,7 @@ def calendar_effects(days: pl.Series, zone: Zone) -> dict[str, Floats]:
         return np.isin(number + offset, free)
 
     def from_easter(*offsets: int) -> Booleans:
-        return np.isin(number, np.add.outer(easters, offsets))
+        return np.asarray(np.isin(number, np.add.outer(easters, offsets)))
 
     def between(first: int, last: int) -> Booleans:
         return (first <= month_day) & (month_day <= last)
@@ -41,7 +41,6 @@ def calendar_effects(days: pl.Series, zone: Zone) -> dict[str, Floats]:
     # What a day off takes from demand: less on Saturday, and next to nothing on Sunday.
     at_stake = np.select([weekday == 7, weekday == 6], [0.1, 0.4], 1.0)
     bridge = ((weekday == 1) & is_holiday(1)) | ((weekday == 5) & is_holiday(-1))
-    feast = np.isin(month_day, (1225, 101))
     effects = {
         "monday": weekday == 1,
         "friday": weekday == 5,
@@ -62,9 +61,16 @@ def calendar_effects(days: pl.Series, zone: Zone) -> dict[str, Floats]:
         "easter monday": from_easter(1),
         "august": np.interp(month_day, (800, 808, 820, 831), (0, 1, 1, 0)) * at_stake,
         "christmas season": (between(1223, 1231) | between(102, 105)) * ~holiday * at_stake,
+        "before christmas": between(1221, 1223),
+        "boxing day": (month_day == 1226) * at_stake,
+        "epiphany": month_day == 106,
+        "december holidays": between(1206, 1208) & holiday,
+        # Holidays in large regions only.
+        "saint joseph": (month_day == 319) * at_stake,
+        "saint john": (month_day == 624) * at_stake,
         "christmas week": between(1224, 1231) | between(101, 102),
         "christmas or new year's eve": np.isin(month_day, (1224, 1231)),
-        "christmas or new year's day": feast,
+        "christmas or new year's day": np.isin(month_day, (1225, 101)),
     }
     return {name: np.asarray(values, dtype=np.float64) for name, values in effects.items()}
 

@@ -3,55 +3,53 @@
 from dataclasses import replace
 
 import numpy as np
-import polars as pl
 
 from models.calendar import Month, Zone
 from models.history import History
+from models.scenarios.installed import Installed
 from models.scenarios.monthly_level import Prior, forecast_level
 from models.scenarios.past import Past
 from models.scenarios.regression import ridge
-from models.scenarios.seasons import HOURS_A_YEAR, epoch_hours, harmonics, year_angle
+from models.scenarios.seasons import epoch_hours, harmonics, year_angle
 from models.scenarios.zonal import ZonalSubject, ZoneModel
 from solvers.arrays import Floats
 
 LOGIT_POWER = 1 / 3
 
 _PRIOR = Prior(
-    weather=0.16,
+    weather=0.18,
     episode=0.01,
-    shift=0.006,
+    shift=0.005,
     bend=0.0002,
     season=0.22,
-    season_drift=0.005,
-    season_smoothness=2,
+    season_drift=0.012,
+    season_smoothness=3,
+    degrees_of_freedom=30,
 )
 _PRIOR_WITHOUT_CAPACITY = replace(_PRIOR, shift=0.012, bend=0.0006)
 _RECORD_UTILISATION = 0.93
 _UTILISATION_LIMITS = (0.002, 0.98)
-_GROWTH_YEARS = 2
 _SHIFT_STEPS = 3
 
 
 def generalised_logit(utilisation: Floats) -> Floats:
     root = utilisation**LOGIT_POWER
-    return np.log(root / (1 - root))
+    return np.asarray(np.log(root / (1 - root)))
 
 
 def generalised_logistic(logit: Floats) -> Floats:
-    return (1 + np.exp(-logit)) ** (-1 / LOGIT_POWER)
+    return np.asarray((1 + np.exp(-logit)) ** (-1 / LOGIT_POWER))
 
 
 def _fit(history: History, past: Past, zone: Zone, month: Month) -> ZoneModel:
     output, hours = past.values_mw[zone], epoch_hours(month.hours())
-    column = f"wind_capacity_{zone}_mw"
-    table = history.capacity.select("date", column).filter(pl.col(column) > 0)
-    installed = _installed(table, past.hours)
-    expected = float(_installed(table, hours).mean())
-    prior = _PRIOR if len(table) > 1 else _PRIOR_WITHOUT_CAPACITY
-    outlook = forecast_level(past, output, installed, month, expected, prior)
+    installed = Installed.known(history, f"wind_capacity_{zone}_mw")
+    size, future_size = installed.relative(past.hours), float(installed.relative(hours).mean())
+    prior = _PRIOR if installed.shows_growth else _PRIOR_WITHOUT_CAPACITY
+    outlook = forecast_level(past, output, size, month, future_size, prior)
 
     # Farms never all peak at once, so the fleet's ceiling comes from its record, not its nameplate.
-    at_future_size = output * expected / (installed * outlook.trend)
+    at_future_size = output * future_size / (size * outlook.trend)
     ceiling = np.nanquantile(at_future_size, 0.9995) / _RECORD_UTILISATION
     logits = generalised_logit(np.clip(at_future_size / ceiling, *_UTILISATION_LIMITS))
     design = _cycles(past.hours)
@@ -62,19 +60,7 @@ def _fit(history: History, past: Past, zone: Zone, month: Month) -> ZoneModel:
         wanted = np.minimum(means_mw / ceiling, _RECORD_UTILISATION)
         return np.asarray(ceiling * _shift_to_mean(usual + noise, wanted))
 
-    warnings = () if len(table) else (f"{column} is missing, so growth is inferred from output.",)
-    return ZoneModel(outlook, logits - design @ coefficients, profiles, warnings)
-
-
-def _installed(table: pl.DataFrame, hours: Floats) -> Floats:
-    """Capacity, linear between the table's dates and then growing as it lately has."""
-    if table.is_empty():
-        return np.ones(len(hours))
-    dates, logs = epoch_hours(table["date"]), np.log(table[:, 1].to_numpy())
-    span = _GROWTH_YEARS * HOURS_A_YEAR
-    growth = logs[-1] - np.interp(dates[-1] - span, dates, logs)
-    beyond = np.clip((hours - dates[-1]) / span, 0, 1)
-    return np.asarray(np.exp(np.interp(hours, dates, logs) + growth * beyond))
+    return ZoneModel(outlook, logits - design @ coefficients, profiles, installed.warnings)
 
 
 def _cycles(hours: Floats) -> Floats:

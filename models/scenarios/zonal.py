@@ -143,7 +143,7 @@ def _draw(
     model: ZoneModel, percentiles: Floats, noise: Floats, generator: np.random.Generator
 ) -> Floats:
     """Profiles whose means are exactly the outlook's percentiles."""
-    means = model.outlook.means_mw(percentiles)
+    means = model.outlook.quantiles(percentiles)
     profiles = model.profiles(noise - noise.mean(axis=1, keepdims=True), means, generator)
     return np.asarray(profiles * (means / profiles.mean(axis=1))[:, None])
 
