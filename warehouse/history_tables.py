@@ -114,6 +114,8 @@ DAILY = Table(
         _amount("gas_eur_mwh", "MIBGAS day-ahead gas price", 2_000, AFTER_DAY),
         _amount("co2_eur_t", "Price of an EU emission allowance", 2_000, AFTER_DAY),
         Column("usd_per_eur", "Exchange rate", minimum=0.2, maximum=5, known=AFTER_DAY),
+        _amount("ttf_eur_mwh", "Dutch TTF front-month gas price", 2_000, AFTER_DAY),
+        _amount("brent_usd_bbl", "Brent front-month oil price, USD a barrel", 2_000, AFTER_DAY),
     ),
 )
 

@@ -36,6 +36,10 @@ def import_files(
         Literal["point", "comma"] | None,
         typer.Option(help="The decimal mark, for numbers such as 1.234.", rich_help_panel=_PANEL),
     ] = None,
+    unit: Annotated[
+        Literal["eur_mwh", "cent_kwh"] | None,
+        typer.Option(help="Unit of old OMIE prices that do not show it.", rich_help_panel=_PANEL),
+    ] = None,
     duplicates: Annotated[
         Literal["first", "last", "skip"] | None,
         typer.Option(help="Which to keep of a file's conflicting rows.", rich_help_panel=_PANEL),
@@ -63,6 +67,7 @@ def import_files(
         timezone=timezone,
         date_order=date_order,
         decimal=decimal,
+        unit=unit,
         encoding=encoding,
         duplicates=duplicates,
     )

@@ -10,6 +10,7 @@ from warehouse.history_tables import HISTORY_TABLES
 DateOrder = Literal["dmy", "mdy"]
 DecimalMark = Literal["point", "comma"]
 Duplicates = Literal["first", "last", "skip"]
+PriceUnit = Literal["eur_mwh", "cent_kwh"]
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,7 @@ class ImportOptions:
         timezone: The zone of times that carry no offset.
         date_order: How to read 01/02/2024.
         decimal: How to read 1.234 and 1,234.
+        unit: That of OMIE prices that do not show theirs.
         encoding: The encoding of text that has no byte-order mark and is not UTF-8.
         duplicates: Which to keep of the rows of one file that differ under one key.
     """
@@ -33,6 +35,7 @@ class ImportOptions:
     timezone: str | None = None
     date_order: DateOrder | None = None
     decimal: DecimalMark | None = None
+    unit: PriceUnit | None = None
     encoding: str | None = None
     duplicates: Duplicates | None = None
 

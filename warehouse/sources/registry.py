@@ -2,8 +2,19 @@
 
 from warehouse.sources.layout import Layout, Parsed
 from warehouse.sources.layouts import (
+    eex,
+    entsoe_csv,
+    entsoe_xml,
+    esios_table,
+    investing,
+    mibgas_curve,
+    mibgas_trades,
     omie_marginal,
+    omie_prices,
+    omie_technologies,
     own_tables,
+    redata_export,
+    sendeco2,
 )
 from warehouse.sources.options import ImportOptions
 from warehouse.sources.reading.archives import unpack
@@ -12,6 +23,17 @@ from warehouse.sources.reading.document import Document
 # The first layout that recognises a document parses it.
 LAYOUTS: tuple[Layout, ...] = (
     omie_marginal.LAYOUT,
+    omie_technologies.LAYOUT,
+    omie_prices.LAYOUT,
+    entsoe_xml.LAYOUT,
+    entsoe_csv.LAYOUT,
+    esios_table.LAYOUT,
+    redata_export.LAYOUT,
+    mibgas_trades.LAYOUT,
+    mibgas_curve.LAYOUT,
+    eex.LAYOUT,
+    sendeco2.LAYOUT,
+    investing.LAYOUT,
     own_tables.LAYOUT,
 )
 

@@ -6,7 +6,8 @@ from datetime import date
 
 from warehouse.observations import Batch
 from warehouse.sources.layout import Layout, Parsed
-from warehouse.sources.market_days import omie_prices
+from warehouse.sources.market_days import in_eur_mwh, omie_prices
+from warehouse.sources.options import DecimalMark, PriceUnit
 from warehouse.sources.reading.dates import YEARS
 from warehouse.sources.reading.document import Document
 from warehouse.sources.reading.numbers import parse_number_list
@@ -19,8 +20,10 @@ _VERSION = re.compile(r"_\d{8}\.(\d{1,3})(?!\d)")
 _END = "*"
 _PRICE_FIELDS = {"price_pt_eur_mwh": 4, "price_es_eur_mwh": 5}
 
-# Prices were in cent/kWh until some time in 2010, and this layout never states its unit.
-_FIRST_YEAR_IN_EUROS = 2011
+# Until some time in 2010 prices were in cent/kWh, with three decimals and this cap.
+_LAST_YEAR_IN_CENTS = 2010
+_CAP_CENT_KWH = 18.03
+_PRICES_THAT_SHOW_PRECISION = 5
 
 
 def _title(document: Document) -> Row | None:
@@ -80,16 +83,31 @@ def _batch(origin: Origin, day: date, periods: dict[int, Row], revision: int) ->
     for expected, period in enumerate(sorted(periods), 1):
         if period != expected:
             raise origin.error(f"period {expected} of {day} is missing", periods[period].number)
-    if day.year < _FIRST_YEAR_IN_EUROS:
-        raise origin.error(
-            f"prices of {day.year} can be in cent/kWh or EUR/MWh, and this layout does not say. "
-            "Import the day's INT_PBC_EV_H file, which does"
-        )
+    # No price has a thousands separator, so any comma is a decimal one.
+    mark: DecimalMark = "comma" if any("," in row.cells[-1] for row in rows) else "point"
     prices = {
-        name: parse_number_list(origin, name, [row.cells[at] for row in rows], numbers, "point")
+        name: parse_number_list(origin, name, [row.cells[at] for row in rows], numbers, mark)
         for name, at in _PRICE_FIELDS.items()
     }
+    if day.year <= _LAST_YEAR_IN_CENTS:
+        unit = _early_unit(origin, {price for zone in prices.values() for price in zone if price})
+        prices = {name: in_eur_mwh(zone, unit) for name, zone in prices.items()}
     return omie_prices(origin, day, prices, numbers, revision)
+
+
+def _early_unit(origin: Origin, prices: set[float]) -> PriceUnit:
+    """The layout never states its unit, so the prices have to show it."""
+    if not prices or max(prices) > _CAP_CENT_KWH:
+        return "eur_mwh"
+    if origin.options.unit:
+        return origin.options.unit
+    if any(round(price, 2) != price for price in prices):
+        return "cent_kwh"
+    if len(prices) >= _PRICES_THAT_SHOW_PRECISION:
+        return "eur_mwh"
+    raise origin.error(
+        "prices this old and this low can be in either unit. Add --unit eur_mwh or --unit cent_kwh"
+    )
 
 
 LAYOUT = Layout("OMIE marginalpdbc", lambda document: _title(document) is not None, _parse)

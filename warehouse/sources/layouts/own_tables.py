@@ -5,23 +5,25 @@ import difflib
 import polars as pl
 
 from warehouse.history_tables import (
+    FLEET,
     GAS_FUTURES,
     HISTORY_TABLES,
     HOURLY,
+    MARKET_TIME_ZONE,
     MONTHLY,
     POWER_FUTURES,
     QUARTER_HOURLY,
 )
-from warehouse.observations import Batch
+from warehouse.observations import ROW_NUMBER, Batch
 from warehouse.schema import UNITS, Column, Table
 from warehouse.sources.layout import Layout, Parsed
-from warehouse.sources.market_days import price_batches
 from warehouse.sources.reading.document import Document
 from warehouse.sources.reading.duplicates import without_duplicates
-from warehouse.sources.reading.origin import quoted
+from warehouse.sources.reading.origin import Origin, quoted
 from warehouse.sources.reading.records import Records
 from warehouse.sources.reading.sheets import Header
-from warehouse.sources.reading.text import plain
+from warehouse.sources.reading.text import is_unicode, plain
+from warehouse.sources.resampling import FIRST_QUARTER_HOUR_AUCTION
 
 _SOURCE = "table"
 _UTC_TIME = "time utc"
@@ -76,11 +78,13 @@ def _parse_sheet(document: Document, header: Header) -> Parsed:
     rows = without_duplicates(
         records.origin, rows.drop_nulls(table.key_names), table.key_names, notes
     )
-    label = records.origin.label
+    if table is FLEET and document.kind == "text" and not is_unicode(document.content):
+        encoding = document.options.encoding or "Windows-1252; --encoding names another"
+        notes.append(f"names read as {encoding}")
+    parts = {table: rows}
     if table is HOURLY and _is_quarter_hourly(rows, values):
-        batches = price_batches(records.origin, _SOURCE, rows, records.notes)
-    else:
-        batches = [Batch(table, _SOURCE, label, rows)]
+        parts = _by_resolution(records.origin, rows, notes)
+    batches = [Batch(table, _SOURCE, records.origin.label, rows) for table, rows in parts.items()]
     return Parsed(batches, records.notes + notes)
 
 
@@ -127,7 +131,7 @@ def _key(records: Records, table: Table, names: list[str]) -> list[pl.Series]:
     if dtype == pl.Datetime:
         return [records.instants(names[0], "UTC" if names[0] == _UTC_TIME else None)]
     if dtype == pl.Date:
-        days = records.dates(names, highest_day=1 if table is MONTHLY else 31)
+        days = records.dates(names, monthly=table is MONTHLY)
         return days.rename(dict(zip(names, table.key_names, strict=True))).get_columns()
     text = records.text(names[0])
     if (text == "").any():
@@ -158,6 +162,31 @@ def _values(records: Records, columns: list[Column]) -> list[pl.Series]:
 def _is_quarter_hourly(rows: pl.DataFrame, values: list[Column]) -> bool:
     only_prices = all(column.name in QUARTER_HOURLY.value_names for column in values)
     return only_prices and bool((rows["time"].dt.minute() != 0).any())
+
+
+def _by_resolution(
+    origin: Origin, rows: pl.DataFrame, notes: list[str]
+) -> dict[Table, pl.DataFrame]:
+    """Splits prices by how their day cleared. Earlier quarter-hours can only repeat their hour."""
+    time = pl.col("time").dt.convert_time_zone(MARKET_TIME_ZONE)
+    hour = pl.col("time").dt.truncate("1h")
+    in_quarters = (pl.col("time") != hour).any().over(time.dt.date())
+    cleared_so = in_quarters & (time >= FIRST_QUARTER_HOUR_AUCTION)
+    quarters, rest = rows.filter(cleared_so), rows.filter(~cleared_so)
+
+    prices = pl.exclude("time", ROW_NUMBER)
+    varies = pl.any_horizontal((prices.max() != prices.min()).over(hour))
+    hour_is_whole = (pl.col("time") == hour).any().over(hour)
+    if not (odd := rest.filter(varies | ~hour_is_whole)).is_empty():
+        raise origin.error(
+            f"the price at {odd[0, 'time']:%Y-%m-%d %H:%M} UTC is not that of a whole hour, but "
+            f"the market cleared by the hour before {FIRST_QUARTER_HOUR_AUCTION:%Y-%m-%d}",
+            odd[0, ROW_NUMBER],
+        )
+    hours = rest.group_by(hour, maintain_order=True).first(ignore_nulls=True)
+    if len(hours) < len(rest):
+        notes.append("quarter-hours that repeat an hourly price are stored as that hour")
+    return {HOURLY: hours, QUARTER_HOURLY: quarters}
 
 
 LAYOUT = Layout("table", lambda document: bool(document.headers(_fits)), _parse)

@@ -38,20 +38,28 @@ _CLOCK = re.compile(
     r"\s*(?:(?P<half>[ap])\.?\s?m\.?)?"
     rf"\s*\(?(?P<zone>{'|'.join(_ZONE_HOURS)})?(?P<offset>[+-]\d\d?(?::?\d\d)?)?\)?$"
 )
-_YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)(?:[-/.](\d\d?))?|(\d{4})(\d\d)(\d\d)")
+_YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)|(\d{4})(\d\d)(\d\d)")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)(?!\d)")
-_MONTH_AND_YEAR = re.compile(r"(\d\d?)[-/.](\d{4})")
+_MONTH = re.compile(
+    r"(?P<year>\d{4})[ m](?P<month>\d\d?|[a-z]+)"
+    r"|(?P<first>[a-z]+|\d\d?(?= \d{4})) (?:de )?(?P<last>\d{4}|\d\d)"
+)
 _SERIAL = re.compile(r"[3-6]\d{4}([.,]\d+(e0)?)?")
 _SERIAL_EPOCH = datetime.fromisoformat("1899-12-30")
 
 
 def parse_stamps(
-    origin: Origin, cells: Sequence[str], rows: Sequence[int], order: DateOrder | None
+    origin: Origin,
+    cells: Sequence[str],
+    rows: Sequence[int],
+    order: DateOrder | None,
+    *,
+    monthly: bool = False,
 ) -> list[datetime]:
     """Parses dates or times, with their offset where they have one."""
     stamps = []
     for cell, row in zip(cells, rows, strict=True):
-        stamp = parse_stamp(cell, order or "dmy")
+        stamp = (monthly and parse_month(cell)) or parse_stamp(cell, order or "dmy")
         if stamp is None:
             cause = f"{quoted(cell)} is not a date" if cell else "the date is empty"
             raise origin.error(cause, row)
@@ -66,12 +74,12 @@ def parse_stamps(
 
 
 def date_order(
-    origin: Origin, cells: Iterable[str], usual: DateOrder | None = None, highest_day: int = 31
+    origin: Origin, cells: Iterable[str], usual: DateOrder | None = None, *, monthly: bool = False
 ) -> DateOrder | None:
     """The user's option, else the order that fits more of the cells, else the `usual` one."""
     if origin.options.date_order:
         return origin.options.date_order
-    lead = 0
+    lead, highest_day = 0, 1 if monthly else 31
     for match in filter(None, map(_YEAR_LAST.match, cells)):
         first, second = int(match[1]), int(match[3])
         day_first, month_first = (
@@ -91,6 +99,15 @@ def parse_stamp(cell: str, order: DateOrder = "dmy") -> datetime | None:
     return stamp if stamp.year in YEARS else None
 
 
+def parse_month(cell: str) -> datetime | None:
+    """The start of a month written without a day, as 2024-03, 03/2024, 2024M03 or mar-24."""
+    match = _MONTH.fullmatch(plain(cell))
+    if match is None:
+        return None
+    year, month = match["year"] or match["last"], match["month"] or match["first"]
+    return parse_stamp(f"{_year(year)}-{MONTHS.get(month, month)}-1")
+
+
 def _spelled(cell: str, order: DateOrder) -> datetime:
     text = " ".join(cell.lower().split())
     if _SERIAL.fullmatch(text):
@@ -108,20 +125,18 @@ def _spelled(cell: str, order: DateOrder) -> datetime:
 def _day(text: str, order: DateOrder) -> tuple[int, int, int]:
     if match := _YEAR_FIRST.fullmatch(text):
         year, month, day = match.groups()[:3] if match[1] else match.groups()[3:]
-        return int(year), int(month), int(day or 1)
+        return int(year), int(month), int(day)
     if match := _YEAR_LAST.fullmatch(text):
         day, month = (match[1], match[3]) if order == "dmy" else (match[3], match[1])
         return _year(match[4]), int(month), int(day)
-    if match := _MONTH_AND_YEAR.fullmatch(text):
-        return int(match[2]), int(match[1]), 1
     words = [word for word in plain(text).split() if word != "de"]
     months = [MONTHS[word] for word in words if word in MONTHS]
     numbers = [word for word in words if word.isdigit() and len(word) <= 4]
-    if len(months) != 1 or len(numbers) not in {1, 2} or len(words) != len(numbers) + 1:
+    if len(months) != 1 or len(numbers) != 2 or len(words) != 3:
         raise ValueError(text)
     if len(numbers[0]) == 4:
         numbers.reverse()
-    return _year(numbers[-1]), months[0], int(numbers[0]) if len(numbers) == 2 else 1
+    return _year(numbers[1]), months[0], int(numbers[0])
 
 
 def _year(digits: str) -> int:

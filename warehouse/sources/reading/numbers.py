@@ -8,7 +8,8 @@ import polars as pl
 from warehouse.sources.options import DecimalMark
 from warehouse.sources.reading.origin import Origin, quoted
 
-MISSING = ("", "-", "--", "–", "—", "…", "n/e", "n/a", "#n/a", "#n/d", "n.a.", "na", "nan", "null", "none", "\\n")  # fmt: skip
+_DASHES = ("-", "--", "–", "—", "…")
+MISSING = ("", *_DASHES, "n/e", "n/a", "n.a.", "na", "#n/a", "#n/d", "nan", "null", "none", "\\n")
 
 _GROUPING = " '’\u00a0\u202f\u2009"
 _SIMPLE = re.compile(r"-?\d{1,9}([.,]\d{1,2})?", re.ASCII)

@@ -16,8 +16,8 @@ from warehouse.sources.reading.dates import YEARS, date_order, parse_stamps
 from warehouse.sources.reading.local_time import to_instants
 from warehouse.sources.reading.numbers import parse_numbers
 from warehouse.sources.reading.origin import Origin, quoted
-from warehouse.sources.reading.sheets import Header, Row
-from warehouse.sources.reading.text import plain
+from warehouse.sources.reading.sheets import Header, Row, Sheet
+from warehouse.sources.reading.text import count_of, plain
 
 _CHUNK_ROWS = 20_000
 
@@ -95,6 +95,13 @@ class Records:
         text = self.text(name)
         return text.replace({cell: plain(cell) for cell in text.unique()})
 
+    def groups(self, labels: pl.DataFrame) -> Iterator[Self]:
+        """The records of each distinct row of `labels`, in the order of their first rows."""
+        numbered = labels.with_row_index("position").group_by(labels.columns, maintain_order=True)
+        for _, group in numbered:
+            positions = group["position"]
+            yield replace(self, cells=self.cells[positions], rows=self.rows[positions])
+
     def numbers(self, names: Sequence[str], usual: DecimalMark | None = None) -> pl.DataFrame:
         typed = [name for name in names if self.cells[name].dtype.is_numeric()]
         written = {self.header.as_written(n): n for n in names if n not in typed}
@@ -107,15 +114,18 @@ class Records:
         return pl.DataFrame([*parsed, *exact]).select(names)
 
     def dates(
-        self, names: Sequence[str], usual: DateOrder | None = None, highest_day: int = 31
+        self, names: Sequence[str], usual: DateOrder | None = None, *, monthly: bool = False
     ) -> pl.DataFrame:
         """Days as written, whatever time of day follows them."""
         columns = {name: self.text(name).to_list() for name in names}
         everything = (cell for cells in columns.values() for cell in cells)
-        order = date_order(self.origin, everything, usual, highest_day)
+        order = date_order(self.origin, everything, usual, monthly=monthly)
         rows = self.rows.to_list()
         days = {
-            name: [stamp.date() for stamp in parse_stamps(self.origin, cells, rows, order)]
+            name: [
+                stamp.date()
+                for stamp in parse_stamps(self.origin, cells, rows, order, monthly=monthly)
+            ]
             for name, cells in columns.items()
         }
         return pl.DataFrame(days, schema=dict.fromkeys(names, pl.Date))
@@ -139,24 +149,27 @@ class Records:
 
 def _body(header: Header, last_needed: int) -> Iterator[Row]:
     """The rows below the header, less comments and repeats of the header."""
-    origin = header.sheet.origin
+    sheet = header.sheet
     width = max(at for at, cell in enumerate(header.row.cells) if cell) + 1
-    for row in header.sheet.rows():
+    first = None
+    for row in sheet.rows():
         if row.number <= header.row.number or row.cells == header.row.cells:
             continue
-        if row.cells[0].startswith("#") and len(row.filled) < width:
+        if row.cells[0].startswith("#") and not any(row.cells[1:]):
             continue
-        if len(row.cells) <= last_needed:
-            raise origin.error(
-                f"{quoted(' '.join(row.filled))} has {len(row.cells)} of the header's {width} "
-                "cells. Complete or remove the row",
-                row.number,
-            )
-        # In text, a cell too many means that the others may have moved.
-        if header.sheet.delimiter and any(row.cells[width:]):
-            raise origin.error(
-                f"there are more cells than the header's {width}. Put quotes around any cell "
-                f"that contains {header.sheet.delimiter!r}",
-                row.number,
-            )
+        first = first or row
+        # In text, a cell too many or too few means that the others may have moved.
+        if sheet.delimiter and (len(row.cells) <= last_needed or any(row.cells[width:])):
+            raise _misfit(sheet, row, f"the header has {width}")
+        if len(row.cells) != len(first.cells):
+            raise _misfit(sheet, row, f"row {first.number} has {len(first.cells)}")
         yield row
+
+
+def _misfit(sheet: Sheet, row: Row, expected: str) -> BadDataError:
+    delimiter = sheet.delimiter or ","
+    return sheet.origin.error(
+        f"{quoted(delimiter.join(row.cells))} has {count_of(len(row.cells), 'cell')}, but "
+        f"{expected}. Complete or remove the row, or quote any cell that contains {delimiter!r}",
+        row.number,
+    )

@@ -13,6 +13,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_WINDOWS_1252 = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(0x80, 0x100)
+}
 _SAMPLE_BYTES = 400
 _DOS_END_OF_FILE = "\x1a"
 
@@ -21,12 +24,22 @@ def decode(content: bytes, fallback: str | None = None) -> str:
     """Decodes by byte-order mark, else as UTF-8, else as `fallback` or Windows-1252."""
     if encoding := _marked_encoding(content):
         text = content.decode(encoding)
+    elif is_unicode(content):
+        text = content.decode()
+    elif fallback:
+        text = content.decode(fallback)
     else:
-        try:
-            text = content.decode()
-        except UnicodeDecodeError:
-            text = content.decode(fallback or "cp1252")
+        # Byte by byte, since a file edited on two systems can mix the two encodings.
+        text = content.decode(errors="surrogateescape").translate(_WINDOWS_1252)
     return text.lstrip("\ufeff").rstrip(_DOS_END_OF_FILE)
+
+
+def is_unicode(content: bytes) -> bool:
+    try:
+        content.decode(_marked_encoding(content) or "utf-8")
+    except UnicodeDecodeError:
+        return False
+    return True
 
 
 def is_binary(content: bytes) -> bool:

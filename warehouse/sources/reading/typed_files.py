@@ -3,7 +3,7 @@
 import io
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date, datetime, timedelta
 from functools import cache
@@ -40,9 +40,9 @@ def _worksheet(file: Origin, book: CalamineWorkbook, name: str, *, alone: bool) 
     origin = file if alone else Origin(f"{file.label}, sheet {name}", file.options)
 
     @cache
-    def values() -> list[list[object]]:
+    def values() -> Sequence[Sequence[object]]:
         with _refusing_damage(origin, "sheet"):
-            return [*map(list, book.get_sheet_by_name(name).to_python(skip_empty_area=False))]
+            return book.get_sheet_by_name(name).to_python(skip_empty_area=False)
 
     def read() -> Iterator[Row]:
         for number, cells in enumerate(values(), 1):

@@ -1,0 +1,90 @@
+"""Which ENTSO-E series fill which column. Its XML and its web exports share this."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import polars as pl
+
+from warehouse.history_tables import HOURLY
+from warehouse.observations import ROW_NUMBER, Batch
+from warehouse.sources.reading.origin import Origin
+from warehouse.sources.resampling import to_hours
+
+SOURCE = "entsoe"
+PRICE_ZONES = ("es", "pt", "fr")
+IBERIAN_ZONES = ("es", "pt")
+
+# Series are named by ENTSO-E's production type, or by one of these.
+LOAD = "load"
+LOAD_FORECAST = "load forecast"
+PUMPING = "B10 consumption"
+PUMPED_OUTPUT = "B10"
+
+
+@dataclass(frozen=True)
+class _Sum:
+    """A column as a sum. An optional part counts if it is published at all."""
+
+    required: tuple[str, ...]
+    optional: tuple[str, ...] = ()
+
+
+_BOTH_ZONES = {
+    "demand": _Sum((LOAD,)),
+    "demand_forecast": _Sum((LOAD_FORECAST,)),
+    "wind": _Sum(("B19",), ("B18",)),
+    "wind_forecast": _Sum(("B19 forecast",), ("B18 forecast",)),
+    "solar": _Sum(("B16",)),
+    "solar_forecast": _Sum(("B16 forecast",)),
+    "coal": _Sum(("B05",), ("B02",)),
+    "hydro": _Sum(("B11", "B12"), (PUMPED_OUTPUT,)),
+    "pumping": _Sum((PUMPING,)),
+    "biomass": _Sum(("B01",)),
+}
+# Portugal's gas has no column: ENTSO-E does not split it into combined cycles and cogeneration.
+_SUMS = {
+    "es": _BOTH_ZONES
+    | {
+        "nuclear": _Sum(("B14",)),
+        "gas": _Sum(("B04",)),
+        "run_of_river": _Sum(("B11",)),
+        "other": _Sum(("B20",), ("B06", "B15", "B17")),
+    },
+    "pt": _BOTH_ZONES,
+}
+
+
+def check_zone(origin: Origin, zone: str, zones: tuple[str, ...], shown: str) -> None:
+    if zone not in zones:
+        wanted = "Spain, Portugal or France" if zones == PRICE_ZONES else "Spain or Portugal"
+        raise origin.error(f"its values are for {shown}, not {wanted}")
+
+
+def power_batches(origin: Origin, zone: str, series: Mapping[str, pl.DataFrame]) -> list[Batch]:
+    """Hourly means of one zone's series, each given as readings: `time`, `value` and `row`."""
+    hours = [
+        to_hours(readings, origin.label).with_columns(series=pl.lit(name))
+        for name, readings in series.items()
+        if readings["value"].count()
+    ]
+    if not hours:
+        return []
+    wide = (
+        pl.concat(hours)
+        .with_columns(pl.col(ROW_NUMBER).min().over("time"))
+        .pivot("series", index=["time", ROW_NUMBER], values="value")
+    )
+    if {PUMPING, PUMPED_OUTPUT} <= set(wide.columns):
+        # Some operators publish only the direction in which the plants are running.
+        both = pl.col(PUMPING, PUMPED_OUTPUT)
+        running = pl.any_horizontal(both.is_not_null())
+        wide = wide.with_columns(pl.when(running).then(both.fill_null(0)))
+    totals = {
+        f"{name}_{zone}_mw": pl.sum_horizontal(
+            *parts.required, *(p for p in parts.optional if p in wide.columns), ignore_nulls=False
+        )
+        for name, parts in _SUMS[zone].items()
+        if set(parts.required) <= set(wide.columns)
+    }
+    rows = wide.select("time", ROW_NUMBER, **totals)
+    return [Batch(HOURLY, SOURCE, origin.label, rows)] if totals else []

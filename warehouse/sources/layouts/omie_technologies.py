@@ -1,0 +1,91 @@
+"""OMIE's `INT_PBC_TECNOLOGIAS_H` report: the power sold in the auction, by technology.
+
+It is a schedule and not metered output, so it is kept apart from the history that models read.
+"""
+
+import polars as pl
+
+from warehouse.observations import ROW_NUMBER, Batch
+from warehouse.schema import INSTANT, Column, Table
+from warehouse.sources.layout import Layout, Parsed
+from warehouse.sources.layouts.omie_reports import is_report, period_number
+from warehouse.sources.market_days import period_starts
+from warehouse.sources.reading.document import Document
+from warehouse.sources.reading.records import Records
+from warehouse.sources.reading.sheets import Header
+from warehouse.sources.reading.text import plain
+
+CLEARED_POWER = Table(
+    "cleared_power",
+    "One row an hour, area and technology: the power sold in the day-ahead auction.",
+    (
+        Column("time", "Start of the hour, UTC", INSTANT),
+        Column("area", "A zone, or both", pl.String(), choices=("ES", "PT", "MIBEL")),
+        Column("technology", "As OMIE names it, in plain letters", pl.String()),
+    ),
+    (Column("power_mw", "Mean over the hour", minimum=-100_000, maximum=100_000),),
+)
+
+_AREAS = {"espa": "ES", "portug": "PT", "mercado ib": "MIBEL"}
+_DAY = "fecha"
+_PERIOD = "hora|periodo"
+
+
+def _recognises(document: Document) -> bool:
+    return is_report(document) and "por tecnolog" in _title(document)
+
+
+def _title(document: Document) -> str:
+    return plain(" ".join(cell for row in document.sheets[0].head[:3] for cell in row.filled))
+
+
+def _parse(document: Document) -> Parsed:
+    headers = document.headers(lambda names: _DAY in names)
+    period = headers[0].find(_PERIOD) if headers else None
+    if period is None:
+        raise document.error(
+            "the report by technology has no columns 'Fecha' and 'Hora' or 'Periodo'"
+        )
+    header = headers[0]
+    technologies = [name for name in header.names if name and name not in {_DAY, period}]
+    if not technologies:
+        raise document.error("there is no column for any technology", header.row.number)
+    records = Records.under(header, [_DAY, period, *technologies])
+    days = records.groups(records.dates([_DAY], "dmy"))
+    hours = pl.concat(_hours(day, period, technologies) for day in days)
+    rows = (
+        hours.unpivot(technologies, index=["time", ROW_NUMBER], variable_name="technology")
+        .rename({"value": "power_mw"})
+        .drop_nulls("power_mw")
+        .with_columns(area=pl.lit(_area(document, header)))
+    )
+    note = "auction results, kept apart from the metered output that models use"
+    return Parsed([Batch(CLEARED_POWER, "omie", document.label, rows)], [note])
+
+
+def _area(document: Document, header: Header) -> str:
+    above = [row for row in header.sheet.head if row.number < header.row.number]
+    title = plain(" ".join(cell for row in above for cell in row.filled))
+    for word, area in _AREAS.items():
+        if word in title:
+            return area
+    raise document.error("the title names neither Spain, Portugal nor the Iberian market")
+
+
+def _hours(day: Records, period: str, technologies: list[str]) -> pl.DataFrame:
+    """Hours are in MWh and quarter-hours in MW, so an hour is the mean of its periods."""
+    numbers = [period_number(label) or 0 for label in day.text(period)]
+    for index, number in enumerate(numbers):
+        if number <= (numbers[index - 1] if index else 0):
+            raise day.error("the periods are not numbered in order from 1", index)
+    starts = period_starts(day.origin, day.dates([_DAY], "dmy")[0, 0], len(day), day.rows[-1])
+    periods = day.numbers(technologies, "comma").with_columns(
+        day.rows, pl.Series("time", starts, INSTANT).dt.truncate("1h")
+    )
+    # OMIE leaves a cell empty when the technology sold nothing.
+    sold = pl.col(technologies)
+    mean = pl.when(sold.count() > 0).then(sold.sum() / pl.len())
+    return periods.group_by("time", maintain_order=True).agg(pl.col(ROW_NUMBER).first(), mean)
+
+
+LAYOUT = Layout("OMIE report by technology", _recognises, _parse)
