@@ -3,18 +3,27 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import ndtri
 
 from models.calendar import Month
 from models.history import History
 from models.scenarios.driver import Columns, Driver, Request, Scenarios
+from models.scenarios.french_hours import draw_departures
 from models.scenarios.fuel_prices import monthly_fuel_prices
+from models.scenarios.persistence import Outlook, persistent_outlook
 from models.scenarios.timeline import Timeline, first_known
 from solvers.arrays import Floats
 
+COLUMN = "price_fr_eur_mwh"
 CCGT_EFFICIENCY = 0.55
 GAS_CO2_T_PER_MWH = 0.202
 STAND_IN_SHARE_OF_COST = 0.85
+# Added to price over cost before the logarithm, so that a very cheap month is not an outlier.
+OFFSET = 0.5
+USUAL_ERROR = 0.14
+LEAST_SHARE_OF_COST = 0.05
+# Renewables withdraw below zero, so the price falls only this share as fast from there.
+SLOPE_BELOW_ZERO = 0.1
+_CENTRING_STEPS = 4
 
 
 def gas_power_cost(fuel: Columns) -> Floats:
@@ -22,26 +31,71 @@ def gas_power_cost(fuel: Columns) -> Floats:
 
 
 def simulate(history: History, request: Request) -> Scenarios:
-    share = STAND_IN_SHARE_OF_COST * np.exp(0.25 * ndtri(request.percentiles["france"]))
-    return Scenarios({"price_fr_eur_mwh": share[:, None] * gas_power_cost(request.upstream)})
+    timeline = Timeline.of(history)
+    prices = timeline.hourly(COLUMN)
+    past_level = timeline.monthly_mean(prices)
+    past_cost = gas_power_cost(monthly_fuel_prices(timeline))
+    spread = np.log(np.maximum(past_level / past_cost, LEAST_SHARE_OF_COST) + OFFSET)
+    cost = np.atleast_2d(gas_power_cost(request.upstream)).mean(axis=1, keepdims=True)
+
+    if (problem := timeline.shortfall(spread)) is not None:
+        stand_in = Outlook(np.log(STAND_IN_SHARE_OF_COST + OFFSET), USUAL_ERROR, spread)
+        warning = (
+            f"{COLUMN} {problem}; {STAND_IN_SHARE_OF_COST:.0%} of the cost of gas-fired power"
+            " stands in for every hour."
+        )
+        return Scenarios({COLUMN: _level(stand_in, cost, request)}, warnings=(warning,))
+
+    outlook = persistent_outlook(timeline, spread, request.month, USUAL_ERROR)
+    level = _level(outlook, cost, request)
+    hours = np.diff(timeline.month_hours)
+    past_departures = prices[: hours.sum()] - np.repeat(past_level, hours)
+    past_departures /= np.repeat(_scale(past_level, past_cost), hours)
+    departures = _scale(level, cost) * draw_departures(timeline, past_departures, request)
+    return Scenarios(
+        {COLUMN: prices_with_mean(level, departures)}, {"france": timeline.by_month(outlook.errors)}
+    )
 
 
 def observe(history: History, months: Sequence[Month]) -> list[Columns]:
     timeline = Timeline.of(history, months)
-    prices = timeline.hourly("price_fr_eur_mwh")
+    prices = timeline.hourly(COLUMN)
     cost = gas_power_cost(monthly_fuel_prices(timeline))
     levels = first_known(timeline.monthly_mean(prices), STAND_IN_SHARE_OF_COST * cost)
     return [
-        {"price_fr_eur_mwh": first_known(prices[timeline.hour_slice(m)], levels[timeline.index(m)])}
-        for m in months
+        {COLUMN: first_known(prices[timeline.hour_slice(month)], levels[timeline.index(month)])}
+        for month in months
     ]
+
+
+def prices_with_mean(level: Floats, departures: Floats) -> Floats:
+    """Shifts each draw's departures until, flattened below zero, they average to its level."""
+    latent = level + departures - departures.mean(axis=1, keepdims=True)
+    for _ in range(_CENTRING_STEPS):
+        slopes = np.where(latent < 0, SLOPE_BELOW_ZERO, 1)
+        excess = (slopes * latent).mean(axis=1, keepdims=True) - level
+        latent -= excess / slopes.mean(axis=1, keepdims=True)
+    return np.where(latent < 0, SLOPE_BELOW_ZERO * latent, latent)
+
+
+def _level(outlook: Outlook, cost: Floats, request: Request) -> Floats:
+    share = np.exp(outlook.quantiles(request.percentiles["france"])) - OFFSET
+    return cost * np.maximum(share, LEAST_SHARE_OF_COST)[:, None]
+
+
+def _scale(level: Floats, cost: Floats) -> Floats:
+    """The unit of hourly swings, which last in a cheap month because gas still sets the peaks."""
+    return (np.maximum(level, 0) + cost) / 2
 
 
 DRIVER = Driver(
     name="france",
-    description="The hourly French price, tied to the cost of gas-fired power.",
+    description=(
+        "The French price: a persistent, seasonal multiple of the cost of gas-fired power, with the"
+        " hourly shape of recent seasons and daily swings that follow Spanish wind and sun."
+    ),
     factors=("france",),
-    columns={"price_fr_eur_mwh": "Day-ahead price in France"},
+    columns={COLUMN: "Day-ahead price in France"},
     simulate=simulate,
     observe=observe,
     needs=("fuel", "wind", "solar"),

@@ -14,22 +14,25 @@ from models.history import History
 from models.scenarios import fuel_prices
 from models.scenarios.driver import Columns, Driver, Request, Scenarios
 from models.scenarios.fuel_prices import Quotes
-from models.scenarios.shrinkage import shrunk_mean
+from models.scenarios.seasons import DAYS_A_YEAR, harmonics
+from models.scenarios.shrinkage import shrunk_fit, shrunk_mean
 from models.scenarios.timeline import STALE_AFTER_MONTHS, Timeline
 from solvers.arrays import Floats
 
-DAYS_A_MONTH = 30.44
+DAYS_A_MONTH = DAYS_A_YEAR / 12
 TAIL_DEGREES_OF_FREEDOM = 4
 # The exponential of a Student variable has no mean, so moves level off at this factor.
 LARGEST_MOVE = 8.0
 VOLATILITY_HALF_LIFE_MONTHS = 4
 VOLATILITY_PRIOR_MONTHS = 2
-# A random walk ends a month beyond that month's mean, by about this share of the mean's last change.
-MOMENTUM = 0.27
+# A month ends beyond its own mean, by about this share of the mean's last change.
+MOMENTUM = 0.4
 SPOT_DAYS = 3
 OLDEST_FUTURE = timedelta(days=7)
-LONGEST_FUTURE = timedelta(days=92)
+LONGEST_FUTURE = timedelta(days=184)
+# Futures carry a premium over the spot price that follows, so the spot keeps a say.
 FUTURE_WEIGHT = 0.75
+SEASON_PENALTY = 12
 
 
 @dataclass(frozen=True)
@@ -65,11 +68,13 @@ def simulate(history: History, request: Request) -> Scenarios:
     columns, shocks = {}, {}
     for fuel, past in quotes.items():
         anchor = _latest_price(timeline, past, fuel)
-        centre = anchor.price
-        if fuel is _GAS and (future := _gas_future(timeline, past, request.month, anchor)):
-            centre = future**FUTURE_WEIGHT * centre ** (1 - FUTURE_WEIGHT)
         changes = np.diff(np.log(past.monthly), prepend=np.nan)
-        days_ahead = (request.month.first_day - timeline.first.first_day).days - anchor.day
+        centre = anchor.price
+        if fuel is _GAS:
+            centre *= _seasonal_rise(timeline, changes, anchor, request.month)
+            if (future := _gas_future(history, request.month)) is not None:
+                centre = future**FUTURE_WEIGHT * centre ** (1 - FUTURE_WEIGHT)
+        days_ahead = timeline.day_of(request.month.first_day) - anchor.day
         scale = _scale(changes, fuel, days_ahead / DAYS_A_MONTH)
         columns[fuel.column] = centre * _moves(request.percentiles[fuel.factor], scale)[:, None]
         shocks[fuel.factor] = timeline.by_month(changes)
@@ -99,22 +104,31 @@ def _latest_price(timeline: Timeline, past: Quotes, fuel: _Fuel) -> _Anchor:
     if len(months) == 0:
         return _Anchor(fuel.stand_in, timeline.day_count)
     last = months[-1]
-    # A monthly mean says as much as a quote from about nine days before the month's end.
-    monthly_day = timeline.month_days[last + 1] - 0.3 * DAYS_A_MONTH
+    monthly_day = timeline.month_days[last : last + 2].mean()
     if len(days) > 0 and days[-1] >= monthly_day:
         latest = days[days > days[-1] - SPOT_DAYS]
         return _Anchor(float(np.median(past.daily[latest])), float(latest.mean()))
     change = past.monthly[last] / past.monthly[last - 1]
-    trend = (
-        change**MOMENTUM if np.isfinite(change) and timeline.shortfall(past.monthly) is None else 1
-    )
-    return _Anchor(past.monthly[last] * trend, monthly_day)
+    trending = np.isfinite(change) and timeline.shortfall(past.monthly) is None
+    return _Anchor(past.monthly[last] * (change**MOMENTUM if trending else 1), monthly_day)
 
 
-def _gas_future(timeline: Timeline, past: Quotes, month: Month, spot: _Anchor) -> float | None:
-    """The freshest, then shortest, recent future that covers the month, moved on with the spot."""
-    today = timeline.history.origin.astimezone(MADRID).date()
-    covering = timeline.history.gas_futures.with_columns(
+def _seasonal_rise(timeline: Timeline, changes: Floats, anchor: _Anchor, month: Month) -> float:
+    """The usual ratio of the month's price to the price on the anchor's day."""
+    angles = 2 * np.pi * timeline.month_days[:-1] / DAYS_A_YEAR
+    waves = harmonics(angles, 1)[:, 1:]
+    cosine, sine = shrunk_fit(waves, changes, (0, 0), SEASON_PENALTY)
+    middle = timeline.day_of(month.first_day) + DAYS_A_MONTH / 2
+    ends = 2 * np.pi * np.array([anchor.day, middle]) / DAYS_A_YEAR
+    # The fit is to monthly changes, so the level is its integral.
+    levels = (cosine * np.sin(ends) - sine * np.cos(ends)) * 12 / (2 * np.pi)
+    return float(np.exp(levels[1] - levels[0]))
+
+
+def _gas_future(history: History, month: Month) -> float | None:
+    """The price of the freshest, then shortest, recent future that covers the month."""
+    today = history.origin.astimezone(MADRID).date()
+    covering = history.gas_futures.with_columns(
         length=pl.col("delivery_end") - pl.col("delivery_start")
     ).filter(
         pl.col("trade_date") >= today - OLDEST_FUTURE,

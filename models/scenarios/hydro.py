@@ -10,9 +10,9 @@ from models.calendar import ZONES, Month, Zone
 from models.history import History
 from models.scenarios.driver import Columns, Driver, Request, Scenarios
 from models.scenarios.hydro_rules import OperatingRules, fit_rules
-from models.scenarios.inflows import InflowModel, fit_inflows
+from models.scenarios.inflows import OFFSET, InflowModel, fit_inflows
 from models.scenarios.shrinkage import shrunk_mean
-from models.scenarios.timeline import Timeline, first_known, held
+from models.scenarios.timeline import Timeline, first_known, held, lagged
 from models.scenarios.water_balance import WaterBalance, water_balance
 from solvers.arrays import Floats
 
@@ -21,6 +21,16 @@ USUAL_CORRELATION = 0.85
 LOWEST_STOCK_SHARE = 0.1
 # What a month's extra inflow adds to the next month's release, relative to its own.
 CARRY_OVER = 0.5
+
+
+@dataclass(frozen=True)
+class _Water:
+    """Inflow in MW and opening stock in GWh: of many months, or of many draws of one month."""
+
+    months: list[Month]
+    inflow: Floats
+    inflow_before: Floats
+    stock: Floats
 
 
 @dataclass(frozen=True)
@@ -43,21 +53,30 @@ class _Basin:
     def pumping_power(self) -> Floats:
         return np.maximum(held(self.balance.pumping_power, STAND_IN_PUMPING_MW[self.zone]), 0)
 
-    def release(self, months: list[Month], inflow: Floats, stock: Floats) -> Floats:
-        return self.rules.release(months, inflow, self.balance.reservoirs.surplus(stock, months))
+    def release(self, water: _Water) -> Floats:
+        return self.rules.release(
+            water.months, water.inflow, water.inflow_before, self.surplus(water)
+        )
 
-    def columns(
-        self, months: list[Month], inflow: Floats, stock: Floats, river: Floats, pumping: Floats
-    ) -> dict[str, Floats]:
+    def surplus(self, water: _Water) -> Floats:
+        return self.balance.reservoirs.surplus(water.stock, water.months)
+
+    def past_water(self, timeline: Timeline) -> _Water:
+        """Each past month's water, with normal inflow where it is unknown."""
+        inflow = first_known(self.balance.inflow, self.inflows.inflow(timeline.months, anomaly=0))
+        stock = self.balance.reservoirs.stock_gwh[timeline.month_days[:-1]]
+        return _Water(timeline.months, inflow, first_known(lagged(inflow, 1), inflow), stock)
+
+    def columns(self, water: _Water, river: Floats, pumping: Floats) -> dict[str, Floats]:
         """The one definition of the columns, for past months and for draws alike."""
-        release = np.maximum(self.release(months, inflow, stock), river)
+        release = np.maximum(self.release(water), river)
         return {
             f"run_of_river_{self.zone}_mw": river,
-            f"inflow_{self.zone}_mw": inflow,
-            f"reservoir_{self.zone}_gwh": stock,
-            f"reservoir_surplus_{self.zone}_pu": self.balance.reservoirs.surplus(stock, months),
+            f"inflow_{self.zone}_mw": water.inflow,
+            f"reservoir_{self.zone}_gwh": water.stock,
+            f"reservoir_surplus_{self.zone}_pu": self.surplus(water),
             f"usual_release_{self.zone}_mw": release,
-            f"hydro_power_{self.zone}_mw": self.rules.power(months, release),
+            f"hydro_power_{self.zone}_mw": self.rules.power(water.months, release),
             f"pumping_power_{self.zone}_mw": pumping,
         }
 
@@ -80,15 +99,13 @@ def simulate(history: History, request: Request) -> Scenarios:
 
 def observe(history: History, months: Sequence[Month]) -> list[Columns]:
     timeline = Timeline.of(history, months)
-    past = timeline.months
     columns: dict[str, Floats] = {}
     for zone in ZONES:
         basin = _Basin.fit(timeline, zone)
-        inflow = first_known(basin.balance.inflow, basin.inflows.inflow(past, anomaly=0))
-        stock = basin.balance.reservoirs.stock_gwh[timeline.month_days[:-1]]
-        usual_river = basin.rules.run_of_river(inflow, basin.release(past, inflow, stock))
+        water = basin.past_water(timeline)
+        usual_river = basin.rules.run_of_river(water.inflow, basin.release(water))
         river = first_known(basin.balance.run_of_river, usual_river)
-        columns |= basin.columns(past, inflow, stock, river, basin.pumping_power)
+        columns |= basin.columns(water, river, basin.pumping_power)
     return [timeline.constants(columns, month) for month in months]
 
 
@@ -102,7 +119,7 @@ def _surprises(
     """
     generator = request.generator("inflow")
     shared, own = generator.standard_normal((2, request.draws, len(months)))
-    worth = spain.inflow(months, anomaly=0) + 0.3 * spain.typical_mw
+    worth = spain.inflow(months, anomaly=0) + OFFSET * spain.typical_mw
     direction = spain.response(months) @ (worth * CARRY_OVER ** np.arange(len(months))[::-1])
     direction /= np.linalg.norm(direction)
     shared += np.outer(ndtri(request.percentiles["inflow"]) - shared @ direction, direction)
@@ -118,18 +135,19 @@ def _delivery_month(
     """Carries each draw's stock to the last of the months, and gives that month's columns."""
     generator = request.generator(f"release_{basin.zone}")
     reservoirs, rules = basin.balance.reservoirs, basin.rules
+    lowest = LOWEST_STOCK_SHARE * reservoirs.largest_gwh
     stock = np.full(request.draws, reservoirs.stock_gwh[timeline.month_days[-1]])
-    for step, month in enumerate(months[:-1]):
-        release = basin.release([month], inflow[:, step], stock)
-        release += rules.release_error_mw * generator.standard_normal(request.draws)
-        stock = stock + (inflow[:, step] - np.maximum(release, 0)) * month.hour_count / 1000
-        stock = np.clip(stock, LOWEST_STOCK_SHARE * reservoirs.largest_gwh, reservoirs.largest_gwh)
-    release = basin.release(months[-1:], inflow[:, -1], stock)
-    river = rules.run_of_river(inflow[:, -1], release)
+    water = _Water(months[:1], inflow[:, 0], basin.past_water(timeline).inflow[-1:], stock)
+    for step, month in enumerate(months[1:], 1):
+        whim = rules.release_error_mw * generator.standard_normal(request.draws)
+        storing = water.inflow - np.maximum(basin.release(water) + whim, 0)
+        stock = water.stock + storing * (month - 1).hour_count / 1000
+        stock = np.clip(stock, lowest, reservoirs.largest_gwh)
+        water = _Water([month], inflow[:, step], water.inflow, stock)
+    release = basin.release(water)
+    river = rules.run_of_river(water.inflow, release)
     river += rules.river_error * release * generator.standard_normal(request.draws)
-    return basin.columns(
-        months[-1:], inflow[:, -1], stock, np.maximum(river, 0), basin.pumping_power[-1:]
-    )
+    return basin.columns(water, np.maximum(river, 0), basin.pumping_power[-1:])
 
 
 def _warnings(timeline: Timeline, basin: _Basin) -> list[str]:

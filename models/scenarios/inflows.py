@@ -12,10 +12,15 @@ from models.scenarios.water_balance import WaterBalance
 from solvers.arrays import Floats, Integers
 
 # Added before the logarithm, in units of typical output, since summer inflow is close to nothing.
-OFFSET = 0.3
-_USUAL_CYCLE = (0.1, 0.3, 0.0, 0.5, 0.0)
-_USUAL_PERSISTENCE = 0.55
-_USUAL_SURPRISE = (0.24, 0.11, 0.03)
+OFFSET = 0.6
+_USUAL_CYCLE = (0.3, 0.3, 0.0, 0.35, -0.1)
+_USUAL_PERSISTENCE = 0.7
+_USUAL_SIGNS = (0.5, 0.6, -0.5)
+_FRESH_DAYS = 5
+# Surprises in sample understate those to come: by this share at first, and less as data grow.
+_WIDENING = 0.25
+_WIDENING_MONTHS = 80
+_USUAL_SURPRISE = (0.21, 0.08, 0.05)
 _MEAN_ABSOLUTE_TO_DEVIATION = np.sqrt(np.pi / 2)
 
 
@@ -58,27 +63,23 @@ class InflowModel:
 def fit_inflows(timeline: Timeline, balance: WaterBalance) -> InflowModel:
     wetness = _wetness(balance.inflow, balance)
     seasons = season_of(timeline.months, 2)
-    cycle = shrunk_fit(seasons, wetness, _USUAL_CYCLE, (6, 12, 18, 12, 18))
+    cycle = shrunk_fit(seasons, wetness, _USUAL_CYCLE, (12, 18, 24, 18, 24))
     anomaly = wetness - seasons @ cycle
     before = lagged(anomaly, 1)[:, None]
     persistence = float(np.clip(shrunk_fit(before, anomaly, [_USUAL_PERSISTENCE], 2)[0], 0, 0.9))
 
-    # The last weeks say more about the next month than the whole last month does.
+    # Rivers rise at once, so their last days tell of rain that the stock does not show yet.
     cuts = np.append(timeline.month_days[:-1], timeline.day_count)
-    signs = np.column_stack(
-        [
-            first_known(np.append(np.nan, anomaly), 0),
-            _recent_anomaly(timeline, balance, balance.daily_inflow, cuts, 21, 7),
-            _recent_anomaly(timeline, balance, balance.daily_run_of_river, cuts, 5, 0),
-            _recent_anomaly(timeline, balance, balance.daily_run_of_river, cuts, 30, 0),
-        ]
-    )
-    expected = signs @ shrunk_fit(signs[:-1], anomaly, (0.4, 0.1, 0.4, -0.3), 1.0)
-    misses = anomaly - expected[:-1]
+    river = [_river_anomaly(balance, cuts, days) for days in (_FRESH_DAYS, 30)]
+    signs = np.column_stack([first_known(np.append(np.nan, anomaly), 0), *river])
+    expected = signs @ shrunk_fit(signs[:-1], anomaly, _USUAL_SIGNS, penalty=1)
+
+    misses = anomaly - persistence * signs[:-1, 0]
     sizes = _MEAN_ABSOLUTE_TO_DEVIATION * np.abs(misses)
     surprise_cycle = shrunk_fit(season_of(timeline.months, 1), sizes, _USUAL_SURPRISE, 12)
     surprises = misses / _deviation(timeline.months, surprise_cycle)
     surprise_cycle *= shrunk_spread(surprises, prior=1, weight=12)
+    surprise_cycle *= 1 + _WIDENING / (1 + np.isfinite(misses).sum() / _WIDENING_MONTHS)
     return InflowModel(
         balance.typical_mw, cycle, surprise_cycle, persistence, float(expected[-1]), surprises
     )
@@ -89,17 +90,17 @@ def _wetness(flow_mw: Floats, balance: WaterBalance) -> Floats:
 
 
 def _deviation(months: list[Month], surprise_cycle: Floats) -> Floats:
-    return np.maximum(season_of(months, 1) @ surprise_cycle, 0.3 * surprise_cycle[0])
+    deviation: Floats = season_of(months, 1) @ surprise_cycle
+    return np.maximum(deviation, float(surprise_cycle[0]) / 2)
 
 
-def _recent_anomaly(
-    timeline: Timeline, balance: WaterBalance, daily: Floats, cuts: Integers, start: int, end: int
-) -> Floats:
-    """Wetness from `start` to `end` days before each cut, less its cycle; 0 where unknown."""
-    windows = np.append(np.full(start, np.nan), daily)[cuts[:, None] + np.arange(start - end)]
+def _river_anomaly(balance: WaterBalance, cuts: Integers, days: int) -> Floats:
+    """Wetness of the run-of-river over the days before each cut, less its cycle; 0 if unknown."""
+    padded = np.append(np.full(days, np.nan), balance.daily_run_of_river)
+    windows = padded[cuts[:, None] + np.arange(days)]
     counts = np.isfinite(windows).sum(axis=1)
     means = np.where(counts > 0, np.nansum(windows, axis=1) / np.maximum(counts, 1), np.nan)
     wetness = _wetness(means, balance)
     seasons = harmonics(2 * np.pi * cuts / DAYS_A_YEAR, 2)
-    cycle = shrunk_fit(seasons, wetness, np.zeros(5).tolist(), (0.01, 1, 3, 1, 3))
+    cycle = shrunk_fit(seasons, wetness, [0.0] * 5, (0.01, 1, 3, 1, 3))
     return first_known(wetness - seasons @ cycle, 0)

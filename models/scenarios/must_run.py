@@ -8,8 +8,9 @@ import numpy as np
 from models.calendar import ZONES, Month, Zone
 from models.history import History
 from models.scenarios.driver import Columns, Driver, Request, Scenarios
-from models.scenarios.shrinkage import shrunk_mean, shrunk_spread
-from models.scenarios.timeline import Timeline, first_known, held, lagged
+from models.scenarios.persistence import persistent_outlook
+from models.scenarios.shrinkage import NO_WEIGHT, shrunk_mean
+from models.scenarios.timeline import Timeline, first_known, held
 from solvers.arrays import Floats
 
 STAND_IN_SHARE_OF_DEMAND: dict[Zone, float] = {"es": 0.17, "pt": 0.13}
@@ -18,9 +19,9 @@ STAND_IN_LINE_MW = {"fr": 2_600.0, "pt": 3_000.0}
 # The French line is full far more often, so its usual limit lies at a lower quantile of the flow.
 LINE_QUANTILE = {"fr": 0.90, "pt": 0.99}
 INFLEXIBLE_GAS_QUANTILE = 0.05
-MONTHLY_PERSISTENCE = 0.6
-LEVEL_HALF_LIFE_MONTHS = 6
-USUAL_ERROR_SHARE = 0.12
+EXPORT_HALF_LIFE_MONTHS = 2
+USUAL_ERROR = 0.15
+LEAST_SHARE_OF_MEDIAN = 0.25
 
 
 @dataclass(frozen=True)
@@ -38,21 +39,23 @@ class _Record:
 def simulate(history: History, request: Request) -> Scenarios:
     timeline = Timeline.of(history)
     record = _record(timeline)
-    steps = timeline.steps_to(request.month)
     filled = record.filled()
-    columns = {name: values[-1:, None] for name, values in filled.items()}
-    export = _forecast(record.measured["export_ma_mw"], steps)[-1]
+    columns = {name: values[-1:] for name, values in filled.items()}
+    export = shrunk_mean(record.measured["export_ma_mw"], 0, NO_WEIGHT, EXPORT_HALF_LIFE_MONTHS)
     if timeline.shortfall(record.measured["export_ma_mw"]) is None:
-        columns["export_ma_mw"] = np.array([[export]])
+        columns["export_ma_mw"] = np.array([export])
     for zone in ZONES:
         name = f"must_run_{zone}_mw"
-        if timeline.shortfall(record.measured[name]) is None:
-            # Supply net of Morocco does not jump when that flow starts to be reported.
-            past, future = (filled, columns) if zone == "es" else ({}, {})
-            net = record.measured[name] - past.get("export_ma_mw", 0)
-            draws = _draws(net, steps, request.generator(name), request.draws)
-            columns[name] = np.maximum(draws[:, None] + future.get("export_ma_mw", 0), 0)
-    return Scenarios(columns, warnings=_warnings(timeline, record))
+        supply = record.measured[name]
+        if timeline.shortfall(supply) is None:
+            if zone == "es":
+                # Put every month on the footing of the coming export, reported then or not.
+                supply = supply - filled["export_ma_mw"] + columns["export_ma_mw"]
+            columns[name] = _draws(timeline, supply, request, name)
+    return Scenarios(
+        {name: values[:, None] for name, values in columns.items()},
+        warnings=_warnings(timeline, record),
+    )
 
 
 def observe(history: History, months: Sequence[Month]) -> list[Columns]:
@@ -74,7 +77,9 @@ def _record(timeline: Timeline) -> _Record:
     for zone in ZONES:
         demand = timeline.hourly(f"demand_{zone}_mw")
         measured[f"must_run_{zone}_mw"] = _must_run(timeline, zone, demand - imports[zone])
-        usual = shrunk_mean(timeline.monthly_mean(demand)[-12:], STAND_IN_DEMAND_MW[zone], 1e-6)
+        usual = shrunk_mean(
+            timeline.monthly_mean(demand)[-12:], STAND_IN_DEMAND_MW[zone], NO_WEIGHT
+        )
         stand_ins[f"must_run_{zone}_mw"] = STAND_IN_SHARE_OF_DEMAND[zone] * usual
     for border, flow in flows.items():
         name = f"line_{border}_mw"
@@ -100,23 +105,13 @@ def _must_run(timeline: Timeline, zone: Zone, own_supply: Floats) -> Floats:
     return np.maximum(timeline.monthly_mean(own_supply - modelled - gas) + inflexible_gas, 0)
 
 
-def _forecast(values: Floats, steps: int) -> Floats:
-    """From each month, the forecast `steps` ahead: its value, fading into the recent level."""
-    latest = held(values, 0)
-    level = np.array(
-        [
-            shrunk_mean(values[: index + 1], value, 1e-6, LEVEL_HALF_LIFE_MONTHS)
-            for index, value in enumerate(latest)
-        ]
+def _draws(timeline: Timeline, supply: Floats, request: Request, name: str) -> Floats:
+    logarithms = np.log(
+        np.maximum(supply, LEAST_SHARE_OF_MEDIAN * np.nanmedian(supply)).clip(min=1)
     )
-    return np.asarray(level + MONTHLY_PERSISTENCE**steps * (latest - level), dtype=np.float64)
-
-
-def _draws(values: Floats, steps: int, generator: np.random.Generator, count: int) -> Floats:
-    forecasts = _forecast(values, steps)
-    errors = values - lagged(np.where(np.isfinite(values), forecasts, np.nan), steps)
-    spread = shrunk_spread(errors, USUAL_ERROR_SHARE * forecasts[-1], weight=3, half_life=24)
-    return np.asarray(forecasts[-1] + spread * generator.standard_normal(count), dtype=np.float64)
+    outlook = persistent_outlook(timeline, logarithms, request.month, USUAL_ERROR)
+    percentiles = (request.generator(name).permutation(request.draws) + 0.5) / request.draws
+    return np.exp(outlook.quantiles(percentiles))
 
 
 def _warnings(timeline: Timeline, record: _Record) -> tuple[str, ...]:

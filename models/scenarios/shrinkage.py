@@ -11,6 +11,9 @@ from models.calendar import Month
 from models.scenarios.seasons import harmonics
 from solvers.arrays import Floats
 
+# The weight of a prior that counts only when there are no data at all.
+NO_WEIGHT = 1e-9
+
 _HUBER_THRESHOLD = 2.5
 _MAD_TO_DEVIATION = 1.4826
 _REWEIGHTINGS = 2

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import date, timedelta
 from functools import cached_property
 
 import numpy as np
@@ -41,7 +41,7 @@ class Timeline:
     def month_days(self) -> Integers:
         """The day on which each month starts, and the day after the last."""
         starts = [*self.months, self.months[-1] + 1]
-        return np.array([(month.first_day - self.first.first_day).days for month in starts])
+        return np.array([self.day_of(month.first_day) for month in starts])
 
     @cached_property
     def day_hours(self) -> Integers:
@@ -89,6 +89,9 @@ class Timeline:
         positions = np.searchsorted(self.month_days, self.days_of(rows["month"]), "right") - 1
         return _scatter(rows[column], positions, len(self.months))
 
+    def day_of(self, day: date) -> int:
+        return (day - self.first.first_day).days
+
     def days_of(self, dates: pl.Series) -> Integers:
         return (dates - self.first.first_day).dt.total_days().to_numpy()
 
@@ -100,7 +103,7 @@ class Timeline:
         result = np.full(len(self.months), np.nan)
         for index in np.flatnonzero(np.isfinite(self.monthly_mean(hourly))):
             values = hourly[
-                self.month_hours[max(index + 1 - window, 0)] : self.month_hours[index + 1]
+                self.month_hours[max(int(index) + 1 - window, 0)] : self.month_hours[index + 1]
             ]
             known = values[np.isfinite(values)]
             rank = round(level * (len(known) - 1))

@@ -7,7 +7,7 @@ import numpy as np
 
 from models.calendar import Month, Zone
 from models.scenarios.seasons import harmonics, year_angle
-from models.scenarios.shrinkage import shrunk_fit, shrunk_mean
+from models.scenarios.shrinkage import NO_WEIGHT, shrunk_fit, shrunk_mean
 from models.scenarios.timeline import Timeline, first_known, period_means
 from solvers.arrays import Floats
 
@@ -58,7 +58,6 @@ class WaterBalance:
     run_of_river: Floats
     peak: Floats
     pumping_power: Floats
-    daily_inflow: Floats
     daily_run_of_river: Floats
 
 
@@ -67,8 +66,6 @@ def water_balance(timeline: Timeline, zone: Zone) -> WaterBalance:
     output = np.maximum(timeline.hourly(f"hydro_{zone}_mw"), 0)
     pumping = timeline.hourly(f"pumping_{zone}_mw")
     net_output = output - PUMPING_EFFICIENCY * first_known(pumping, 0)
-    daily_release = period_means(net_output, timeline.day_hours)
-    daily_storing = 1000 * np.diff(reservoirs.stock_gwh) / np.diff(timeline.day_hours)
     daily_least = np.minimum.reduceat(output, timeline.day_hours[:-1])
 
     hours = np.diff(timeline.month_hours)
@@ -85,7 +82,6 @@ def water_balance(timeline: Timeline, zone: Zone) -> WaterBalance:
         run_of_river=period_means(daily_least, timeline.month_days),
         peak=timeline.monthly_quantile(output, 0.995),
         pumping_power=timeline.monthly_quantile(pumping, 0.998, window=12),
-        daily_inflow=daily_release + daily_storing,
         daily_run_of_river=daily_least,
     )
 
@@ -97,7 +93,7 @@ def _reservoirs(timeline: Timeline, zone: Zone) -> Reservoirs:
     starts = timeline.month_days.astype(np.float64)
     near = np.abs(starts[:, None] - days).min(axis=1, initial=np.inf) <= _LONGEST_GAP_DAYS / 2
     at_starts = np.where(near, np.interp(starts, days, stocks) if len(days) else np.nan, np.nan)
-    mean = max(shrunk_mean(at_starts, STAND_IN_STOCK_GWH[zone], weight=1e-6), 1)
+    mean = max(shrunk_mean(at_starts, STAND_IN_STOCK_GWH[zone], NO_WEIGHT), 1)
     terms = _cycle_terms(first_day + starts)
     cycle = mean * shrunk_fit(terms, at_starts / mean, _USUAL_STOCK_CYCLE, (0.01, 6, 12, 6, 12))
     largest = float(stocks.max(initial=_LEAST_HEADROOM * mean))
@@ -125,7 +121,7 @@ def _stock_measurements(timeline: Timeline, zone: Zone) -> tuple[Floats, Floats]
         usual = np.median(np.lib.stride_tricks.sliding_window_view(padded, 5), axis=1)
         plausible = np.abs(stocks - usual) <= _OUTLIER_SHARE * usual.max()
         days, stocks = days[plausible], stocks[plausible]
-    return days, stocks
+    return days.astype(np.float64), stocks
 
 
 def _daily_excess(midnights: Floats, days: Floats, excess: Floats) -> Floats:
