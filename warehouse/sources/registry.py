@@ -2,9 +2,12 @@
 
 from warehouse.sources.layout import Layout, Parsed
 from warehouse.sources.layouts import (
+    ecb,
     eex,
+    energy_charts,
     entsoe_csv,
     entsoe_xml,
+    esios_json,
     esios_table,
     investing,
     mibgas_curve,
@@ -14,7 +17,9 @@ from warehouse.sources.layouts import (
     omie_technologies,
     own_tables,
     redata_export,
+    redata_json,
     sendeco2,
+    world_bank,
 )
 from warehouse.sources.options import ImportOptions
 from warehouse.sources.reading.archives import unpack
@@ -27,12 +32,17 @@ LAYOUTS: tuple[Layout, ...] = (
     omie_prices.LAYOUT,
     entsoe_xml.LAYOUT,
     entsoe_csv.LAYOUT,
+    esios_json.LAYOUT,
     esios_table.LAYOUT,
+    redata_json.LAYOUT,
     redata_export.LAYOUT,
+    energy_charts.LAYOUT,
     mibgas_trades.LAYOUT,
     mibgas_curve.LAYOUT,
     eex.LAYOUT,
     sendeco2.LAYOUT,
+    ecb.LAYOUT,
+    world_bank.LAYOUT,
     investing.LAYOUT,
     own_tables.LAYOUT,
 )

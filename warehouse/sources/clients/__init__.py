@@ -1,0 +1,1 @@
+"""Downloads: one client a service, and the machinery that they share."""

@@ -1,0 +1,167 @@
+"""Polite and patient HTTP: pacing, time-outs, bounded retries, and a token that stays secret."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from http import HTTPStatus
+from urllib.parse import urlsplit
+
+import requests
+
+from warehouse.sources.clients.answers import Answer
+from warehouse.sources.clients.errors import (
+    BadTokenError,
+    BlockedError,
+    NoNetworkError,
+    ServiceError,
+)
+from warehouse.sources.clients.pacing import Clock, Pace, Pacer
+from warehouse.sources.clients.settings import PullSettings
+
+LARGEST_REPLY_BYTES = 200_000_000
+
+Parameters = Mapping[str, str | int | Sequence[int]]
+
+_PASSING_FAULTS = {408, 429, 500, 502, 503, 504}
+_ATTEMPTS_WHEN_OFFLINE = 2
+
+
+@dataclass(frozen=True)
+class Token:
+    """A secret, the environment variable that it came from, and the header that carries it."""
+
+    variable: str
+    header: str
+    value: str = field(repr=False)
+
+
+class Connection:
+    """The requests of one pull to one service."""
+
+    def __init__(
+        self, settings: PullSettings, pace: Pace, clock: Clock, token: Token | None = None
+    ) -> None:
+        self.request_count = 0
+        self._settings = settings
+        self._pace = pace
+        self._pacer = Pacer(pace, clock)
+        self._clock = clock
+        self._token = token
+        self._has_answered = False
+        self._session = requests.Session()
+        self._session.headers["User-Agent"] = "mibelcast"
+
+    def close(self) -> None:
+        self._session.close()
+
+    def get(
+        self,
+        url: str,
+        parameters: Parameters | None = None,
+        headers: Mapping[str, str] | None = None,
+    ) -> Answer:
+        """The service's answer, once passing faults have been waited out.
+
+        Statuses whose meaning differs between services, such as 400 and 404, are left to the
+        client.
+        """
+        host, attempt = urlsplit(url).hostname or url, 0
+        while True:
+            attempt += 1
+            wait = self._settings.first_retry_seconds * 2 ** (attempt - 1)
+            try:
+                answer = self._send(url, parameters or {}, headers or {})
+            except requests.RequestException as error:
+                # The library's own message may quote the request, so it is never passed on.
+                if attempt >= self._attempts_after(error):
+                    raise self._transport_error(error, host) from None
+            else:
+                self._refuse_if_turned_away(answer, host)
+                if answer.status not in _PASSING_FAULTS:
+                    return answer
+                wait = self._wait_before_retry(answer, host, attempt, wait)
+            self._clock.sleep(min(wait, self._settings.longest_wait_seconds))
+
+    def _send(self, url: str, parameters: Parameters, headers: Mapping[str, str]) -> Answer:
+        signed = {**headers, **self._token_header()}
+        self._pacer.wait_for_turn(urlsplit(url).path)
+        self.request_count += 1
+        with self._session.get(
+            url,
+            params=parameters,
+            headers=signed,
+            timeout=self._settings.timeout_seconds,
+            allow_redirects=self._token is None,  # A redirect would take the token along.
+            stream=True,
+        ) as response:
+            self._has_answered = True
+            content = bytearray()
+            for piece in response.iter_content(1 << 16):
+                content += piece
+                if len(content) > LARGEST_REPLY_BYTES:
+                    raise ServiceError(f"The reply is over {LARGEST_REPLY_BYTES:,} bytes long.")
+        if self._token:  # Error pages sometimes echo the request.
+            content = content.replace(self._token.value.encode(), b"[token]")
+        return Answer(response.status_code, bytes(content), response.headers.get("Retry-After"))
+
+    def _token_header(self) -> dict[str, str]:
+        if self._token is None:
+            return {}
+        if not (self._token.value.isascii() and self._token.value.isprintable()):
+            raise BadTokenError(
+                f"Bad token: {self._token.variable} holds characters that no token has. "
+                "Copy it again."
+            )
+        return {self._token.header: self._token.value}
+
+    def _refuse_if_turned_away(self, answer: Answer, host: str) -> None:
+        refused = answer.status in (HTTPStatus.UNAUTHORIZED, HTTPStatus.FORBIDDEN)
+        if refused and self._token and not answer.is_firewall_page:
+            raise BadTokenError(
+                f"Bad token: {host} did not accept the one in {self._token.variable} "
+                f"({answer.reason}). Correct it, or unset it to pull without this source."
+            )
+        if refused or answer.is_firewall_page:
+            raise BlockedError(
+                f"Blocked by the service: {host} turned this machine away ({answer.reason}). "
+                "Try again in some hours, or download its files in a browser and import them."
+            )
+
+    def _wait_before_retry(self, answer: Answer, host: str, attempt: int, usual: float) -> float:
+        asked = answer.seconds_to_wait(self._clock.now())
+        limited = answer.status == HTTPStatus.TOO_MANY_REQUESTS
+        if asked is not None and asked > self._settings.longest_wait_seconds:
+            raise BlockedError(
+                f"Blocked by the service: {host} asks for a pause of {asked:,.0f} s. "
+                "Pull again after it."
+            )
+        if attempt < self._settings.attempts:
+            return max(usual, asked or 0.0, self._pace.seconds * attempt if limited else 0.0)
+        if limited:
+            raise BlockedError(
+                f"Blocked by the service: {host} still counts too many requests. Pull again "
+                "later, or raise seconds_between_requests in mibelcast.toml."
+            )
+        raise ServiceError(f"{host} failed on every attempt ({answer.reason}). Pull again later.")
+
+    def _attempts_after(self, error: requests.RequestException) -> int:
+        offline = isinstance(error, requests.ConnectionError) and not self._has_answered
+        attempts = self._settings.attempts
+        return min(attempts, _ATTEMPTS_WHEN_OFFLINE) if offline else attempts
+
+    def _transport_error(self, error: requests.RequestException, host: str) -> ServiceError:
+        if isinstance(error, requests.exceptions.SSLError):
+            return NoNetworkError(
+                f"No secure connection to {host}: its certificate could not be verified. "
+                "Behind a company proxy, point REQUESTS_CA_BUNDLE at the proxy's certificate."
+            )
+        if isinstance(error, requests.ConnectionError):
+            return NoNetworkError(
+                f"No network: cannot reach {host}. Check the connection and HTTPS_PROXY, "
+                "then pull again."
+            )
+        if isinstance(error, requests.Timeout):
+            return ServiceError(
+                f"{host} did not answer within {self._settings.timeout_seconds:g} s. "
+                "Pull again later, or raise timeout_seconds in mibelcast.toml."
+            )
+        return ServiceError(f"{host} broke off its reply. Pull again later.")

@@ -1,0 +1,85 @@
+"""What a feed has downloaded: the raw replies, and the days that need no further request."""
+
+import gzip
+import json
+import zlib
+from collections.abc import Iterable, Iterator
+from datetime import date
+from pathlib import Path
+
+from warehouse.errors import WarehouseError
+from warehouse.files import replacing
+from warehouse.home import Home
+from warehouse.sources.clients.feeds import Span, spans_of
+
+FINAL = date.max
+
+
+def replies_folder(home: Home, source: str) -> Path:
+    return home.root / "replies" / source
+
+
+class Ledger:
+    """For each day that was asked for, the date from which it is due again.
+
+    It only saves requests. Without it, everything is downloaded again and nothing else changes.
+    """
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._file = folder / "ledger.json"
+        self._due: dict[date, date] = {}
+        self._replies: dict[str, None] = {}  # An ordered set: later replies revise earlier ones.
+        if self._file.exists():
+            self._load()
+
+    def due(self, days: Iterable[date], today: date) -> list[date]:
+        return [day for day in days if self._due.get(day, today) <= today]
+
+    def postpone(self, day: date, until: date) -> None:
+        self._due[day] = until
+
+    def keep(self, name: str, content: bytes, *, refused: bool = False) -> None:
+        """Keeps a reply. One that was refused never takes the place of one that was read."""
+        set_aside = f"refused/{name}"
+        kept = set_aside if refused else name
+        with replacing(self._folder / f"{kept}.gz") as temporary:
+            temporary.write_bytes(gzip.compress(content, compresslevel=3, mtime=0))
+        if not refused and set_aside in self._replies:
+            del self._replies[set_aside]
+            (self._folder / f"{set_aside}.gz").unlink(missing_ok=True)
+        self._replies.pop(kept, None)
+        self._replies[kept] = None
+
+    def reply_names(self) -> Iterator[str]:
+        """Oldest download first."""
+        return iter(self._replies)
+
+    def read(self, name: str) -> bytes:
+        path = self._folder / f"{name}.gz"
+        try:
+            return gzip.decompress(path.read_bytes())
+        except (OSError, EOFError, zlib.error) as error:
+            raise WarehouseError(f"{path} is missing or damaged. Pull with --refresh.") from error
+
+    def save(self) -> None:
+        days_by_due: dict[date, list[date]] = {}
+        for day, due in self._due.items():
+            days_by_due.setdefault(due, []).append(day)
+        spans = [
+            {"first": str(span.first), "last": str(span.last), "due": str(due)}
+            for due, days in sorted(days_by_due.items())
+            for span in spans_of(days)
+        ]
+        with replacing(self._file) as temporary:
+            temporary.write_text(json.dumps({"days": spans, "replies": [*self._replies]}, indent=1))
+
+    def _load(self) -> None:
+        try:
+            content = json.loads(self._file.read_text())
+            for span in content["days"]:
+                first, last, due = (date.fromisoformat(span[k]) for k in ("first", "last", "due"))
+                self._due.update(dict.fromkeys(Span(first, last), due))
+            self._replies = dict.fromkeys(content["replies"])
+        except (OSError, ValueError, KeyError, TypeError) as error:
+            raise WarehouseError(f"{self._file} is damaged. Delete it and pull again.") from error

@@ -1,0 +1,40 @@
+"""The `[pull]` section of mibelcast.toml."""
+
+from typing import Annotated
+from urllib.parse import urlsplit
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+
+
+def _base_address(address: str) -> str:
+    parts = urlsplit(address)
+    if parts.scheme not in ("http", "https") or not parts.hostname or parts.query:
+        raise ValueError("write it as https://host or https://host/path")
+    return address.rstrip("/")
+
+
+class _Section(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+
+class SourceSettings(_Section):
+    """Changes to one client's defaults, for a mirror or a service whose limits have moved."""
+
+    enabled: bool = True
+    address: Annotated[str, AfterValidator(_base_address)] | None = None
+    seconds_between_requests: float | None = Field(default=None, ge=0, le=3_600)
+    days_per_request: int | None = Field(default=None, ge=1)
+
+
+class PullSettings(_Section):
+    """How far back a pull goes and how patient it is."""
+
+    history_months: int = Field(default=50, ge=1, le=600)
+    timeout_seconds: float = Field(default=60, gt=0, le=3_600)
+    attempts: int = Field(default=4, ge=1, le=10)
+    first_retry_seconds: float = Field(default=2, ge=0, le=600)
+    longest_wait_seconds: float = Field(default=300, ge=0, le=3_600)
+    sources: dict[str, SourceSettings] = Field(default_factory=dict)
+
+    def of(self, source: str) -> SourceSettings:
+        return self.sources.get(source, SourceSettings())
