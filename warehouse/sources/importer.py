@@ -83,10 +83,10 @@ def import_paths(
             f"{home.root} holds a simulated market, which real data must not join. "
             "Set MIBELCAST_HOME to another folder."
         )
-    files = _files(paths)
+    files, named = _files(paths), set(paths)
     readings = []
     for done, file in enumerate(files, 1):
-        readings += _read_file(file, options or ImportOptions(), named=file in paths)
+        readings += _read_file(file, options or ImportOptions(), named=file in named)
         if progress:
             progress(done, len(files))
     _refuse_invalid(readings)
@@ -140,8 +140,7 @@ def _content(path: Path, label: str, *, named: bool) -> bytes:
                 return content
     except OSError as error:
         raise BadDataError(f"{label}: cannot be read ({error.strerror}).") from None
-    limit = limits.FILE_BYTES // limits.MEGABYTE
-    raise BadDataError(f"{label}: the file is larger than the limit of {limit} MB. Split it.")
+    raise BadDataError(f"{label}: {limits.too_large(limits.FILE_BYTES)}.")
 
 
 def _read(document: Document, *, named: bool) -> _Reading:

@@ -27,7 +27,7 @@ def _parse(document: Document) -> Parsed:
     auctions = records.where(wanted)
     rows = (
         auctions.dates(["date"])
-        .with_columns(auctions.rows, co2_eur_t=auctions.numbers([_PRICE])[_PRICE])
+        .with_columns(auctions.rows, co2_eur_t=auctions.prices(_PRICE))
         .drop_nulls("co2_eur_t")
         .group_by("date", maintain_order=True)  # Some days have two auctions.
         .agg(pl.col(ROW_NUMBER).first(), pl.col("co2_eur_t").mean())

@@ -91,7 +91,7 @@ def _batches(records: Records, area: str, interval: str, columns: dict[str, str]
     entsoe.check_zone(origin, zone, zones, f"the area {quoted(area)}")
 
     # The old layout has an empty row for the hour that spring skips, and for hours still to come.
-    values = records.numbers(list(columns), "point").rename(columns)
+    values = records.numbers(list(columns)).rename(columns)
     given = values.select(pl.any_horizontal(pl.all().is_not_null())).to_series()
     if not given.any():
         return []

@@ -64,7 +64,7 @@ def power_batches(origin: Origin, zone: str, series: Mapping[str, pl.DataFrame])
     """Hourly means of one zone's series, each given as readings: `time`, `value` and `row`."""
     hours = [
         to_hours(readings, origin.label).with_columns(series=pl.lit(name))
-        for name, readings in series.items()
+        for name, readings in _with_idle_pumps(series).items()
         if readings["value"].count()
     ]
     if not hours:
@@ -74,11 +74,6 @@ def power_batches(origin: Origin, zone: str, series: Mapping[str, pl.DataFrame])
         .with_columns(pl.col(ROW_NUMBER).min().over("time"))
         .pivot("series", index=["time", ROW_NUMBER], values="value")
     )
-    if {PUMPING, PUMPED_OUTPUT} <= set(wide.columns):
-        # Some operators publish only the direction in which the plants are running.
-        both = pl.col(PUMPING, PUMPED_OUTPUT)
-        running = pl.any_horizontal(both.is_not_null())
-        wide = wide.with_columns(pl.when(running).then(both.fill_null(0)))
     totals = {
         f"{name}_{zone}_mw": pl.sum_horizontal(
             *parts.required, *(p for p in parts.optional if p in wide.columns), ignore_nulls=False
@@ -88,3 +83,16 @@ def power_batches(origin: Origin, zone: str, series: Mapping[str, pl.DataFrame])
     }
     rows = wide.select("time", ROW_NUMBER, **totals)
     return [Batch(HOURLY, SOURCE, origin.label, rows)] if totals else []
+
+
+def _with_idle_pumps(series: Mapping[str, pl.DataFrame]) -> Mapping[str, pl.DataFrame]:
+    """Some operators publish only the direction in which pumped storage is running."""
+    names = (PUMPING, PUMPED_OUTPUT)
+    given = [series[name].drop_nulls("value") for name in names if name in series]
+    if len(given) < len(names) or any(readings.is_empty() for readings in given):
+        return series
+    filled = dict(series)
+    for name, own, other in zip(names, given, reversed(given), strict=True):
+        idle = other.join(own, on="time", how="anti").with_columns(value=0.0)
+        filled[name] = pl.concat([own, idle])
+    return filled

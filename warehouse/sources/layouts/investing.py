@@ -7,7 +7,7 @@ import polars as pl
 from warehouse.history_tables import DAILY, MONTHLY
 from warehouse.observations import ROW_NUMBER, Batch
 from warehouse.sources.layout import Layout, Parsed
-from warehouse.sources.options import DateOrder, DecimalMark
+from warehouse.sources.options import DateOrder
 from warehouse.sources.reading.document import Document
 from warehouse.sources.reading.duplicates import without_duplicates
 from warehouse.sources.reading.records import Records
@@ -19,7 +19,6 @@ class _Edition:
     close: str
     opening: str
     order: DateOrder
-    mark: DecimalMark
 
     def fits(self, names: list[str]) -> bool:
         return all(name in names for name in (self.day, self.close, self.opening))
@@ -33,9 +32,9 @@ class _Series:
 
 
 _EDITIONS = (
-    _Edition("date", "price", "open", "mdy", "point"),
-    _Edition("fecha", "ultimo", "apertura", "dmy", "comma"),
-    _Edition("data", "ultimo", "abertura", "dmy", "comma"),
+    _Edition("date", "price", "open", "mdy"),
+    _Edition("fecha", "ultimo", "apertura", "dmy"),
+    _Edition("data", "ultimo", "abertura", "dmy"),
 )
 SERIES = {
     "co2": _Series("EUR/t", daily="co2_eur_t"),
@@ -62,7 +61,7 @@ def _parse(document: Document) -> Parsed:
         )
     records = Records.under(document.headers(edition.fits)[0], [edition.day, edition.close])
     quotes = records.dates([edition.day], edition.order).select(
-        records.rows, date=edition.day, close=records.numbers([edition.close], edition.mark)[:, 0]
+        records.rows, date=edition.day, close=records.prices(edition.close)
     )
     quotes = without_duplicates(records.origin, quotes, ["date"], records.notes).drop_nulls()
     if len(quotes) > 2 and (quotes["date"].sort().diff().dt.total_days() >= 7).all():

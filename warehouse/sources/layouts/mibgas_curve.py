@@ -13,7 +13,7 @@ from warehouse.sources.reading.document import Document
 from warehouse.sources.reading.duplicates import without_duplicates
 from warehouse.sources.reading.origin import quoted
 from warehouse.sources.reading.records import Records
-from warehouse.sources.reading.text import plain
+from warehouse.sources.reading.text import count_of, plain
 
 _PRICE = "price eur mwh"
 _COLUMNS = ("product", "delivery", _PRICE)
@@ -30,11 +30,10 @@ def _fits(names: list[str]) -> bool:
 
 def _parse(document: Document) -> Parsed:
     records = Records.under(document.headers(_fits)[0], _COLUMNS)
-    quotes = records.numbers([_PRICE], "comma").select(
-        records.rows,
+    quotes = records.rows.to_frame().with_columns(
         product=records.labels("product"),
         delivery=records.text("delivery"),
-        price_eur_mwh=_PRICE,
+        price_eur_mwh=records.prices(_PRICE),
     )
     forwards = quotes.filter(pl.col("product").is_in(list(_MONTHS_LONG)))
     periods = [_delivery(document, *quote[:3]) for quote in forwards.iter_rows()]
@@ -51,7 +50,8 @@ def _parse(document: Document) -> Parsed:
     spot = days.filter(pl.Series(tomorrow, dtype=pl.Boolean)).select(
         ROW_NUMBER, date=today + _DAY, gas_eur_mwh="price_eur_mwh"
     )
-    notes: list[str] = []
+    others = len(quotes) - len(spot) - len(futures)
+    notes = [f"skipped {count_of(others, 'row')} of other products"] if others else []
     batches = []
     for table, rows in ((DAILY, spot), (GAS_FUTURES, futures)):
         priced = without_duplicates(document.origin, rows.drop_nulls(), table.key_names, notes)

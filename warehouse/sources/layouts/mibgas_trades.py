@@ -58,7 +58,7 @@ def _parse_sheet(header: Header, price: str) -> Parsed:
         .with_columns(
             records.rows,
             product=product.filter(wanted),
-            price_eur_mwh=records.numbers([price], "point")[price],
+            price_eur_mwh=records.prices(price),
         )
         .drop_nulls("price_eur_mwh")
     )

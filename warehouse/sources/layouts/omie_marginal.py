@@ -7,10 +7,10 @@ from datetime import date
 from warehouse.observations import Batch
 from warehouse.sources.layout import Layout, Parsed
 from warehouse.sources.market_days import in_eur_mwh, omie_prices
-from warehouse.sources.options import DecimalMark, PriceUnit
+from warehouse.sources.options import PriceUnit
 from warehouse.sources.reading.dates import YEARS
 from warehouse.sources.reading.document import Document
-from warehouse.sources.reading.numbers import parse_number_list
+from warehouse.sources.reading.numbers import parse_prices
 from warehouse.sources.reading.origin import Origin, quoted
 from warehouse.sources.reading.sheets import Row
 
@@ -83,10 +83,8 @@ def _batch(origin: Origin, day: date, periods: dict[int, Row], revision: int) ->
     for expected, period in enumerate(sorted(periods), 1):
         if period != expected:
             raise origin.error(f"period {expected} of {day} is missing", periods[period].number)
-    # No price has a thousands separator, so any comma is a decimal one.
-    mark: DecimalMark = "comma" if any("," in row.cells[-1] for row in rows) else "point"
     prices = {
-        name: parse_number_list(origin, name, [row.cells[at] for row in rows], numbers, mark)
+        name: parse_prices(origin, name, [row.cells[at] for row in rows], numbers)
         for name, at in _PRICE_FIELDS.items()
     }
     if day.year <= _LAST_YEAR_IN_CENTS:

@@ -8,7 +8,7 @@ from warehouse.sources.layouts.omie_reports import Report, is_report, period_num
 from warehouse.sources.market_days import in_eur_mwh, omie_prices
 from warehouse.sources.options import PriceUnit
 from warehouse.sources.reading.document import Document
-from warehouse.sources.reading.numbers import parse_number_list
+from warehouse.sources.reading.numbers import parse_prices
 from warehouse.sources.reading.origin import quoted
 from warehouse.sources.reading.sheets import Row
 from warehouse.sources.reading.text import plain
@@ -75,12 +75,7 @@ def _prices(report: Report, name: str, row: Row, labels: Row) -> list[float | No
     if unit is None:
         cause = "the prices have no known unit. Add --unit eur_mwh or --unit cent_kwh"
         raise document.error(cause, row.number)
-    # Prices in cents have three decimals and are far below a thousand.
-    has_commas = any("," in cell for cell in cells)
-    rows = [row.number] * len(cells)
-    prices = parse_number_list(
-        document.origin, name, cells, rows, "comma" if has_commas else "point"
-    )
+    prices = parse_prices(document.origin, name, cells, [row.number] * len(cells))
     return in_eur_mwh(prices, unit)
 
 

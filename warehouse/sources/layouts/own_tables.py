@@ -5,7 +5,6 @@ import difflib
 import polars as pl
 
 from warehouse.history_tables import (
-    FLEET,
     GAS_FUTURES,
     HISTORY_TABLES,
     HOURLY,
@@ -28,6 +27,7 @@ from warehouse.sources.resampling import FIRST_QUARTER_HOUR_AUCTION
 _SOURCE = "table"
 _UTC_TIME = "time utc"
 _FUTURES_WORDS = {GAS_FUTURES: ("gas", "mibgas"), POWER_FUTURES: ("power", "omip", "electricity")}
+_UNLIKE_A_WESTERN_NAME = r"[^\x00-\x7f]{3}|[^\x00-\x7fÀ-ÿºª–’]"
 _TYPO_SIMILARITY = 0.85
 
 
@@ -78,9 +78,12 @@ def _parse_sheet(document: Document, header: Header) -> Parsed:
     rows = without_duplicates(
         records.origin, rows.drop_nulls(table.key_names), table.key_names, notes
     )
-    if table is FLEET and document.kind == "text" and not is_unicode(document.content):
-        encoding = document.options.encoding or "Windows-1252; --encoding names another"
-        notes.append(f"names read as {encoding}")
+    if (
+        document.kind == "text"
+        and not document.options.encoding
+        and not is_unicode(document.content)
+    ):
+        _check_guessed_encoding(records.origin, rows)
     parts = {table: rows}
     if table is HOURLY and _is_quarter_hourly(rows, values):
         parts = _by_resolution(records.origin, rows, notes)
@@ -133,7 +136,7 @@ def _key(records: Records, table: Table, names: list[str]) -> list[pl.Series]:
     if dtype == pl.Date:
         days = records.dates(names, monthly=table is MONTHLY)
         return days.rename(dict(zip(names, table.key_names, strict=True))).get_columns()
-    text = records.text(names[0])
+    text = _words(records, names[0])
     if (text == "").any():
         raise records.error(f"{names[0]} is empty", (text == "").arg_true()[0])
     return [text]
@@ -148,7 +151,7 @@ def _values(records: Records, columns: list[Column]) -> list[pl.Series]:
             value = numbers[name]
         else:
             choices = {plain(choice): choice for choice in column.choices}
-            value = records.labels(name).replace(choices) if choices else records.text(name)
+            value = records.labels(name).replace(choices) if choices else _words(records, name)
             value = value.replace("", None)
         if column.dtype.is_integer():
             whole = value.cast(column.dtype, strict=False)
@@ -157,6 +160,23 @@ def _values(records: Records, columns: list[Column]) -> list[pl.Series]:
                 raise records.error(f"{value[index]:g} in {column.name} is not a year", index)
         values.append(value.alias(column.name))
     return values
+
+
+def _words(records: Records, name: str) -> pl.Series:
+    """Names that look the same must be the same, however their accents and spaces are encoded."""
+    return records.text(name).str.normalize("NFC").str.replace_all("\u00a0", " ")
+
+
+def _check_guessed_encoding(origin: Origin, rows: pl.DataFrame) -> None:
+    """Any bytes decode as Windows-1252, but those of another code page make unlikely names."""
+    for names in rows.select(pl.col(pl.String)):
+        if (garbled := names.str.contains(_UNLIKE_A_WESTERN_NAME)).any():
+            index = garbled.arg_true()[0]
+            raise origin.error(
+                f"{quoted(names[index])} looks garbled. Save the file as UTF-8, or name its "
+                "encoding with --encoding",
+                rows[index, ROW_NUMBER],
+            )
 
 
 def _is_quarter_hourly(rows: pl.DataFrame, values: list[Column]) -> bool:

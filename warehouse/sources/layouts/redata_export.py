@@ -10,7 +10,7 @@ from warehouse.history_tables import CAPACITY
 from warehouse.observations import ROW_NUMBER, Batch
 from warehouse.schema import Table
 from warehouse.sources.layout import Layout, Parsed
-from warehouse.sources.reading.dates import date_order, parse_stamps
+from warehouse.sources.reading.dates import date_order, day_of, parse_stamps
 from warehouse.sources.reading.document import Document
 from warehouse.sources.reading.numbers import parse_numbers
 from warehouse.sources.reading.origin import quoted
@@ -79,7 +79,7 @@ def _valid_from(document: Document, header: Row) -> pl.Series:
         return pl.Series([date(int(cell) + 1, 1, 1) for cell in cells])
     order = date_order(document.origin, cells, "dmy", monthly=True)
     stamps = parse_stamps(document.origin, cells, [header.number] * len(cells), order, monthly=True)
-    starts = pl.Series([stamp.date() for stamp in stamps])
+    starts = pl.Series([day_of(stamp) for stamp in stamps])
     if (starts.dt.day() != 1).any():
         raise document.error("the dates are not the starts of months or years", header.number)
     yearly = len(starts) > 1 and (starts.dt.month() == 1).all()

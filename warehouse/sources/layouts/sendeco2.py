@@ -15,7 +15,7 @@ def _fits(names: list[str]) -> bool:
 def _parse(document: Document) -> Parsed:
     records = Records.under(document.headers(_fits)[0], ["fecha", "eua"])
     rows = records.dates(["fecha"], "dmy").select(
-        records.rows, date="fecha", co2_eur_t=records.numbers(["eua"], "point")["eua"]
+        records.rows, date="fecha", co2_eur_t=records.prices("eua")
     )
     # The publisher has given one date two prices, which should not cost the rest of the year.
     rows = without_duplicates(records.origin, rows, ["date"], records.notes, usual="skip")

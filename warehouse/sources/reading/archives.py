@@ -89,7 +89,4 @@ class _Unpacker:
 
     def _check_size(self, size: int) -> None:
         if size > limits.UNPACKED_BYTES:
-            limit = limits.UNPACKED_BYTES // limits.MEGABYTE
-            raise self._outermost.error(
-                f"it unpacks to more than the limit of {limit} MB. Split it"
-            )
+            raise self._outermost.error(limits.too_large(limits.UNPACKED_BYTES, "unpacks to more"))

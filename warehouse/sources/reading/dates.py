@@ -2,8 +2,10 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from datetime import datetime, timedelta, timezone, tzinfo
+from datetime import date, datetime, time, timedelta, timezone, tzinfo
+from zoneinfo import ZoneInfo
 
+from warehouse.history_tables import MARKET_TIME_ZONE
 from warehouse.sources.options import DateOrder
 from warehouse.sources.reading.origin import Origin, quoted
 from warehouse.sources.reading.text import plain
@@ -61,8 +63,7 @@ def parse_stamps(
     for cell, row in zip(cells, rows, strict=True):
         stamp = (monthly and parse_month(cell)) or parse_stamp(cell, order or "dmy")
         if stamp is None:
-            cause = f"{quoted(cell)} is not a date" if cell else "the date is empty"
-            raise origin.error(cause, row)
+            raise origin.error(_why_no_date(cell, order or "dmy"), row)
         if order is None and _YEAR_LAST.match(cell) and stamp != parse_stamp(cell, "mdy"):
             raise origin.error(
                 f"{quoted(cell)} can have the day or the month first. Add --date-order dmy or "
@@ -79,16 +80,19 @@ def date_order(
     """The user's option, else the order that fits more of the cells, else the `usual` one."""
     if origin.options.date_order:
         return origin.options.date_order
-    lead, highest_day = 0, 1 if monthly else 31
+    lead, proven, highest_day = 0, False, 1 if monthly else 31
     for match in filter(None, map(_YEAR_LAST.match, cells)):
         first, second = int(match[1]), int(match[3])
         day_first, month_first = (
             day <= highest_day and month <= 12 for day, month in ((first, second), (second, first))
         )
         lead += day_first - month_first
+        proven = proven or day_first != month_first
         if match[2] == ".":
             usual = "dmy"  # No country writes the month first between dots.
-    return usual if lead == 0 else "dmy" if lead > 0 else "mdy"
+    if not proven:
+        return usual
+    return "dmy" if lead >= 0 else "mdy"
 
 
 def parse_stamp(cell: str, order: DateOrder = "dmy") -> datetime | None:
@@ -99,6 +103,13 @@ def parse_stamp(cell: str, order: DateOrder = "dmy") -> datetime | None:
     return stamp if stamp.year in YEARS else None
 
 
+def day_of(stamp: datetime) -> date:
+    """The day as written, unless it is a market day's midnight that was converted to UTC."""
+    if stamp.tzinfo is None or stamp.time() == time():
+        return stamp.date()
+    return stamp.astimezone(ZoneInfo(MARKET_TIME_ZONE)).date()
+
+
 def parse_month(cell: str) -> datetime | None:
     """The start of a month written without a day, as 2024-03, 03/2024, 2024M03 or mar-24."""
     match = _MONTH.fullmatch(plain(cell))
@@ -106,6 +117,15 @@ def parse_month(cell: str) -> datetime | None:
         return None
     year, month = match["year"] or match["last"], match["month"] or match["first"]
     return parse_stamp(f"{_year(year)}-{MONTHS.get(month, month)}-1")
+
+
+def _why_no_date(cell: str, order: DateOrder) -> str:
+    if not cell:
+        return "the date is empty"
+    if parse_stamp(cell, "mdy" if order == "dmy" else "dmy"):
+        first = "day" if order == "dmy" else "month"
+        return f"{quoted(cell)} is not a date with the {first} first, as the others are read"
+    return f"{quoted(cell)} is not a date"
 
 
 def _spelled(cell: str, order: DateOrder) -> datetime:
@@ -118,8 +138,8 @@ def _spelled(cell: str, order: DateOrder) -> datetime:
     hour = int(clock["hour"])
     if clock["half"] and hour <= 12:
         hour = hour % 12 + 12 * (clock["half"] == "p")
-    time = hour, int(clock["minute"]), int(clock["second"] or 0)
-    return datetime(*_day(text[: clock.start()], order), *time, tzinfo=_zone(clock))
+    moment = hour, int(clock["minute"]), int(clock["second"] or 0)
+    return datetime(*_day(text[: clock.start()], order), *moment, tzinfo=_zone(clock))
 
 
 def _day(text: str, order: DateOrder) -> tuple[int, int, int]:

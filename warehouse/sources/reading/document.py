@@ -13,6 +13,7 @@ from defusedxml import DefusedXmlException, ElementTree
 
 from warehouse.errors import BadDataError
 from warehouse.sources.options import ImportOptions
+from warehouse.sources.reading import limits
 from warehouse.sources.reading.origin import Origin
 from warehouse.sources.reading.sheets import Header, Sheet, delimited_sheet
 from warehouse.sources.reading.text import decode, is_binary
@@ -103,7 +104,7 @@ class Document:
         if self.kind != "json":
             return None
         try:
-            return json.loads(self.text)
+            return json.loads(self._tree_text)
         except json.JSONDecodeError as error:
             cause = f"the JSON is damaged or cut short ({error.msg})"
             raise self.error(cause, error.lineno) from None
@@ -116,7 +117,7 @@ class Document:
         if self.kind != "xml":
             return None
         try:
-            root = ElementTree.fromstring(self.text.lstrip())
+            root = ElementTree.fromstring(self._tree_text.lstrip())
         except DefusedXmlException:
             raise self.error("the XML declares entities, which are never expanded") from None
         except ParseError as error:
@@ -124,6 +125,12 @@ class Document:
         for element in root.iter():
             element.tag = element.tag.rpartition("}")[2]
         return root
+
+    @property
+    def _tree_text(self) -> str:
+        if len(self.content) > limits.TREE_BYTES:
+            raise self.error(limits.too_large(limits.TREE_BYTES))
+        return self.text
 
     def _has_workbook_parts(self) -> bool:
         try:

@@ -47,13 +47,15 @@ def parse_numbers(
     return pl.DataFrame(parsed)
 
 
-def parse_number_list(
-    origin: Origin, name: str, cells: Sequence[str], rows: Sequence[int], usual: DecimalMark
+def parse_prices(
+    origin: Origin, name: str, cells: Sequence[str], rows: Sequence[int]
 ) -> list[float | None]:
-    """The same for the short lists of daily files, where a frame costs more than the parsing."""
+    """Parses prices that are never written with a thousands separator, so 4,553 is a decimal."""
+    # For one day's prices, a frame would cost more than the parsing.
     if all(map(_SIMPLE.fullmatch, cells)):
         return [float(cell.replace(",", ".")) for cell in cells]
     column = pl.DataFrame({name: cells}, schema={name: pl.String})
+    usual: DecimalMark = "comma" if any("," in cell for cell in cells) else "point"
     return parse_numbers(origin, column, rows, usual)[name].to_list()
 
 

@@ -11,10 +11,9 @@ from warehouse.errors import BadDataError
 from warehouse.observations import ROW_NUMBER
 from warehouse.schema import INSTANT
 from warehouse.sources.options import DateOrder, DecimalMark
-from warehouse.sources.reading import limits
-from warehouse.sources.reading.dates import YEARS, date_order, parse_stamps
+from warehouse.sources.reading.dates import YEARS, date_order, day_of, parse_stamps
 from warehouse.sources.reading.local_time import to_instants
-from warehouse.sources.reading.numbers import parse_numbers
+from warehouse.sources.reading.numbers import parse_numbers, parse_prices
 from warehouse.sources.reading.origin import Origin, quoted
 from warehouse.sources.reading.sheets import Header, Row, Sheet
 from warehouse.sources.reading.text import count_of, plain
@@ -58,10 +57,6 @@ class Records:
         chunks, numbers = [pl.DataFrame(schema=schema)], list[int]()
         while chunk := list(islice(body, _CHUNK_ROWS)):
             numbers.extend(row.number for row in chunk)
-            if len(numbers) * len(header.names) > limits.CELLS:
-                raise header.sheet.origin.error(
-                    f"it has more than {limits.CELLS:,} cells. Split it"
-                )
             columns = {name: [row.cells[at] for row in chunk] for name, at in positions.items()}
             chunks.append(pl.DataFrame(columns, schema=schema))
         if not numbers:
@@ -113,17 +108,24 @@ class Records:
         exact = (self.cells[name].cast(pl.Float64).fill_nan(None) for name in typed)
         return pl.DataFrame([*parsed, *exact]).select(names)
 
+    def prices(self, name: str) -> pl.Series:
+        """A column of quotes that stay below a thousand, so that any mark is a decimal one."""
+        shown, cells = self.header.as_written(name), self.text(name).to_list()
+        return pl.Series(
+            name, parse_prices(self.origin, shown, cells, self.rows.to_list()), pl.Float64
+        )
+
     def dates(
         self, names: Sequence[str], usual: DateOrder | None = None, *, monthly: bool = False
     ) -> pl.DataFrame:
-        """Days as written, whatever time of day follows them."""
+        """Days, whatever time follows them. A `monthly` one may be written without its day."""
         columns = {name: self.text(name).to_list() for name in names}
         everything = (cell for cells in columns.values() for cell in cells)
         order = date_order(self.origin, everything, usual, monthly=monthly)
         rows = self.rows.to_list()
         days = {
             name: [
-                stamp.date()
+                day_of(stamp)
                 for stamp in parse_stamps(self.origin, cells, rows, order, monthly=monthly)
             ]
             for name, cells in columns.items()

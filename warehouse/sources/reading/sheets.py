@@ -19,8 +19,9 @@ from warehouse.sources.reading.text import plain
 HEAD_ROWS = 30
 
 # In order of preference: a file with semicolons often has as many decimal commas.
-_DELIMITERS = "\t;|,"
+_DELIMITERS = "\t;,|"
 _SAMPLE_CHARACTERS = 20_000
+_LONGEST_NAME = 200
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff]")
 
 
@@ -63,7 +64,7 @@ class Sheet:
 
     @cached_property
     def _plain_head(self) -> list[list[str]]:
-        return [[plain(cell) for cell in row.cells] for row in self.head]
+        return [[plain(cell[:_LONGEST_NAME]) for cell in row.cells] for row in self.head]
 
     def find_header(self, fits: Callable[[list[str]], bool]) -> "Header | None":
         for row, names in zip(self.head, self._plain_head, strict=True):
@@ -92,11 +93,16 @@ def delimited_sheet(origin: Origin, text: str) -> Sheet:
     if not text.isascii():
         text = _INVISIBLE.sub("", text)
     delimiter = _delimiter(text[:_SAMPLE_CHARACTERS])
+    if (
+        max(text.count("\n"), text.count("\r")) > limits.ROWS
+        or text.count(delimiter) > limits.CELLS
+    ):
+        raise origin.error(f"it passes the limit of {limits.ROWS:,} rows or {limits.CELLS:,} cells")
     encoded = text.encode(errors="replace")  # StringIO would take four bytes for each character.
 
     def read() -> Iterator[Row]:
         lines = io.TextIOWrapper(io.BytesIO(encoded), encoding="utf-8", newline="")
-        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
         number = 1
         try:
             for cells in reader:
@@ -106,7 +112,7 @@ def delimited_sheet(origin: Origin, text: str) -> Sheet:
                 number = reader.line_num + 1
         except csv.Error as error:
             raise origin.error(
-                f"a quote is left open or a cell is huge ({error})", number
+                f"a quote is unmatched or a cell is huge ({error})", number
             ) from None
 
     return Sheet(origin, "", read, delimiter)

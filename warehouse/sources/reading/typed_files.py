@@ -71,8 +71,9 @@ def _check_packed_workbook(origin: Origin, content: bytes) -> None:
     """A sheet is held as a full rectangle, so one far-off cell could take all the memory."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if sum(part.file_size for part in archive.infolist()) > limits.UNPACKED_BYTES:
-            limit = limits.UNPACKED_BYTES // limits.MEGABYTE
-            raise origin.error(f"it unpacks to more than the limit of {limit} MB. Split it")
+            raise origin.error(limits.too_large(limits.UNPACKED_BYTES, "unpacks to more"))
+        if "xl/workbook.xml" not in archive.namelist():
+            raise origin.error("of workbooks, only xlsx and xls are read. Save it as xlsx or CSV")
         for name in archive.namelist():
             if name.startswith("xl/worksheets/"):
                 last_row, columns = 0, set()
@@ -87,10 +88,10 @@ def _column_number(letters: bytes) -> int:
 
 
 def _check_cells(origin: Origin, rows: int, columns: int) -> None:
-    if columns > limits.COLUMNS or rows * columns > limits.CELLS:
+    if rows > limits.ROWS or columns > limits.COLUMNS or rows * columns > limits.CELLS:
         raise origin.error(
-            f"{rows:,} rows by {columns:,} columns pass the limit of {limits.COLUMNS:,} columns "
-            f"or {limits.CELLS:,} cells"
+            f"{rows:,} rows by {columns:,} columns pass the limit of {limits.ROWS:,} rows, "
+            f"{limits.COLUMNS:,} columns or {limits.CELLS:,} cells"
         )
 
 
