@@ -125,12 +125,12 @@ class Puller:
             for days in reversed(feed.cut(due, self.settings.of(client.source).days_per_request)):
                 waiting = set(days)
                 for outcome in _download(client, Order(feed, days, today)):
-                    tally.advance(len(waiting.intersection(outcome.days)))
-                    waiting.difference_update(outcome.days)
                     if isinstance(outcome, Failure):
                         intake.fail(outcome)
                     else:
                         intake.receive(outcome)
+                    tally.advance(len(waiting.intersection(outcome.days)))
+                    waiting.difference_update(outcome.days)
                     if not tally.goes_on_after(outcome):
                         return
                     if self.clock.seconds() - committed >= _COMMIT_EVERY_SECONDS:
