@@ -1,0 +1,1 @@
+"""The conjectural-variations market equilibrium as a quadratic programme."""

@@ -1,0 +1,36 @@
+"""A convex quadratic programme in matrix form, and its solution."""
+
+from dataclasses import dataclass
+
+from scipy.sparse import csc_matrix
+
+from solvers.arrays import Floats
+
+
+@dataclass(frozen=True)
+class QuadraticProgramme:
+    """Minimise ½ xᵀ·quadratic·x + linearᵀ·x.
+
+    The constraints are equalities·x = targets, inequalities·x ≤ limits and lower ≤ x ≤ upper.
+    `quadratic` is symmetric and stored in full.
+    """
+
+    quadratic: csc_matrix
+    linear: Floats
+    equalities: csc_matrix
+    targets: Floats
+    inequalities: csc_matrix
+    limits: Floats
+    lower: Floats
+    upper: Floats
+
+    def objective(self, x: Floats) -> float:
+        return float(x @ (0.5 * (self.quadratic @ x) + self.linear))
+
+
+@dataclass(frozen=True)
+class Solution:
+    """An optimum. `duals` is the rise of the objective per unit of each equality's target."""
+
+    x: Floats
+    duals: Floats
