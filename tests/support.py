@@ -8,7 +8,7 @@ import pytest
 
 from models.history import History
 from warehouse.history_tables import HISTORY_TABLES
-from warehouse.point_in_time import known_at
+from warehouse.point_in_time import PointInTime
 
 SHARED = Path(__file__).parents[2] / "shared"
 
@@ -21,7 +21,7 @@ def history_at(tables, origin):
     """What a model sees at `origin`, given frames by table name. Absent tables are empty."""
     wanted = [HISTORY_TABLES[name] for name in History.__dataclass_fields__ if name != "origin"]
     stored = [(table, table.conform(tables.get(table.name, table.empty()))) for table in wanted]
-    return History(origin=origin, **known_at(stored, origin))
+    return History(origin=origin, **PointInTime(stored).for_modelling(origin))
 
 
 @cache

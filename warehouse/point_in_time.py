@@ -15,7 +15,7 @@ LONGEST_FILLED_GAP_HOURS = 6
 
 def known_at_macro(table: Table) -> str:
     """SQL that defines `<table>_known_at(origin)` over the view `<table>`."""
-    if table is FLEET:
+    if table.name == FLEET.name:
         year = f"year(timezone('{MARKET_TIME_ZONE}', origin))"
         query = (
             f"SELECT * REPLACE (CASE WHEN closure_year <= {year} THEN closure_year END"
@@ -29,20 +29,31 @@ def known_at_macro(table: Table) -> str:
     return f"CREATE MACRO {table.name}_known_at(origin) AS TABLE {query}"
 
 
-def known_at(
-    stored: Iterable[tuple[Table, pl.DataFrame]], origin: datetime
-) -> dict[str, pl.DataFrame]:
-    """By name, what each table held at `origin`, with short hourly gaps filled for modelling."""
-    known = {}
-    with duckdb.connect() as connection:
-        connection.execute("SET TimeZone = 'UTC'")
+class PointInTime:
+    """Cuts views out of stored tables, with the same SQL that analysts get."""
+
+    def __init__(self, stored: Iterable[tuple[Table, pl.DataFrame]]) -> None:
+        self._tables = []
+        self._connection = duckdb.connect(config={"threads": 1})
+        self._connection.execute("SET TimeZone = 'UTC'")
         for table, rows in stored:
-            connection.register(table.name, rows.to_arrow())
-            connection.execute(known_at_macro(table))
-            query = f"FROM {table.name}_known_at(TIMESTAMPTZ '{origin.isoformat()}')"
-            visible = table.conform(connection.sql(query).pl()).sort(table.key_names)
-            known[table.name] = _hourly_grid(visible, origin) if table is HOURLY else visible
-    return known
+            self._tables.append(table)
+            self._connection.register("stored", rows.sort(table.key_names).to_arrow())
+            self._connection.execute(f"CREATE TABLE {table.name} AS FROM stored")
+            self._connection.execute(known_at_macro(table))
+
+    def known_at(self, origin: datetime) -> dict[str, pl.DataFrame]:
+        """By name, what each table held at `origin`, sorted by key."""
+        instant = f"TIMESTAMPTZ '{origin.isoformat()}'"
+        return {
+            table.name: self._connection.sql(f"FROM {table.name}_known_at({instant})").pl()
+            for table in self._tables
+        }
+
+    def for_modelling(self, origin: datetime) -> dict[str, pl.DataFrame]:
+        """The same with a row for every hour. Gaps are filled after the cut, never across it."""
+        known = self.known_at(origin)
+        return known | {HOURLY.name: _hourly_grid(known[HOURLY.name], origin)}
 
 
 def _hourly_grid(rows: pl.DataFrame, origin: datetime) -> pl.DataFrame:

@@ -1,0 +1,89 @@
+"""Results on disk: one Parquet file a partition, stamped with what it was made from."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from warehouse.files import read_parquet, write_parquet
+from warehouse.home import Home
+from warehouse.result_tables import FAILURES
+from warehouse.schema import INSTANT, Column, Table
+
+_STAMP_KEY = "mibelcast"
+
+STAMP_COLUMNS = (
+    Column("month", "The delivery month of the partition, YYYY-MM", pl.String()),
+    Column("origin", "The instant as of which it was made", INSTANT),
+    Column("fingerprint", "Digest of its inputs, settings and code", pl.String()),
+    Column("simulated", "Whether it rests on a simulated market", pl.Boolean()),
+)
+
+
+@dataclass(frozen=True)
+class Stamp:
+    """A partition's record. The first four fields are also columns of every row."""
+
+    month: str
+    origin: datetime
+    fingerprint: str
+    simulated: bool
+    warnings: Sequence[str] = ()
+    notes: Mapping[str, Any] = field(default_factory=dict)
+
+
+def partition_file(home: Home, table: Table, month: str, part: str | None = None) -> Path:
+    name = f"{month}.parquet" if part is None else f"{month}/{part}.parquet"
+    return home.results / table.name / name
+
+
+def write_partition(
+    home: Home, table: Table, rows: pl.DataFrame, stamp: Stamp, part: str | None = None
+) -> None:
+    record = asdict(stamp)
+    stamped = rows.with_columns(
+        pl.lit(record[column.name], column.dtype).alias(column.name) for column in STAMP_COLUMNS
+    )
+    metadata = {_STAMP_KEY: json.dumps(record, default=datetime.isoformat)}
+    write_parquet(stamped, partition_file(home, table, stamp.month, part), metadata)
+
+
+def read_stamp(home: Home, table: Table, month: str, part: str | None = None) -> Stamp | None:
+    """None if the partition is absent or unreadable: either way it has to be made."""
+    try:
+        text = pl.read_parquet_metadata(partition_file(home, table, month, part).resolve())
+        record = json.loads(text[_STAMP_KEY])
+    except (OSError, KeyError, ValueError, pl.exceptions.PolarsError):
+        return None
+    return Stamp(**record | {"origin": datetime.fromisoformat(record["origin"])})
+
+
+def read_partition(home: Home, table: Table, month: str, part: str | None = None) -> pl.DataFrame:
+    return read_parquet(
+        partition_file(home, table, month, part), table.key_names + table.value_names
+    )
+
+
+def stored_months(home: Home, table: Table) -> list[str]:
+    return sorted(path.stem for path in (home.results / table.name).glob("[0-9]*"))
+
+
+def stored_parts(home: Home, table: Table, month: str) -> list[str]:
+    return sorted(path.stem for path in (home.results / table.name / month).glob("*.parquet"))
+
+
+def remove_partition(home: Home, table: Table, month: str, part: str | None = None) -> None:
+    partition_file(home, table, month, part).unlink(missing_ok=True)
+
+
+def record_failure(home: Home, asset: str, part: str, stamp: Stamp, reason: str) -> None:
+    rows = pl.DataFrame({"asset": [asset], "part": [part], "reason": [reason]})
+    write_partition(home, FAILURES, rows, stamp, f"{asset}-{part}")
+
+
+def clear_failure(home: Home, asset: str, part: str, month: str) -> None:
+    remove_partition(home, FAILURES, month, f"{asset}-{part}")
