@@ -80,7 +80,7 @@ def prices_with_mean(level: Floats, departures: Floats) -> Floats:
 
 def _level(outlook: Outlook, cost: Floats, request: Request) -> Floats:
     share = np.exp(outlook.quantiles(request.percentiles["france"])) - OFFSET
-    return cost * np.maximum(share, LEAST_SHARE_OF_COST)[:, None]
+    return np.asarray(cost * np.maximum(share, LEAST_SHARE_OF_COST)[:, None], dtype=np.float64)
 
 
 def _scale(level: Floats, cost: Floats) -> Floats:

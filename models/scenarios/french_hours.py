@@ -7,6 +7,7 @@ import polars as pl
 
 from models.calendar import DayType, day_types, hour_of_day, hours_between, local
 from models.scenarios.driver import Request
+from models.scenarios.regression import ridge
 from models.scenarios.seasons import DAYS_A_YEAR
 from models.scenarios.timeline import Timeline, first_known, period_means
 from solvers.arrays import Floats, Integers
@@ -66,14 +67,15 @@ def draw_departures(timeline: Timeline, departures: Floats, request: Request) ->
     usual = past.shape(weights)
 
     rest = past.departure - usual[past.kind]
-    weighted = past.weather.T * np.sqrt(weights / weights.max())
-    ridge = _WEATHER_PENALTY * np.eye(len(WEATHER))
-    sensitivity = np.linalg.solve(weighted @ past.weather + ridge, weighted @ rest)
+    sensitivity = ridge(past.weather, rest, np.sqrt(weights / weights.max()), _WEATHER_PENALTY)
     rest -= past.weather @ sensitivity
 
     day = local(times).dt.day().to_numpy().astype(np.int64) - 1
     edges = np.searchsorted(day, np.arange(day[-1] + 2))
-    weather = np.stack([_daily_anomaly(request.upstream[name], edges) for name in WEATHER], axis=-1)
+    outputs = [
+        np.broadcast_to(request.upstream[name], (request.draws, len(day))) for name in WEATHER
+    ]
+    weather = np.stack([_daily_anomaly(output, edges) for output in outputs], axis=-1)
     borrowed = _borrowed_days(weights, request.draws, len(edges) - 1, request.generator("france"))
     noise = weather @ sensitivity + rest[borrowed]
     shape = usual + CHANGE_KEPT * _yearly_change(past)
@@ -119,8 +121,6 @@ def _yearly_change(past: _Days) -> Floats:
 
 def _daily_anomaly(hourly: Floats, edges: Integers) -> Floats:
     """By draw and day, output over the draw's monthly mean, less one."""
-    hourly = np.atleast_2d(hourly)
-    hourly = np.broadcast_to(hourly, (len(hourly), edges[-1]))
     daily = np.add.reduceat(hourly, edges[:-1], axis=1) / np.diff(edges)
     return np.asarray(daily / np.maximum(hourly.mean(axis=1, keepdims=True), 1) - 1, np.float64)
 

@@ -147,7 +147,8 @@ def _delivery_month(
     release = basin.release(water)
     river = rules.run_of_river(water.inflow, release)
     river += rules.river_error * release * generator.standard_normal(request.draws)
-    return basin.columns(water, np.maximum(river, 0), basin.pumping_power[-1:])
+    river = np.clip(river, 0, rules.most_release * rules.typical_mw)
+    return basin.columns(water, river, basin.pumping_power[-1:])
 
 
 def _warnings(timeline: Timeline, basin: _Basin) -> list[str]:

@@ -8,14 +8,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from models.calendar import Month
+from models.scenarios.regression import ridge, robust_spread
 from models.scenarios.seasons import harmonics
 from solvers.arrays import Floats
 
 # The weight of a prior that counts only when there are no data at all.
 NO_WEIGHT = 1e-9
 
-_HUBER_THRESHOLD = 2.5
-_MAD_TO_DEVIATION = 1.4826
+# Wide, because a very wet or dear month is evidence and only a faulty one should be discounted.
+_HUBER_SIGMAS = 2.5
 _REWEIGHTINGS = 2
 
 
@@ -36,14 +37,12 @@ def shrunk_fit(
         return start
     rows = design[usable]
     surprise = target[usable] - rows @ start
-    ridge = np.diag(np.broadcast_to(penalty, start.shape))
     weights = recency = _recency(len(rows), half_life)
     for _ in range(_REWEIGHTINGS + 1):
-        weighted = rows.T * weights
-        step = np.linalg.solve(weighted @ rows + ridge, weighted @ surprise)
-        errors = np.abs(surprise - rows @ step)
-        limit = _HUBER_THRESHOLD * _MAD_TO_DEVIATION * np.median(errors) + 1e-12
-        weights = recency * limit / np.maximum(errors, limit)
+        step = ridge(rows, surprise, weights, np.asarray(penalty, dtype=np.float64))
+        errors = surprise - rows @ step
+        limit = _HUBER_SIGMAS * robust_spread(errors)
+        weights = recency * limit / np.maximum(np.abs(errors), limit)
     return np.asarray(start + step, dtype=np.float64)
 
 
