@@ -11,6 +11,7 @@ from functools import cache
 import numpy as np
 
 from models.calendar import Month
+from models.errors import FitError
 from models.scenarios.regression import robust_spread
 from solvers.arrays import Floats, Integers
 
@@ -19,6 +20,7 @@ LAGS = np.array([1, 2, 4, 8, 24, 48, 72, 120, 168, 240])
 _WARM_UP_HOURS = 360
 _JOIN_HOURS = 240
 _OUTLIER_SIGMAS = 5
+_FEWEST_PAIRS = 100
 
 
 @dataclass(frozen=True)
@@ -61,7 +63,11 @@ def fit_arma(residuals: Floats, months: Integers, month: Month) -> Arma:
     """The model of each hour of `month`, from hourly residuals and their `Month.ordinal`."""
     variograms = _variograms(residuals, months % 12, month.number - 1 + np.arange(-1, 2))
     candidates, shapes = _candidates()
-    misfit = np.log(variograms)[:, None, :] - shapes
+    # A series known only by day has no pairs at some lags.
+    measured = np.isfinite(variograms[0])
+    if not measured.any():
+        raise FitError("has too few neighbouring values to show how it moves")
+    misfit = np.log(variograms[:, None, measured]) - shapes[:, measured]
     best = misfit.var(axis=2).argmin(axis=1)
     spread = np.exp(misfit[np.arange(len(best)), best].mean(axis=1) / 2)
     # Stationary AR(2) coefficients form a triangle, so every blend of them is stationary too.
@@ -86,16 +92,17 @@ def _variograms(residuals: Floats, calendar_months: Integers, wanted: Integers) 
     # Neighbouring months count a third and the others a trace, which steadies short histories.
     closeness = np.cos(2 * np.pi * (wanted[:, None] - np.arange(12)) / 12)
     weights = np.exp(8 * (closeness - 1))
-    columns = []
-    for lag in LAGS:
+    variograms = np.full((len(wanted), len(LAGS)), np.nan)
+    for column, lag in enumerate(LAGS):
         change = residuals[lag:] - residuals[:-lag]
         known = np.isfinite(change)
-        change, bins = change[known], calendar_months[lag:][known]
-        limit = _OUTLIER_SIGMAS * robust_spread(change[::7]) if len(change) else 0
-        squares = np.bincount(bins, np.minimum(change**2, limit**2), minlength=12)
-        counts = np.bincount(bins, minlength=12)
-        columns.append(weights @ squares / np.maximum(2 * weights @ counts, 1e-12))
-    return np.asarray(np.maximum(np.column_stack(columns), 1e-12))
+        if known.sum() >= _FEWEST_PAIRS:
+            change, bins = change[known], calendar_months[lag:][known]
+            limit = _OUTLIER_SIGMAS * robust_spread(change[::7])
+            squares = np.bincount(bins, np.clip(change**2, 1e-12, limit**2), minlength=12)
+            counts = np.bincount(bins, minlength=12)
+            variograms[:, column] = weights @ squares / (2 * weights @ counts)
+    return variograms
 
 
 @cache

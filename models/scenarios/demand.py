@@ -9,6 +9,7 @@ import polars as pl
 from models.calendar import MARKET_TIME_ZONE, Month, Zone, local
 from models.errors import FitError
 from models.history import History
+from models.scenarios.arma import fit_arma
 from models.scenarios.monthly_level import Prior, forecast_level
 from models.scenarios.past import Past
 from models.scenarios.regression import hats, huber_weights, ridge, robust_spread
@@ -23,7 +24,7 @@ _PRIOR = Prior(
     shift=0.006,
     bend=0.0003,
     season=0.06,
-    season_drift=0.005,
+    season_drift=0.004,
     season_smoothness=1,
     degrees_of_freedom=6,
 )
@@ -99,12 +100,13 @@ def _fit(_: History, past: Past, zone: Zone, month: Month) -> ZoneModel:
 
     residuals[~normal] = np.nan
     sensitivity = _sensitivity(residuals, cells[1])
+    residuals /= sensitivity[cells[1]]
 
     def profiles(noise: Floats, _: Floats, __: np.random.Generator) -> Floats:
         scale = _OUT_OF_SAMPLE * sensitivity[future_cells[1]]
         return np.asarray(np.exp(usual[future_cells] + scale * noise))
 
-    return ZoneModel(outlook, residuals / sensitivity[cells[1]], profiles)
+    return ZoneModel(outlook, residuals, fit_arma(residuals, past.months, month), profiles)
 
 
 def _sensitivity(residuals: Floats, clock_hours: Integers) -> Floats:

@@ -23,9 +23,11 @@ _PRIOR_MONTHS = 4
 _ITERATIONS = 10
 _FEWEST_HOURS = 120
 _HOURS_A_MONTH = HOURS_A_YEAR / 12
-_EPISODE_MEMORY = 0.7
+_EPISODE_MEMORY = 0.6
 _GROWTH_MEMORY = 0.97
 _UNKNOWN_LEVEL = 1.0
+# The learnt variances are estimates, and leave out the outliers that the future will bring.
+WIDENING = 1.08
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,7 @@ class Outlook:
         degrees_of_freedom: Of that logarithm, which is Student's t.
         trend: For each past hour, the level without season and weather, over the month's.
         surprises: Each past month's standardised error, given the months before it.
+            Outliers are drawn in.
     """
 
     median: float
@@ -125,7 +128,7 @@ def forecast_level(
     midpoints = (grid - Month(1970, 1).ordinal + 0.5) * _HOURS_A_MONTH
     return Outlook(
         median=expected * float(np.exp(logs.mean() + loadings @ surprises)),
-        spread=float(np.sqrt(variance)),
+        spread=WIDENING * float(np.sqrt(variance)),
         degrees_of_freedom=prior.degrees_of_freedom,
         trend=np.exp(np.interp(past.hours, midpoints, smooth - smooth[-1])),
         # The first year only teaches the model its level and season.

@@ -1,7 +1,7 @@
 """The hours before an origin, as arrays that the weather-driven models share."""
 
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import UTC, timedelta
 
 import numpy as np
 import polars as pl
@@ -34,9 +34,10 @@ class Past:
 def past_of(history: History, subject: str) -> Past:
     """The last years of `<subject>_es_mw` and `<subject>_pt_mw`."""
     columns = {zone: f"{subject}_{zone}_mw" for zone in ZONES}
-    start = history.origin - timedelta(days=round(YEARS_USED * DAYS_A_YEAR))
+    end = history.origin.astimezone(UTC)
+    start = end - timedelta(days=round(YEARS_USED * DAYS_A_YEAR))
     rows = history.hourly.select("time", *columns.values()).filter(
-        pl.col("time").is_between(start, history.origin, "left")
+        pl.col("time").is_between(start, end, "left")
     )
     clock = local(rows["time"])
     months = 12 * clock.dt.year().cast(pl.Int64) + clock.dt.month() - 1

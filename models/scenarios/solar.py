@@ -7,6 +7,7 @@ from scipy.special import ndtr
 
 from models.calendar import Month, Zone
 from models.history import History
+from models.scenarios.arma import fit_arma
 from models.scenarios.monthly_level import Outlook, Prior, forecast_level
 from models.scenarios.past import Past
 from models.scenarios.regression import hats, ridge
@@ -116,7 +117,7 @@ def _fit(_: History, past: Past, zone: Zone, month: Month) -> ZoneModel:
         shift = np.interp(cloud, reached - np.interp(0, _SHIFTS, reached), _SHIFTS)
         return usual * clearness.at(noise + shift[:, None], future_bands)
 
-    return ZoneModel(outlook, residuals, profiles)
+    return ZoneModel(outlook, residuals, fit_arma(residuals, past.months, month), profiles)
 
 
 def _peak_and_yield(

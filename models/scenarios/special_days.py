@@ -28,13 +28,13 @@ def calendar_effects(days: pl.Series, zone: Zone) -> dict[str, Floats]:
     easters = _day_numbers([easter_sunday(year) for year in years])
 
     def is_holiday(offset: int) -> Booleans:
-        return np.isin(number + offset, free)
+        return np.asarray(np.isin(number + offset, free))
 
     def from_easter(*offsets: int) -> Booleans:
         return np.asarray(np.isin(number, np.add.outer(easters, offsets)))
 
     def between(first: int, last: int) -> Booleans:
-        return (first <= month_day) & (month_day <= last)
+        return np.asarray((first <= month_day) & (month_day <= last))
 
     holiday, weekend = is_holiday(0), weekday >= 6
     working = ~holiday & ~weekend

@@ -6,6 +6,7 @@ import numpy as np
 
 from models.calendar import Month, Zone
 from models.history import History
+from models.scenarios.arma import fit_arma
 from models.scenarios.installed import Installed
 from models.scenarios.monthly_level import Prior, forecast_level
 from models.scenarios.past import Past
@@ -60,7 +61,9 @@ def _fit(history: History, past: Past, zone: Zone, month: Month) -> ZoneModel:
         wanted = np.minimum(means_mw / ceiling, _RECORD_UTILISATION)
         return np.asarray(ceiling * _shift_to_mean(usual + noise, wanted))
 
-    return ZoneModel(outlook, logits - design @ coefficients, profiles, installed.warnings)
+    residuals = logits - design @ coefficients
+    arma = fit_arma(residuals, past.months, month)
+    return ZoneModel(outlook, residuals, arma, profiles, installed.warnings)
 
 
 def _cycles(hours: Floats) -> Floats:

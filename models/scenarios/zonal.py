@@ -10,7 +10,7 @@ from scipy.special import ndtr, ndtri
 from models.calendar import Month, Zone
 from models.errors import FitError, MissingDataError
 from models.history import History
-from models.scenarios.arma import fit_arma, spell_correlation
+from models.scenarios.arma import Arma, spell_correlation
 from models.scenarios.driver import Columns, Driver, Request, Scenarios
 from models.scenarios.monthly_level import Outlook
 from models.scenarios.past import Past, past_of
@@ -29,12 +29,14 @@ class ZoneModel:
     Attributes:
         outlook: The distribution of the month's mean.
         residuals: The noise in each past hour, NaN where unknown.
+        arma: The model of that noise in the delivery month.
         profiles: Turns paths of such noise into MW, given about which mean each should have.
         warnings: The optional series that it had to do without.
     """
 
     outlook: Outlook
     residuals: Floats
+    arma: Arma
     profiles: Callable[[Floats, Floats, np.random.Generator], Floats]
     warnings: tuple[str, ...] = ()
 
@@ -86,9 +88,8 @@ class ZonalSubject:
             ) from error
         percentiles = request.percentiles[self.name]
         generator = request.generator(self.name)
-        arma = fit_arma(spain.residuals, past.months, month)
-        noise = arma.unit_paths(request.draws, generator)
-        spanish = _draw(spain, percentiles, arma.spread * noise, generator)
+        noise = spain.arma.unit_paths(request.draws, generator)
+        spanish = _draw(spain, percentiles, noise, generator)
 
         portugal = self._fit_portugal(history, past, month)
         if isinstance(portugal, str):
@@ -101,9 +102,8 @@ class ZonalSubject:
             hourly = spell_correlation(spain.residuals, portugal.residuals)
             monthly = _monthly_correlation(spain.outlook, portugal.outlook, hourly)
             scores = _mix(ndtri(percentiles), generator.standard_normal(request.draws), monthly)
-            arma = fit_arma(portugal.residuals, past.months, month)
-            noise = _mix(noise, arma.unit_paths(request.draws, generator), hourly)
-            portuguese = _draw(portugal, ndtr(scores), arma.spread * noise, generator)
+            noise = _mix(noise, portugal.arma.unit_paths(request.draws, generator), hourly)
+            portuguese = _draw(portugal, ndtr(scores), noise, generator)
             warnings = portugal.warnings
         return Scenarios(
             {self.spanish: spanish, self.portuguese: portuguese},
@@ -142,8 +142,9 @@ class ZonalSubject:
 def _draw(
     model: ZoneModel, percentiles: Floats, noise: Floats, generator: np.random.Generator
 ) -> Floats:
-    """Profiles whose means are exactly the outlook's percentiles."""
+    """Profiles, from noise of unit variance, whose means are exactly the outlook's percentiles."""
     means = model.outlook.quantiles(percentiles)
+    noise = model.arma.spread * noise
     profiles = model.profiles(noise - noise.mean(axis=1, keepdims=True), means, generator)
     return np.asarray(profiles * (means / profiles.mean(axis=1))[:, None])
 
