@@ -7,7 +7,6 @@ predictor-corrector rule.
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,7 +14,6 @@ from solvers.arrays import Floats
 from solvers.block_tridiagonal import BlockTridiagonal
 from solvers.errors import SolverError
 
-MAX_ITERATIONS = 500
 _GAP_TOLERANCE = 1e-9
 _FEASIBILITY_TOLERANCE = 1e-10
 _STATIONARITY_TOLERANCE = 1e-6
@@ -40,23 +38,19 @@ class PinballProgramme:
     cone: Floats  # constraints × variables
 
 
-def minimise_pinball(programme: PinballProgramme, start: Floats) -> Floats:
+def minimise_pinball(
+    programme: PinballProgramme, start: Floats, max_iterations: int = 500
+) -> Floats:
     """The optimal θ, as levels × variables. `start` need not satisfy the constraints."""
     iterate = _Iterate(programme, start)
-    for _ in range(MAX_ITERATIONS):
+    for _ in range(max_iterations):
         if iterate.is_optimal():
             return iterate.variables
         iterate.advance()
     raise SolverError(
-        f"Quantile regression did not converge in {MAX_ITERATIONS} iterations: the relative "
+        f"Quantile regression did not converge in {max_iterations} iterations: the relative "
         f"duality gap is {iterate.relative_gap:.1e} and the dual residual {iterate.dual_error:.1e}."
     )
-
-
-class _Direction(NamedTuple):
-    variables: Floats
-    slacks: Floats
-    multipliers: Floats
 
 
 class _Iterate:
@@ -84,6 +78,10 @@ class _Iterate:
         below[:] = 1 + (reach - residuals) / 2
         margin[:] = np.maximum(margins, 1)
         self._multipliers = 1 / self._slacks
+
+        # Reused, since fresh arrays of this size cost as much in page faults as in arithmetic.
+        self._ratios, self._drift, self._scratch = np.empty((3, self._slacks.size))
+        self._slack_step, self._multiplier_step = np.empty((2, self._slacks.size))
         self._measure()
 
     def is_optimal(self) -> bool:
@@ -94,24 +92,31 @@ class _Iterate:
         )
 
     def advance(self) -> None:
-        slacks, multipliers = self._slacks, self._multipliers
-        ratios = slacks / multipliers
-        above_ratio, below_ratio, margin_ratio = self._split(ratios)
+        slacks, multipliers, drift = self._slacks, self._multipliers, self._drift
+        np.divide(slacks, multipliers, out=self._ratios)
+        above_ratio, below_ratio, margin_ratio = self._split(self._ratios)
         row_weights = 1 / (above_ratio + below_ratio)
         matrix = self._newton_matrix(row_weights, 1 / margin_ratio)
 
-        predictor = self._direction(matrix, ratios, row_weights, -slacks)
-        second_order = predictor.slacks * predictor.multipliers
-        length = self._step_length(predictor)
+        # The predictor aims straight at the optimum; how far it gets sets the barrier.
+        np.negative(slacks, out=drift)
+        self._solve_for_step(matrix, row_weights)
+        length = self._step_length()
+        second_order = np.multiply(self._slack_step, self._multiplier_step, out=self._scratch)
         gap_left = 1 - length + length**2 * second_order.sum() / self._gap
-        barrier = gap_left**3 * self._gap / slacks.size
-        drift = (barrier - second_order) / multipliers - slacks
+        # Closing the gap further than needed would only ruin the Newton matrix's conditioning.
+        least_gap = _GAP_TOLERANCE / 10 * self._objective_size
+        barrier = max(gap_left**3 * self._gap, least_gap) / slacks.size
 
-        corrector = self._direction(matrix, ratios, row_weights, drift)
-        length = self._step_length(corrector)
-        self.variables += length * corrector.variables
-        self._slacks += length * corrector.slacks
-        self._multipliers += length * corrector.multipliers
+        # The corrector aims at the central path, and allows for the predictor's curvature.
+        np.subtract(barrier, second_order, out=drift)
+        drift /= multipliers
+        drift -= slacks
+        step = self._solve_for_step(matrix, row_weights)
+        length = self._step_length()
+        self.variables += length * step
+        slacks += np.multiply(length, self._slack_step, out=self._scratch)
+        multipliers += np.multiply(length, self._multiplier_step, out=self._scratch)
         self._measure()
 
     def _measure(self) -> None:
@@ -128,7 +133,8 @@ class _Iterate:
             raise SolverError("Quantile regression overflowed: the data span too many magnitudes.")
 
         loss = programme.levels @ above.sum(axis=1) + (1 - programme.levels) @ below.sum(axis=1)
-        self.relative_gap = self._gap / (1 + float(loss + np.vdot(misses, misses) / 2))
+        self._objective_size = 1 + float(loss + np.vdot(misses, misses) / 2)
+        self.relative_gap = self._gap / self._objective_size
         self.dual_error = float(np.abs(self._imbalance).max() / (self._rows + np.abs(pull).max()))
 
     def _newton_matrix(self, row_weights: Floats, margin_weights: Floats) -> BlockTridiagonal:
@@ -141,30 +147,29 @@ class _Iterate:
         diagonal[:-1] += coupling
         return BlockTridiagonal(diagonal, -coupling)
 
-    def _direction(
-        self, matrix: BlockTridiagonal, ratios: Floats, row_weights: Floats, drift: Floats
-    ) -> _Direction:
-        """The Newton step along which Δslack = drift − ratio × Δmultiplier."""
-        above_drift, below_drift, margin_drift = self._split(drift)
-        margin_ratio = self._split(ratios)[2]
-        row_push = (above_drift - below_drift) * row_weights
-        margin_push = (margin_drift - self._infeasibility) / margin_ratio
-        step = matrix.solve(self._imbalance + self._force(-row_push, margin_push))
+    def _solve_for_step(self, matrix: BlockTridiagonal, row_weights: Floats) -> Floats:
+        """Newton's step in θ. Fills in those of the rest: Δslack = drift − ratio × Δmultiplier."""
+        above_drift, below_drift, margin_drift = self._split(self._drift)
+        above_price, below_price, margin_price = self._split(self._multiplier_step)
+        margin_ratio = self._split(self._ratios)[2]
+        # First the multipliers' steps if θ stood still, then what its move adds.
+        np.subtract(below_drift, above_drift, out=below_price)
+        below_price *= row_weights
+        margin_price[:] = (margin_drift - self._infeasibility) / margin_ratio
+        step = matrix.solve(self._imbalance + self._force(below_price, margin_price))
+        below_price -= self._planes(step) * row_weights
+        np.negative(below_price, out=above_price)
+        margin_price -= self._margins(step) / margin_ratio
 
-        multipliers = np.empty_like(drift)
-        above_price, below_price, margin_price = self._split(multipliers)
-        np.multiply(self._planes(step), row_weights, out=above_price)
-        above_price += row_push
-        np.negative(above_price, out=below_price)
-        margin_price[:] = margin_push - self._margins(step) / margin_ratio
-        slacks = ratios * multipliers
-        return _Direction(step, np.subtract(drift, slacks, out=slacks), multipliers)
+        np.multiply(self._ratios, self._multiplier_step, out=self._slack_step)
+        np.subtract(self._drift, self._slack_step, out=self._slack_step)
+        return step
 
-    def _step_length(self, direction: _Direction) -> float:
+    def _step_length(self) -> float:
         """The longest step, up to one, that keeps slacks and multipliers clear of zero."""
         steepest_fall = -min(
-            (direction.slacks / self._slacks).min(),
-            (direction.multipliers / self._multipliers).min(),
+            np.divide(self._slack_step, self._slacks, out=self._scratch).min(),
+            np.divide(self._multiplier_step, self._multipliers, out=self._scratch).min(),
         )
         return _STEP_FRACTION / max(float(steepest_fall), _STEP_FRACTION)
 

@@ -4,13 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.linalg.lapack import dgeqrf
 
 from solvers.arrays import Floats
 from solvers.frisch_newton import PinballProgramme, minimise_pinball
+from solvers.row_screening import minimise_screened
 
 _RANK_TOLERANCE = 1e-11
 # Settles the coefficients that the data leave open, too weakly to move the objective.
 _TIE_BREAK = 1e-5
+_BOX_STIFFNESS = 1e-3
 
 
 def fit_quantile(
@@ -25,8 +28,10 @@ def fit_quantile(
         SolverError: The solver did not converge.
     """
     levels = _checked_levels([level])
-    sample = _Sample.standardise(design, response, weights)
-    shrink = sample.tie_break()[None]
+    design, response, weights = _checked_rows(design, response, weights)
+    nothing = np.zeros(design.shape[1])
+    sample = _Sample.standardise(design, response, weights, anchor=nothing, stiffness=nothing)
+    shrink = _TIE_BREAK * np.eye(design.shape[1])[None]
     programme = PinballProgramme(
         sample.regressors,
         sample.response,
@@ -35,7 +40,7 @@ def fit_quantile(
         target=np.zeros(shrink.shape[:2]),
         cone=np.empty((0, len(sample.basis))),
     )
-    return sample.coefficients(minimise_pinball(programme, sample.start(levels))[0])
+    return sample.coefficients(minimise_screened(programme, sample.start(levels))[0])
 
 
 def fit_noncrossing(
@@ -71,8 +76,8 @@ def fit_noncrossing(
         SolverError: The solver did not converge.
     """
     levels = _checked_levels(levels)
-    sample = _Sample.standardise(design, response, weights)
-    columns, rows = sample.regressors.shape
+    design, response, weights = _checked_rows(design, response, weights)
+    rows, columns = design.shape
     shape = (len(levels), columns)
     lower, upper = _checked("lower", lower, (columns,)), _checked("upper", upper, (columns,))
     prior = _checked("prior", 0 if prior is None else prior, shape)
@@ -82,13 +87,20 @@ def fit_noncrossing(
     if (penalty < 0).any():
         raise ValueError("penalty must not be negative.")
 
+    # The box and the penalty also act on directions that the data hardly determine.
+    prior = np.where(penalty > 0, prior, 0)
+    prior_miss = float(np.mean(weights * np.abs(response - prior @ design.T)))
+    stiffness = penalty.mean(axis=0) * prior_miss + (_BOX_STIFFNESS * (upper - lower)) ** 2
+    sample = _Sample.standardise(
+        design, response, weights, prior.mean(axis=0), stiffness, least_unit=1e-3 * prior_miss
+    )
     cone = _noncrossing_cone(lower, upper, sample.basis)
     variables = cone.shape[1]
     # The programme sums standardised losses, so it is rows / unit times the stated objective.
     strength = np.sqrt(penalty * rows / sample.unit)
     shrink = np.zeros((len(levels), columns + variables, variables))
     shrink[:, :columns, :columns] = strength[:, :, None] * sample.basis * sample.unit
-    shrink[:, columns : 2 * columns, :columns] = sample.tie_break()
+    shrink[:, columns : 2 * columns, :columns] = _TIE_BREAK * np.eye(columns)
     # Only differences of the auxiliary variables matter, so the first level anchors them.
     shrink[0, 2 * columns :, columns:] = np.eye(variables - columns)
     target = np.zeros(shrink.shape[:2])
@@ -129,35 +141,41 @@ class _Sample:
     unit: float
 
     @classmethod
-    def standardise(cls, design: Floats, response: Floats, weights: Floats | None) -> "_Sample":
-        design, response, weights = _checked_rows(design, response, weights)
+    def standardise(
+        cls,
+        design: Floats,
+        response: Floats,
+        weights: Floats,
+        anchor: Floats,
+        stiffness: Floats,
+        least_unit: float = 0,
+    ) -> "_Sample":
+        """`stiffness` is a ridge on each column's mean square, pulling towards `anchor`."""
         rows, columns = design.shape
         # The pinball loss is positively homogeneous, so a weight just scales its row.
         weighted, response = np.multiply(design.T, weights, order="C"), response * weights
-        sizes = np.abs(weighted).max(axis=1)
+        triangle = np.triu(dgeqrf(weighted.T)[0][:columns]) / np.sqrt(rows)
+        root = np.vstack([triangle, np.diag(np.sqrt(stiffness))])
+        sizes = np.abs(root).max(axis=0)
         sizes[sizes == 0] = 1
-        triangle = np.linalg.qr(weighted.T / sizes, mode="r")
-        _, singular_values, directions = np.linalg.svd(triangle)
-        spreads = np.pad(singular_values, (0, columns - len(singular_values))) / np.sqrt(rows)
+        _, spreads, directions = np.linalg.svd(root / sizes)
         determined = spreads > _RANK_TOLERANCE * spreads[0]
         basis = directions.T / np.where(determined, spreads, 1) / sizes[:, None]
         regressors = (basis * determined).T @ weighted
 
-        least_squares = basis @ (regressors @ response) / rows
+        least_squares = anchor + basis @ (regressors @ (response - anchor @ weighted)) / rows
         residuals = response - least_squares @ weighted
         # After an exact fit the residuals are rounding noise, which is no unit to work in.
-        unit = float(max(np.abs(residuals).mean(), 1e-6 * np.abs(response).mean())) or 1.0
+        unit = (
+            float(max(np.abs(residuals).mean(), 1e-6 * np.abs(response).mean(), least_unit)) or 1.0
+        )
         return cls(regressors, residuals / unit, weights, basis, least_squares, unit)
 
     def start(self, levels: Floats) -> Floats:
         """The least-squares plane, raised to each quantile of its residuals."""
-        heights = np.quantile(
-            self.response / self.weights, levels, weights=self.weights, method="inverted_cdf"
-        )
+        ranks = (levels * (len(self.response) - 1)).astype(int)
+        heights = np.sort(self.response / self.weights)[ranks]
         return np.outer(heights, self.regressors @ self.weights / len(self.weights))
-
-    def tie_break(self) -> Floats:
-        return np.diag(_TIE_BREAK * ~self.regressors.any(axis=1))
 
     def coefficients(self, standardised: Floats) -> Floats:
         return self.least_squares + self.unit * standardised @ self.basis.T

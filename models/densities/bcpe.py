@@ -1,11 +1,9 @@
 """The Box-Cox power exponential distribution, for positive responses."""
 
-from collections.abc import Mapping
-
 import numpy as np
 from scipy.special import digamma, exprel, gammainccinv, gammaln
 
-from models.densities.family import Family, Name, Parameters, Score
+from models.densities.family import Family, Name, Parameters, Score, Start
 from models.densities.links import POWER_LINK, Link
 from models.densities.power_tails import log_gamma_tail, rounded_size
 from solvers.arrays import Floats
@@ -80,10 +78,10 @@ class BCPE(Family):
         )
         return np.minimum(result - np.log1p(-np.exp(log_lost)), 0)
 
-    def starting_values(self, centre: float, spread: float, skew: float) -> dict[Name, float]:
-        return {"mu": centre, "sigma": min(1.3 * spread / centre, 1), "nu": 1 - skew, "tau": 1.5}
+    def starting_values(self, centre: float, spread: float, skew: float) -> list[Start]:
+        return [{"mu": centre, "sigma": min(1.3 * spread / centre, 1), "nu": 1 - skew, "tau": 1.5}]
 
-    def links(self, start: Mapping[Name, float]) -> dict[Name, Link]:
+    def links(self, start: Start) -> dict[Name, Link]:
         return {
             "mu": Link(logarithmic=False, lowest=start["mu"] / 100, margin=start["mu"] / 10),
             "sigma": Link(logarithmic=True, lowest=start["sigma"] / 50, highest=3),
@@ -106,7 +104,7 @@ class BCPE(Family):
     def _log_cdf_slopes(
         self, point: Floats, parameters: Parameters, log_cdf: Floats
     ) -> dict[Name, Floats]:
-        hazard = np.exp(self.score(point, parameters).log_likelihood - log_cdf)
+        hazard = self._reverse_hazard(point, parameters, log_cdf)
         return {"mu": -hazard * point / parameters.mu}
 
 

@@ -11,6 +11,8 @@ from solvers.arrays import Floats
 _SUFFICIENT_DECREASE = 1e-4
 _SUFFICIENT_FLATTENING = 0.9
 _MAX_TRIALS = 30
+# In standardised coordinates. A longer leap may land lower, but in a far worse valley.
+_LONGEST_STEP = 1.0
 # While steps gain more than this, the curvature changes too fast to be learnt from them.
 _RAPID_GAIN = 2e-3
 _PATIENCE = 5
@@ -36,7 +38,7 @@ Objective = Callable[[Floats], Point]
 
 def descend(
     objective: Objective, start: Floats, *, tolerance: float, max_iterations: int
-) -> tuple[Floats, int]:
+) -> tuple[Point, int]:
     """A local minimum by BFGS, and the number of steps to it.
 
     It stops once neither the last few steps together, nor the next, gain more than `tolerance`.
@@ -50,11 +52,11 @@ def descend(
         direction = -inverse @ point.gradient
         promised = -float(point.gradient @ direction) / 2
         gained = values[-_PATIENCE:][0] - point.value
-        if max(promised, gained) < tolerance:
-            return point.position, iteration
+        if max(promised, gained) < tolerance or not direction.any():
+            return point, iteration
         reached = _line_search(objective, point, direction)
         if reached is None and promised < tolerance:
-            return point.position, iteration
+            return point, iteration
         if reached is None and not learnt:
             raise FitError(f"no step improves the likelihood after {iteration} iterations")
 
@@ -71,7 +73,8 @@ def descend(
 def _line_search(objective: Objective, origin: Point, direction: Floats) -> Point | None:
     """A point that meets the weak Wolfe conditions, or failing that one that is lower."""
     slope = float(origin.gradient @ direction)
-    short, long, length = 0.0, np.inf, 1.0
+    longest = _LONGEST_STEP / float(np.linalg.norm(direction))
+    short, long, length = 0.0, np.inf, min(1.0, longest)
     best = None
     for _ in range(_MAX_TRIALS):
         trial = objective(origin.position + length * direction)
@@ -80,11 +83,11 @@ def _line_search(objective: Objective, origin: Point, direction: Floats) -> Poin
             or trial.value >= origin.value + _SUFFICIENT_DECREASE * length * slope
         ):
             long = length
-        elif trial.gradient @ direction < _SUFFICIENT_FLATTENING * slope:
+        elif length < longest and trial.gradient @ direction < _SUFFICIENT_FLATTENING * slope:
             short, best = length, trial
         else:
             return trial
-        length = 4 * length if long == np.inf else short + (long - short) / 3
+        length = min(4 * length, longest) if long == np.inf else short + (long - short) / 3
     return best
 
 

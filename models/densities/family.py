@@ -12,6 +12,7 @@ from solvers.arrays import Booleans, Floats
 
 Name = Literal["mu", "sigma", "nu", "tau"]
 NAMES: tuple[Name, ...] = ("mu", "sigma", "nu", "tau")
+Start = Mapping[Name, float]
 
 _DIFFERENCE_STEP = 1e-6
 
@@ -88,11 +89,14 @@ class Family(ABC):
         """Accurate far into the lower tail, where censored rows may lie."""
 
     @abstractmethod
-    def starting_values(self, centre: float, spread: float, skew: float) -> dict[Name, float]:
-        """A member with about this median and mean absolute deviation, leaning as `skew` does."""
+    def starting_values(self, centre: float, spread: float, skew: float) -> list[Start]:
+        """Members with about this median and mean absolute deviation, leaning as `skew` does.
+
+        The fitter searches from each, so a family gives one for every optimum it tends to have.
+        """
 
     @abstractmethod
-    def links(self, start: Mapping[Name, float]) -> dict[Name, Link]:
+    def links(self, start: Start) -> dict[Name, Link]:
         """The usual links, with safe ranges for data that gave these starting values."""
 
     @abstractmethod
@@ -104,6 +108,10 @@ class Family(ABC):
     ) -> dict[Name, Floats]:
         """Those derivatives of the log CDF that have a closed form."""
 
+    def _reverse_hazard(self, point: Floats, parameters: Parameters, log_cdf: Floats) -> Floats:
+        """The density over the CDF, capped where their logs are vast and cancel to noise."""
+        return np.exp(np.minimum(self.score(point, parameters).log_likelihood - log_cdf, 100))
+
     def _on_support(
         self,
         logarithm: Callable[[Floats, Parameters], Floats],
@@ -113,7 +121,9 @@ class Family(ABC):
         shape, points, flat = _flatten(response, parameters)
         inside = ~(points <= self.support_start)
         values = np.full(points.shape, -np.inf)
-        values[inside] = logarithm(points[inside], flat.rows(inside))
+        # Far enough out the energy overflows, and so do derivatives that are not wanted here.
+        with np.errstate(over="ignore", invalid="ignore"):
+            values[inside] = logarithm(points[inside], flat.rows(inside))
         return values.reshape(shape)
 
 

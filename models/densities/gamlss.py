@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from models.densities.descent import descend
-from models.densities.family import NAMES, Family, Name, Parameters
+from models.densities.family import NAMES, Family, Name, Parameters, Start
 from models.densities.likelihood import Likelihood, Term
 from models.densities.links import Link
 from models.errors import FitError
@@ -74,7 +74,7 @@ def fit_gamlss(
         weights: Non-negative, one per row.
         penalties: Non-negative, one per column of a parameter's design or one for all of them.
         censor_at: A row at or below its point counts only as being so. Use −inf for no censoring.
-        max_iterations: The most steps to take.
+        max_iterations: The most steps to take from each of the family's starting values.
 
     Raises:
         ValueError: The inputs are malformed.
@@ -102,15 +102,8 @@ def fit_gamlss(
         offsets={name: shifts[name][order] for name in NAMES},
     )
     try:
-        likelihood, start = _set_up(family, sample, ridges)
-        # Trial steps may overflow. The search sees that in the result and steps back.
-        with np.errstate(all="ignore"):
-            optimum, iterations = descend(
-                partial(likelihood.objective, rounding=_ROUNDING),
-                start,
-                tolerance=_TOLERANCE,
-                max_iterations=max_iterations,
-            )
+        likelihood, starts = _set_up(family, sample, ridges)
+        optimum, iterations = _search(likelihood, starts, max_iterations)
     except FitError as reason:
         raise FitError(f"The {family.name} fit failed: {reason}.") from None
 
@@ -140,8 +133,8 @@ class _Sample:
 
 def _set_up(
     family: Family, sample: _Sample, penalties: Mapping[Name, Floats]
-) -> tuple[Likelihood, Floats]:
-    """The likelihood, and a start at the median regression with a constant scale and shape."""
+) -> tuple[Likelihood, list[Floats]]:
+    """The likelihood, and starts at the median regression with a constant scale and shape."""
     response, weights = sample.response, sample.weights
     free = sum(int((penalty == 0).sum()) for penalty in penalties.values())
     if (observed := len(response) - sample.censored_rows) <= free:
@@ -162,20 +155,49 @@ def _set_up(
         raise FitError("the response does not vary about its location")
 
     centre = sample.median(response)
-    start = family.starting_values(centre, spread, float(residuals.mean()) / spread)
-    links = family.links(start)
-    terms, position = {}, []
-    for name in NAMES:
-        unit = spread if name == "mu" else 1.0
-        terms[name] = Term.orthonormalise(
-            sample.designs[name], sample.offsets[name], penalties[name], weights, unit
+    starts = family.starting_values(centre, spread, float(residuals.mean()) / spread)
+    links = family.links(starts[0])
+    terms = {
+        name: Term.orthonormalise(
+            sample.designs[name],
+            sample.offsets[name],
+            penalties[name],
+            weights,
+            unit=spread if name == "mu" else 1,
         )
-        predictor = np.full_like(response, links[name].predictor(start[name]))
-        if name == "mu":
-            predictor += location - centre
-        position.append(terms[name].closest_to(predictor, weights, unit))
+        for name in NAMES
+    }
+
+    def position(start: Start) -> Floats:
+        predictors = {
+            name: np.full_like(response, links[name].predictor(start[name])) for name in NAMES
+        }
+        predictors["mu"] += location - centre
+        return np.concatenate([terms[name].closest_to(predictors[name], weights) for name in NAMES])
+
     likelihood = Likelihood(family, response, sample.censored_rows, weights, terms, links)
-    return likelihood, np.concatenate(position)
+    return likelihood, [position(start) for start in starts]
+
+
+def _search(
+    likelihood: Likelihood, starts: list[Floats], max_iterations: int
+) -> tuple[Floats, int]:
+    """The best optimum that any start leads to, and the number of steps it took."""
+    objective = partial(likelihood.objective, rounding=_ROUNDING)
+    optima, failures = [], []
+    for start in starts:
+        try:
+            # Trial steps may overflow. The search sees that in the result and steps back.
+            with np.errstate(all="ignore"):
+                optima.append(
+                    descend(objective, start, tolerance=_TOLERANCE, max_iterations=max_iterations)
+                )
+        except FitError as failure:
+            failures.append(failure)
+    if not optima:
+        raise failures[0]
+    best, iterations = min(optima, key=lambda optimum: optimum[0].value)
+    return best.position, iterations
 
 
 def _checked_designs(designs: Mapping[Name, Floats], rows: int) -> dict[Name, Floats]:

@@ -12,8 +12,9 @@ from models.densities.links import Link, Linked
 from solvers.arrays import Floats
 
 # Beyond its range a parameter stops responding. This slight cost leads its predictor back.
-_OVERSHOOT_COST = 1e-5
+_OVERSHOOT_COST = 1e-7
 _CURVATURE_FLOOR = 1e-6
+_USUAL_SCORE = 4
 _RANK_TOLERANCE = 1e-9
 
 
@@ -28,23 +29,23 @@ class Term:
     offset: Floats
     basis: Floats  # the design's coefficients are basis @ coordinates
     ridge: Floats  # the Hessian of the penalty
+    unit: float  # how far a step of one in a coordinate moves the predictor
 
     @classmethod
     def orthonormalise(
         cls, design: Floats, offset: Floats, penalty: Floats, weights: Floats, unit: float
     ) -> "Term":
-        """`unit` is how far one step in a coordinate moves the predictor."""
         stacked = np.vstack([design * np.sqrt(weights)[:, None], np.diag(unit * np.sqrt(penalty))])
         sizes = np.linalg.norm(stacked, axis=0)
         sizes[sizes == 0] = 1
         _, spreads, directions = np.linalg.svd(np.linalg.qr(stacked / sizes, mode="r"))
         kept = spreads > _RANK_TOLERANCE
         basis = unit * directions[kept].T / spreads[kept] / sizes[:, None]
-        return cls(basis.T @ design.T, offset, basis, (basis.T * penalty) @ basis)
+        return cls(basis.T @ design.T, offset, basis, (basis.T * penalty) @ basis, unit)
 
-    def closest_to(self, predictor: Floats, weights: Floats, unit: float) -> Floats:
+    def closest_to(self, predictor: Floats, weights: Floats) -> Floats:
         """The coordinates of the ridge regression on `predictor`."""
-        return self.regressors @ (weights * (predictor - self.offset)) / unit**2
+        return self.regressors @ (weights * (predictor - self.offset)) / self.unit**2
 
 
 @dataclass(frozen=True)
@@ -84,14 +85,14 @@ class Likelihood:
 
     def _curvature(self, row_slopes: Mapping[Name, Floats]) -> Floats:
         """The outer product of the rows' scores, which estimates the Fisher information."""
-        root_weights = np.sqrt(self.weights)
-        scores = np.vstack(
-            [self.terms[name].regressors * (root_weights * row_slopes[name]) for name in NAMES]
-        )
+        scores = np.vstack([self.terms[name].regressors * row_slopes[name] for name in NAMES])
+        # An outlier's true curvature grows like its score, not like the square. Left as it is,
+        # one such row would shrink every step to nothing.
+        usual = _USUAL_SCORE * np.sqrt(len(scores))
+        sizes = np.sqrt(np.einsum("cr,cr->r", scores, scores))
+        scores *= np.sqrt(self.weights * usual / np.maximum(sizes, usual))
         ridges = block_diag(*(self.terms[name].ridge for name in NAMES))
-        information = scores @ scores.T + ridges
-        floor = _CURVATURE_FLOOR * (1 + 1e-6 * np.trace(information))
-        curvature: Floats = information + floor * np.eye(len(scores))
+        curvature: Floats = scores @ scores.T + ridges + _CURVATURE_FLOOR * np.eye(len(scores))
         return curvature
 
     def _link(self, position: Floats) -> dict[Name, Linked]:

@@ -26,7 +26,7 @@ def log_gamma_tail(shape: Floats, start: Floats) -> Floats:
     result = np.empty_like(start)
     near = start < SERIES_LIMIT
     result[near] = _log_tail_by_series(shape[near], start[near])
-    result[~near] = _log_tail_by_quadrature(shape[~near], start[~near])
+    result[~near] = _log_tail_by_quadrature(shape[~near], np.minimum(start[~near], 1e100))
     return result
 
 

@@ -1,12 +1,10 @@
 """The skew exponential power distribution of type 2."""
 
-from collections.abc import Mapping
-
 import numpy as np
 from scipy.special import digamma, gammaln, log_ndtr
 
 from models.densities import sep2_tail
-from models.densities.family import Family, Name, Parameters, Score
+from models.densities.family import Family, Name, Parameters, Score, Start
 from models.densities.links import POWER_LINK, Link, scale_link
 from models.densities.power_tails import rounded_size
 from solvers.arrays import Floats
@@ -50,12 +48,15 @@ class SEP2(Family):
         result[right] = np.log1p(-np.exp(result[right]))
         return result
 
-    def starting_values(self, centre: float, spread: float, skew: float) -> dict[Name, float]:
-        # Near ν = 0 a change of ν only mimics one of μ, and the fit would stall there.
-        nu = float(np.copysign(0.5, skew))
-        return {"mu": centre - nu * spread, "sigma": 1.25 * spread, "nu": nu, "tau": 1.5}
+    def starting_values(self, centre: float, spread: float, skew: float) -> list[Start]:
+        # Near ν = 0 a change of ν only mimics one of μ, which leaves an optimum on either side.
+        lean = float(np.copysign(0.5, skew))
+        return [
+            {"mu": centre - nu * spread, "sigma": 1.25 * spread, "nu": nu, "tau": 1.5}
+            for nu in (lean, -lean)
+        ]
 
-    def links(self, start: Mapping[Name, float]) -> dict[Name, Link]:
+    def links(self, start: Start) -> dict[Name, Link]:
         return {
             "mu": Link(logarithmic=False),
             "sigma": scale_link(start["sigma"]),
@@ -76,7 +77,7 @@ class SEP2(Family):
     def _log_cdf_slopes(
         self, point: Floats, parameters: Parameters, log_cdf: Floats
     ) -> dict[Name, Floats]:
-        hazard = np.exp(self.score(point, parameters).log_likelihood - log_cdf)
+        hazard = self._reverse_hazard(point, parameters, log_cdf)
         log_by_lean = sep2_tail.log_tail_by_lean(*_tail_arguments(point, parameters))
         return {
             "mu": -hazard,

@@ -73,10 +73,11 @@ def energy_at(shape: Floats, lean: Floats, tail: Floats, mass: Floats) -> Floats
         step = np.log(wanted[rows] / depth) * depth * np.exp(reached - log_density)
         newton = log_energy + step
         bracketed = (newton >= low[rows]) & (newton <= high[rows])
-        guess[rows] = np.where(bracketed, newton, (low[rows] + high[rows]) / 2)
+        miss = np.abs(depth - wanted[rows])
+        moved = np.where(bracketed, newton, (low[rows] + high[rows]) / 2)
+        guess[rows] = np.where(miss > _TOLERANCE, moved, log_energy)
         # Convergence is quadratic, so the step just taken squares a small relative error.
-        tolerance = _TOLERANCE + np.sqrt(_TOLERANCE) * depth * bracketed
-        rows = rows[np.abs(depth - wanted[rows]) > tolerance]
+        rows = rows[miss > _TOLERANCE + np.sqrt(_TOLERANCE) * depth * bracketed]
         if not rows.size:
             return np.exp(guess)
     raise ModelError(f"The SEP2 quantile was not found at {rows.size} points.")

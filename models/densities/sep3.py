@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import digamma, gammainccinv, gammaln
 
-from models.densities.family import Name
+from models.densities.family import Start
 from models.densities.links import POWER_LINK
 from models.densities.power_tails import log_gamma_tail, rounded_size
 from models.densities.spliced import Kernel, SplicedFamily
@@ -16,8 +16,8 @@ class SEP3(SplicedFamily):
     name = "sep3"
     tau_link = POWER_LINK
 
-    def starting_values(self, centre: float, spread: float, skew: float) -> dict[Name, float]:
-        return {"mu": centre, "sigma": spread, "nu": 1 + skew / 2, "tau": 1.5}
+    def starting_values(self, centre: float, spread: float, skew: float) -> list[Start]:
+        return [{"mu": centre, "sigma": spread, "nu": 1 + skew / 2, "tau": 1.5}]
 
     def _kernel(self, point: Floats, tau: Floats, rounding: float) -> Kernel:
         size = rounded_size(point, rounding)

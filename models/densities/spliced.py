@@ -1,12 +1,11 @@
 """Fernández and Steel's skewing: two halves of a symmetric density, stretched unequally."""
 
 from abc import abstractmethod
-from collections.abc import Mapping
 from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from models.densities.family import Family, Name, Parameters, Score
+from models.densities.family import Family, Name, Parameters, Score, Start
 from models.densities.links import Link, scale_link
 from solvers.arrays import Floats
 
@@ -49,7 +48,7 @@ class SplicedFamily(Family):
             np.log1p(-(1 - left_mass) * np.exp(log_tails)),
         )
 
-    def links(self, start: Mapping[Name, float]) -> dict[Name, Link]:
+    def links(self, start: Start) -> dict[Name, Link]:
         return {
             "mu": Link(logarithmic=False),
             "sigma": scale_link(start["sigma"]),
@@ -68,7 +67,7 @@ class SplicedFamily(Family):
         self, point: Floats, parameters: Parameters, log_cdf: Floats
     ) -> dict[Name, Floats]:
         mu, sigma, nu, _ = parameters
-        hazard = np.exp(self.score(point, parameters).log_likelihood - log_cdf)
+        hazard = self._reverse_hazard(point, parameters, log_cdf)
         right_odds = np.expm1(-np.where(point < mu, 0, log_cdf))
         mass_shift = -2 * np.where(point < mu, nu, right_odds / nu) / (1 + nu**2)
         return {

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import digamma, gammaln, stdtr, stdtrit
 
-from models.densities.family import Name
+from models.densities.family import Start
 from models.densities.links import Link
 from models.densities.spliced import Kernel, SplicedFamily
 from solvers.arrays import Floats
@@ -16,8 +16,8 @@ class ST3(SplicedFamily):
     # Above 1 the distribution has a mean; at 200 no sample can tell it from the normal.
     tau_link = Link(logarithmic=True, lowest=1.2, highest=200)
 
-    def starting_values(self, centre: float, spread: float, skew: float) -> dict[Name, float]:
-        return {"mu": centre, "sigma": spread, "nu": 1 + skew / 2, "tau": 5}
+    def starting_values(self, centre: float, spread: float, skew: float) -> list[Start]:
+        return [{"mu": centre, "sigma": spread, "nu": 1 + skew / 2, "tau": 5}]
 
     def _kernel(self, point: Floats, tau: Floats, rounding: float) -> Kernel:  # noqa: ARG002
         half, log_base = tau / 2, np.log1p(point**2 / tau)

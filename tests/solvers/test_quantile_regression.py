@@ -11,8 +11,8 @@ from scipy.optimize import linprog
 from sklearn.linear_model import QuantileRegressor
 from statsmodels.regression.quantile_regression import QuantReg
 
-from solvers import frisch_newton
 from solvers.errors import SolverError
+from solvers.frisch_newton import PinballProgramme, minimise_pinball
 from solvers.quantile_regression import fit_noncrossing, fit_quantile
 from tests.support import SHARED, needs_shared
 
@@ -112,7 +112,7 @@ def test_ties_collinearity_and_units_do_not_change_the_optimum(
     weights = np.random.default_rng(seed).lognormal(size=rows)
     awkward = np.column_stack([design, design[:, 1] - 2 * design[:, 2], np.zeros(rows)])
     awkward *= [1, 1e8, 1e-8, 1, 1e3, 1]
-    unit = 10.0**magnitude
+    unit = 10.0**magnitude if response.any() else 1
 
     ours = fit_quantile(awkward, response * unit, level, weights) / unit
 
@@ -120,6 +120,28 @@ def test_ties_collinearity_and_units_do_not_change_the_optimum(
     assert loss(awkward, response, level, ours, weights) == pytest.approx(
         loss(design, response, level, theirs, weights), abs=1e-7
     )
+
+
+@settings(derandomize=True, deadline=None, max_examples=25)
+@given(
+    seed=st.integers(0, 10_000),
+    level=st.sampled_from([0.002, 0.05, 0.3, 0.5, 0.97]),
+    tied_share=st.sampled_from([0, 0.3, 0.8]),
+    weight_spread=st.sampled_from([0, 2]),
+)
+def test_screening_a_large_sample_keeps_the_optimum(seed, level, tied_share, weight_spread):
+    design, response = sample(rows=3000, seed=seed)
+    rare = np.arange(3000) < 5
+    design = np.column_stack([design, rare, 2 * design[:, 1]])
+    response = np.maximum(response + 20 * rare - np.quantile(response, tied_share), 0)
+    weights = np.random.default_rng(seed).lognormal(0, weight_spread, 3000)
+    weights /= weights.sum()
+
+    ours = fit_quantile(design, response, level, weights)
+
+    bounds = np.outer(weights, [level - 1, level]) * 3000
+    dual = linprog(-response, A_eq=design.T, b_eq=np.zeros(6), bounds=bounds)
+    assert loss(design, response, level, ours, weights) == pytest.approx(-dual.fun / 3000, abs=1e-7)
 
 
 def test_duplicate_columns_share_their_effect():
@@ -193,6 +215,25 @@ def test_a_strong_penalty_returns_the_prior():
     np.testing.assert_allclose(planes, prior, atol=1e-6)
 
 
+@pytest.mark.parametrize("fault", ["exact fit", "nearly constant column"])
+def test_a_distant_prior_is_reached_from_degenerate_data(fault):
+    design, response = sample()
+    if fault == "exact fit":
+        response = design.sum(axis=1)
+    else:
+        design[:, 1] = 2 + 1e-7 * design[:, 1]
+    box = {"lower": design.min(axis=0), "upper": design.max(axis=0)}
+
+    planes = fit_noncrossing(design, response, LEVELS, **box, prior=100, penalty=[0, 1e4, 1e4, 1e4])
+
+    intercepts = np.quantile(response - 100 * design[:, 1:].sum(axis=1), LEVELS)
+    expected = np.column_stack([intercepts, np.full((4, 3), 100)])
+    np.testing.assert_allclose(planes[:, 1:], 100, atol=1e-3)
+    assert joint_loss(design, response, planes) == pytest.approx(
+        joint_loss(design, response, expected), rel=1e-4
+    )
+
+
 def test_a_column_unseen_in_training_keeps_its_prior():
     design, response = sample()
     design[:, 1] = 0
@@ -207,10 +248,14 @@ def test_a_single_level_is_the_plain_fit():
     np.testing.assert_allclose(planes, [fit_quantile(design, response, 0.3)], atol=1e-6)
 
 
-def test_running_out_of_iterations_is_an_error(monkeypatch):
-    monkeypatch.setattr(frisch_newton, "MAX_ITERATIONS", 2)
+def test_running_out_of_iterations_is_an_error():
+    design, response = sample()
+    no_penalty, no_constraint = np.empty((1, 0, 4)), np.empty((0, 4))
+    programme = PinballProgramme(
+        design.T, response, LEVELS[:1], no_penalty, np.empty((1, 0)), no_constraint
+    )
     with pytest.raises(SolverError, match=r"2 iterations.*duality gap"):
-        fit_quantile(*sample(), 0.5)
+        minimise_pinball(programme, np.zeros((1, 4)), max_iterations=2)
 
 
 @pytest.mark.parametrize(
