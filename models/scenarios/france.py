@@ -75,7 +75,7 @@ def prices_with_mean(level: Floats, departures: Floats) -> Floats:
         slopes = np.where(latent < 0, SLOPE_BELOW_ZERO, 1)
         excess = (slopes * latent).mean(axis=1, keepdims=True) - level
         latent -= excess / slopes.mean(axis=1, keepdims=True)
-    return np.where(latent < 0, SLOPE_BELOW_ZERO * latent, latent)
+    return np.asarray(np.where(latent < 0, SLOPE_BELOW_ZERO * latent, latent), dtype=np.float64)
 
 
 def _level(outlook: Outlook, cost: Floats, request: Request) -> Floats:
