@@ -92,7 +92,8 @@ def store(home: Home, batches: Sequence[Batch]) -> list[Change]:
     with home.lock("sources"), ExitStack() as written:
         for (source, table), group in _grouped(batches).items():
             stored = read_source(home, source, table)
-            merged, counts = _merge(table, stored, group)
+            merge = _replace_whole if table is FLEET else _merge
+            merged, counts = merge(table, stored, group)
             if not merged.equals(stored):
                 temporary = written.enter_context(replacing(source_file(home, source, table)))
                 with temporary.open("wb") as file:
@@ -158,13 +159,21 @@ def _merge(
     if not given:
         return stored, {}
     counts = pl.concat(_counts(claims, name) for name in given).group_by(_POSITION).sum()
-    if table is FLEET:
-        merged = table.conform(list(group.values())[-1].rows).sort(table.key_names)
-    else:
-        latest = pl.col(table.value_names).last(ignore_nulls=True)
-        merged = claims.group_by(table.key_names, maintain_order=True).agg(latest)
-        merged = merged.filter(pl.any_horizontal(pl.col(table.value_names).is_not_null()))
+    latest = pl.col(table.value_names).last(ignore_nulls=True)
+    merged = claims.group_by(table.key_names, maintain_order=True).agg(latest)
+    merged = merged.filter(pl.any_horizontal(pl.col(table.value_names).is_not_null()))
     return merged, {position: tuple(numbers) for position, *numbers in counts.iter_rows()}
+
+
+def _replace_whole(
+    table: Table, stored: pl.DataFrame, group: Mapping[int, Batch]
+) -> tuple[pl.DataFrame, dict[int, tuple[int, ...]]]:
+    *losers, (winner, batch) = group.items()
+    _, counts = _merge(table, stored, {winner: batch})
+    for position, loser in losers:
+        values = table.conform(loser.rows).select(table.value_names)
+        counts[position] = (0, 0, 0, sum(values.count().row(0)))
+    return table.conform(batch.rows).sort(table.key_names), counts
 
 
 def _counts(claims: pl.DataFrame, name: str) -> pl.DataFrame:

@@ -53,12 +53,7 @@ def _parse(document: Document) -> Parsed:
     records = Records.under(header, [_DAY, period, *technologies])
     days = records.groups(records.dates([_DAY], "dmy"))
     hours = pl.concat(_hours(day, period, technologies) for day in days)
-    rows = (
-        hours.unpivot(technologies, index=["time", ROW_NUMBER], variable_name="technology")
-        .rename({"value": "power_mw"})
-        .drop_nulls("power_mw")
-        .with_columns(area=pl.lit(_area(document, header)))
-    )
+    rows = hours.with_columns(area=pl.lit(_area(document, header)))
     note = "auction results, kept apart from the metered output that models use"
     return Parsed([Batch(CLEARED_POWER, "omie", document.label, rows)], [note])
 
@@ -79,13 +74,20 @@ def _hours(day: Records, period: str, technologies: list[str]) -> pl.DataFrame:
         if number <= (numbers[index - 1] if index else 0):
             raise day.error("the periods are not numbered in order from 1", index)
     starts = period_starts(day.origin, day.dates([_DAY], "dmy")[0, 0], len(day), day.rows[-1])
-    periods = day.numbers(technologies, "comma").with_columns(
-        day.rows, pl.Series("time", starts, INSTANT).dt.truncate("1h")
+    hour = pl.Series("time", starts, INSTANT).dt.truncate("1h")
+    periods = pl.concat(
+        pl.DataFrame([day.rows, hour, sold.alias("power_mw")]).with_columns(
+            technology=pl.lit(sold.name)
+        )
+        for sold in day.numbers(technologies, "comma")
     )
     # OMIE leaves a cell empty when the technology sold nothing.
-    sold = pl.col(technologies)
-    mean = pl.when(sold.count() > 0).then(sold.sum() / pl.len())
-    return periods.group_by("time", maintain_order=True).agg(pl.col(ROW_NUMBER).first(), mean)
+    power = pl.col("power_mw")
+    return (
+        periods.filter(power.is_not_null().any().over("time", "technology"))
+        .group_by("time", "technology", maintain_order=True)
+        .agg(pl.col(ROW_NUMBER).first(), power.fill_null(0).mean())
+    )
 
 
 LAYOUT = Layout("OMIE report by technology", _recognises, _parse)

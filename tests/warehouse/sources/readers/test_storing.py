@@ -98,7 +98,12 @@ def test_a_failure_on_one_table_leaves_the_others_as_they_were(tmp_path):
 
 def test_a_fleet_replaces_the_previous_one_whole(tmp_path):
     home = Home.open(tmp_path)
-    for unit in ("Old", "New"):
+
+    def fleet(unit):
         rows = pl.DataFrame({"unit": [unit], "zone": "ES", "technology": "coal", "capacity_mw": 1})
-        store(home, [Batch(FLEET, "table", "file", rows)])
+        return Batch(FLEET, "table", "file", rows)
+
+    store(home, [fleet("Old")])
+    changes = store(home, [fleet("Draft"), fleet("New")])
+    assert [(change.added, change.superseded) for change in changes] == [(0, 3), (3, 0)]
     assert read_source(home, "table", FLEET)["unit"].to_list() == ["New"]
