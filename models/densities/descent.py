@@ -37,7 +37,7 @@ Objective = Callable[[Floats], Point]
 
 
 def descend(
-    objective: Objective, start: Floats, *, tolerance: float, max_iterations: int
+    objective: Objective, start: Floats, tolerance: float, max_iterations: int
 ) -> tuple[Point, int]:
     """A local minimum by BFGS, and the number of steps to it.
 

@@ -1,6 +1,7 @@
 """GAMLSS: maximum likelihood with each of a family's four parameters linear in covariates."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 
@@ -18,6 +19,8 @@ from solvers.quantile_regression import fit_quantile
 # A cusp puts a local optimum at every observation. The search rounds it off over this many
 # standardised units, which leaves a smooth likelihood with nearly the same maximum.
 _ROUNDING = 0.02
+_POLISH_ROUNDING = 0.003
+_POLISH_ITERATIONS = 25
 _TOLERANCE = 1e-6  # on the mean log-likelihood
 
 
@@ -103,7 +106,9 @@ def fit_gamlss(
     )
     try:
         likelihood, starts = _set_up(family, sample, ridges)
-        optimum, iterations = _search(likelihood, starts, max_iterations)
+        # Trial steps may overflow. The search sees that in the result and steps back.
+        with np.errstate(all="ignore"):
+            optimum, iterations = _search(likelihood, starts, max_iterations)
     except FitError as reason:
         raise FitError(f"The {family.name} fit failed: {reason}.") from None
 
@@ -183,20 +188,22 @@ def _search(
     likelihood: Likelihood, starts: list[Floats], max_iterations: int
 ) -> tuple[Floats, int]:
     """The best optimum that any start leads to, and the number of steps it took."""
-    objective = partial(likelihood.objective, rounding=_ROUNDING)
+    rounded = partial(likelihood.objective, rounding=_ROUNDING)
     optima, failures = [], []
     for start in starts:
         try:
-            # Trial steps may overflow. The search sees that in the result and steps back.
-            with np.errstate(all="ignore"):
-                optima.append(
-                    descend(objective, start, tolerance=_TOLERANCE, max_iterations=max_iterations)
-                )
+            optima.append(descend(rounded, start, _TOLERANCE, max_iterations))
         except FitError as failure:
             failures.append(failure)
     if not optima:
         raise failures[0]
     best, iterations = min(optima, key=lambda optimum: optimum[0].value)
+    # Sharpening the peak removes most of the rounding's bias. Where that leaves the likelihood
+    # too rough to settle, the smooth optimum stands.
+    with suppress(FitError):
+        sharp = partial(likelihood.objective, rounding=_POLISH_ROUNDING)
+        best, further = descend(sharp, best.position, _TOLERANCE, _POLISH_ITERATIONS)
+        iterations += further
     return best.position, iterations
 
 
