@@ -117,7 +117,8 @@ def _rows(rows: list[Any], expand: _Expander, size: int) -> tuple[MatrixTemplate
     entries: dict[tuple[int, int], _Coefficient] = {}
     right_sides = []
     for number, row in enumerate(rows):
-        left, right = row.expr.args
+        # Pyomo may swap the sides of an equality, which would flip the sign of its dual.
+        left, right = (row.body, row.upper) if row.equality else row.expr.args
         terms = _by_variables(expand(left - right))
         right_sides.append([(parameters, -factor) for parameters, factor in terms.pop((), [])])
         if any(len(variables) > 1 for variables in terms):

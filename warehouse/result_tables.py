@@ -120,6 +120,19 @@ DRIVER_PERCENTILES = Table(
 RECALIBRATED_QUANTILES = _forecast(
     "recalibrated_quantiles", "One row an hour: the Spanish price after quantile regression."
 )
+RECALIBRATION_COEFFICIENTS = Table(
+    "recalibration_coefficients",
+    "One row a percentile and regressor of the quantile regression.",
+    (
+        Column("percentile", "Of the price", pl.Int16()),
+        Column("regressor", "Its name", pl.String()),
+    ),
+    (
+        _number("coefficient", "With prices in units of the reference cost"),
+        _number("lower", "The regressor's least value at which the planes cannot cross"),
+        _number("upper", "Its greatest such value"),
+    ),
+)
 PARAMETRIC_DENSITIES = _forecast(
     "parametric_densities", "One row a family and hour: the Spanish price under that density."
 )

@@ -68,6 +68,12 @@ def read_partition(home: Home, table: Table, month: str, part: str | None = None
     )
 
 
+def read_parts(
+    home: Home, table: Table, month: str, parts: Sequence[str], columns: list[str]
+) -> pl.DataFrame:
+    return pl.concat(read_parquet(partition_file(home, table, month, p), columns) for p in parts)
+
+
 def stored_months(home: Home, table: Table) -> list[str]:
     return sorted(path.stem for path in (home.results / table.name).glob("[0-9]*"))
 
@@ -85,5 +91,6 @@ def record_failure(home: Home, asset: str, part: str, stamp: Stamp, reason: str)
     write_partition(home, FAILURES, rows, stamp, f"{asset}-{part}")
 
 
-def clear_failure(home: Home, asset: str, part: str, month: str) -> None:
-    remove_partition(home, FAILURES, month, f"{asset}-{part}")
+def clear_failures(home: Home, asset: str, month: str, part: str = "*") -> None:
+    for path in (home.results / FAILURES.name / month).glob(f"{asset}-{part}.parquet"):
+        path.unlink(missing_ok=True)

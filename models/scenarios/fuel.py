@@ -87,6 +87,12 @@ def observe(history: History, months: Sequence[Month]) -> list[Columns]:
     return [timeline.constants(prices, month) for month in months]
 
 
+def gas_shortfall(history: History) -> str | None:
+    """Why gas cannot be modelled, as a clause that follows its name, or None."""
+    timeline = Timeline.of(history)
+    return timeline.shortfall(fuel_prices.gas_quotes(timeline).monthly)
+
+
 def _require_gas(timeline: Timeline, gas: Quotes) -> None:
     if (problem := timeline.shortfall(gas.monthly)) is not None:
         raise MissingDataError(

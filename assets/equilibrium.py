@@ -1,0 +1,160 @@
+"""The equilibrium runs: a partition for each month and draw, and many draws to a run."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import dagster as dg
+import numpy as np
+import polars as pl
+
+from assets.calibration import CALIBRATION, load_behaviour
+from assets.checks import check_result, faults_as_failures, problems_of, schema_check
+from assets.fan_out import fan_out
+from assets.monthly import declaration, stamp_metadata
+from assets.partitions import draw_key, months_and_draws, parse_run_key, run_key
+from assets.resources import Cores, HomeResource
+from assets.scenarios import SCENARIOS, load_scenarios
+from assets.stage import Stage, Workspace
+from models.calendar import Month
+from models.market.case import setting_of
+from models.market.dispatch import Dispatch, FailedSolve, MarketModel
+from models.settings import ModelSettings
+from solvers.arrays import Floats
+from solvers.equilibrium.solve import compile_structure
+from warehouse.result_tables import EQUILIBRIUM_RUNS
+from warehouse.results import (
+    Stamp,
+    clear_failures,
+    read_parts,
+    record_failure,
+    remove_partition,
+    stored_parts,
+    write_partition,
+)
+
+EQUILIBRIUM = Stage(
+    tables=(EQUILIBRIUM_RUNS,),
+    group="equilibrium",
+    description="The conjectural-variations equilibrium of Spain and Portugal, for each draw.",
+    code=(__name__,),
+    upstream=(CALIBRATION, *SCENARIOS.values()),
+)
+
+
+def equilibrium_asset(settings: ModelSettings) -> dg.AssetsDefinition:
+    # Dagster would give all partitions of a run one outcome. Reporting each by itself lets a
+    # failed draw show as failed while the others stay done.
+    @dg.asset(
+        **declaration(EQUILIBRIUM, settings),
+        partitions_def=months_and_draws(settings.monte_carlo.draws),
+        backfill_policy=dg.BackfillPolicy.single_run(),
+        check_specs=[schema_check(EQUILIBRIUM.name)],
+    )
+    def run(context: dg.AssetExecutionContext, home: HomeResource, cores: Cores) -> Iterator[Any]:
+        wanted = defaultdict(list)
+        for month, draw in sorted(map(parse_run_key, context.partition_keys)):
+            wanted[month].append(draw)
+        failures, problems = [], []
+        with faults_as_failures():
+            workspace = Workspace(home.open(), settings)
+            for month, draws in wanted.items():
+                _drop_surplus_draws(workspace, month)
+                for draw, outcome in _solve(workspace, month, draws, cores.count):
+                    if isinstance(outcome, FailedSolve):
+                        failures.append(_fail(workspace, month, draw, outcome.reason))
+                    elif broken := problems_of(EQUILIBRIUM_RUNS, rows := _rows(draw, outcome)):
+                        problems.append(_fail(workspace, month, draw, "; ".join(broken)))
+                    else:
+                        yield _store(workspace, month, draw, outcome, rows)
+        yield check_result(problems)
+        if failures:
+            summary = f"{len(failures)} of {len(context.partition_keys)} draws failed:"
+            raise dg.Failure("\n".join([summary, *failures[:10]]))
+
+    return run
+
+
+def missing_draws(workspace: Workspace, month: Month) -> list[int]:
+    draws = range(workspace.settings.monte_carlo.draws)
+    return [draw for draw in draws if not workspace.is_current(EQUILIBRIUM, month, draw_key(draw))]
+
+
+def load_results(
+    workspace: Workspace, month: Month, columns: Sequence[str]
+) -> tuple[dict[str, Floats], list[str]]:
+    """Columns of all draws as (draw, hour) arrays, and the draws' warnings. None may be missing."""
+    keys = [draw_key(draw) for draw in range(workspace.settings.monte_carlo.draws)]
+    warnings = [line for key in keys for line in workspace.stamp(EQUILIBRIUM, month, key).warnings]
+    states = read_parts(
+        workspace.home, EQUILIBRIUM_RUNS, str(month), keys, ["draw", "hours", *columns]
+    )
+    hours = states.explode("hours").sort("draw", "hours")
+    return {name: hours[name].to_numpy().reshape(len(keys), -1) for name in columns}, warnings
+
+
+def _solve(
+    workspace: Workspace, month: Month, draws: Sequence[int], workers: int
+) -> Iterator[tuple[int, Dispatch | FailedSolve]]:
+    settings = workspace.settings
+    behaviour, scenarios = load_behaviour(workspace, month), load_scenarios(workspace, month)
+    setting = setting_of(month, workspace.history(month), settings.market)
+    template = compile_structure(setting.structure)
+    model = MarketModel(setting, behaviour, template, settings.solver.back_ends)
+    drivers = [{name: rows[draw] for name, rows in scenarios.items()} for draw in draws]
+    return zip(draws, fan_out(model.solve, drivers, workers), strict=True)
+
+
+def _rows(draw: int, dispatch: Dispatch) -> pl.DataFrame:
+    states = range(dispatch.state_of_hour.max() + 1)
+    columns = {
+        "draw": draw,
+        "state": states,
+        "hours": [np.flatnonzero(dispatch.state_of_hour == state).tolist() for state in states],
+        "back_end": dispatch.back_end,
+        **dispatch.by_state,
+    }
+    schema = EQUILIBRIUM_RUNS.empty().schema
+    return pl.DataFrame({name: columns[name] for name in schema}, schema)
+
+
+def _store(
+    workspace: Workspace, month: Month, draw: int, dispatch: Dispatch, rows: pl.DataFrame
+) -> dg.AssetMaterialization:
+    warnings = [
+        f"In draw {draw}, {failure}; {dispatch.back_end} solved it instead."
+        for failure in dispatch.failures
+    ]
+    stamp = workspace.new_stamp(EQUILIBRIUM, month, warnings=warnings)
+    write_partition(workspace.home, EQUILIBRIUM_RUNS, rows, stamp, draw_key(draw))
+    clear_failures(workspace.home, EQUILIBRIUM.name, str(month), draw_key(draw))
+    return dg.AssetMaterialization(
+        EQUILIBRIUM.name,
+        description=" ".join(warnings) or None,
+        partition=run_key(month, draw),
+        metadata=_metadata(stamp, dispatch),
+    )
+
+
+def _metadata(stamp: Stamp, dispatch: Dispatch) -> dict[str, Any]:
+    spain, portugal = (
+        dispatch.by_state[f"price_{zone}_eur_mwh"][dispatch.state_of_hour] for zone in ("es", "pt")
+    )
+    return stamp_metadata(stamp) | {
+        "base price, EUR/MWh": round(float(spain.mean()), 2),
+        "hours with the zones split": int((np.abs(spain - portugal) > 0.015).sum()),
+        "back end": dispatch.back_end,
+    }
+
+
+def _fail(workspace: Workspace, month: Month, draw: int, reason: str) -> str:
+    stamp = workspace.new_stamp(EQUILIBRIUM, month)
+    record_failure(workspace.home, EQUILIBRIUM.name, draw_key(draw), stamp, reason)
+    return f"{month}, draw {draw}: {reason}"
+
+
+def _drop_surplus_draws(workspace: Workspace, month: Month) -> None:
+    """After the number of draws is lowered, the old extra ones would linger in the view."""
+    for part in stored_parts(workspace.home, EQUILIBRIUM_RUNS, str(month)):
+        if int(part) >= workspace.settings.monte_carlo.draws:
+            remove_partition(workspace.home, EQUILIBRIUM_RUNS, str(month), part)

@@ -1,0 +1,70 @@
+"""The fundamental distribution, from a complete set of draws."""
+
+import numpy as np
+import polars as pl
+
+from assets.equilibrium import EQUILIBRIUM, load_results
+from assets.forecast_rows import distribution_rows, forecast_metadata, forecast_rows
+from assets.scenarios import load_design, load_scenarios, load_shocks, month_seed
+from assets.stage import Make, Product, Stage, Workspace
+from models.calendar import Month
+from models.fundamental import RESULTS_USED, Draws, driver_distributions, fundamental_distribution
+from models.market.rules import terms_of
+from warehouse.result_tables import (
+    DRIVER_PERCENTILES,
+    FUNDAMENTAL_DENSITY,
+    FUNDAMENTAL_DISTRIBUTION,
+)
+
+FUNDAMENTAL_MODEL = "fundamental"
+
+FUNDAMENTAL = Stage(
+    tables=(FUNDAMENTAL_DISTRIBUTION, FUNDAMENTAL_DENSITY, DRIVER_PERCENTILES),
+    group="forecast",
+    description="Correlated points interpolated between the draws, with each hour's percentiles "
+    "and kernel density, and the percentiles of the drivers.",
+    code=(
+        __name__,
+        "assets.forecast_rows",
+        "models.forecast",
+        "models.fundamental",
+        "models.interpolation",
+        "models.kernel_density",
+    ),
+    sections=("interpolation",),
+    upstream=(EQUILIBRIUM,),
+)
+
+
+def _make(workspace: Workspace, month: Month) -> Product:
+    settings = workspace.settings
+    results, fallbacks = load_results(workspace, month, RESULTS_USED)
+    draws = Draws(load_design(workspace, month), load_scenarios(workspace, month), results)
+    terms = terms_of(month, month.origin, settings.market.rules)
+    shocks, seed = load_shocks(workspace, month), month_seed(workspace, month)
+    result = fundamental_distribution(draws, shocks, terms, settings.interpolation, seed)
+
+    hours = month.hours()
+    limits = terms.price_floor_eur_mwh, terms.price_cap_eur_mwh
+    density = {
+        "time": hours.gather(np.arange(result.grid.size) // result.grid.shape[1]),
+        "price_eur_mwh": result.grid.ravel(),
+        "density_per_eur_mwh": result.density.ravel(),
+    }
+    drivers = pl.concat(
+        distribution_rows(distribution, driver=name, time=hours)
+        for name, distribution in driver_distributions(draws, terms).items()
+    )
+    inherited = [workspace.stamp(stage, month).warnings for stage in EQUILIBRIUM.upstream]
+    return Product(
+        [
+            forecast_rows(result.forecast, FUNDAMENTAL_MODEL, month, limits),
+            pl.DataFrame(density),
+            drivers,
+        ],
+        forecast_metadata(result.forecast, month) | {"points": result.points},
+        warnings=[*(line for lines in inherited for line in lines), *fallbacks],
+    )
+
+
+MAKERS: dict[Stage, Make] = {FUNDAMENTAL: _make}

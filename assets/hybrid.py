@@ -1,0 +1,197 @@
+"""The statistical stages: recalibration, parametric densities, and their combination."""
+
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from assets.equilibrium import load_results
+from assets.forecast_rows import (
+    distribution_rows,
+    forecast_metadata,
+    forecast_of,
+    forecast_rows,
+    limits_of,
+)
+from assets.fundamental import FUNDAMENTAL, FUNDAMENTAL_MODEL
+from assets.scenarios import load_scenarios
+from assets.stage import Make, Product, Stage, Workspace
+from models.calendar import Month, is_peak
+from models.densities.registry import FAMILIES
+from models.errors import FitError
+from models.forecast import Forecast
+from models.hybrid import parametric
+from models.hybrid.combination import equal_weights, mean_price
+from models.hybrid.outlook import Example, Outlook
+from models.hybrid.recalibration import PERCENTILES, REGRESSORS, Recalibration, fit_recalibration
+from models.hybrid.zero_prices import near_zero_prices, settle
+from models.market.case import net_demand_mw
+from models.readiness import training_months
+from warehouse import result_tables as tables
+from warehouse.history_tables import HOURLY
+
+RECALIBRATED_MODEL = "hm2"
+PUBLISHED_MODEL = "published"
+
+RECALIBRATED = Stage(
+    tables=(tables.RECALIBRATED_QUANTILES, tables.RECALIBRATION_COEFFICIENTS),
+    group="forecast",
+    description="Non-crossing quantile regression of past prices on the fundamental percentiles "
+    "that were forecast for them, shrunk towards those percentiles.",
+    code=(
+        __name__,
+        "models.hybrid.outlook",
+        "models.hybrid.recalibration",
+        "models.hybrid.zero_prices",
+        "models.readiness",
+        "solvers.frisch_newton",
+        "solvers.quantile_regression",
+    ),
+    sections=("recalibration",),
+    upstream=(FUNDAMENTAL,),
+    learns_from=FUNDAMENTAL,
+    history=(HOURLY,),
+)
+
+DENSITIES = Stage(
+    tables=(tables.PARAMETRIC_DENSITIES,),
+    group="forecast",
+    description="A GAMLSS density of each family, censored near zero, with all four parameters "
+    "driven by the recalibrated quantiles.",
+    code=("models.densities", "models.hybrid.parametric"),
+    sections=("densities",),
+    upstream=(RECALIBRATED,),
+)
+
+COMBINED = Stage(
+    tables=(tables.COMBINED_DENSITY, tables.MONTH_PRICES),
+    group="forecast",
+    description="The published forecast: the densities' percentiles averaged with equal weights.",
+    code=("models.hybrid.combination",),
+    sections=("combination",),
+    upstream=(DENSITIES,),
+)
+
+# The stage that holds each model's forecast, by the name that `export --model` takes.
+MODELS = {
+    PUBLISHED_MODEL: COMBINED,
+    FUNDAMENTAL_MODEL: FUNDAMENTAL,
+    RECALIBRATED_MODEL: RECALIBRATED,
+} | dict.fromkeys(FAMILIES, DENSITIES)
+
+
+def months_to_learn_from(workspace: Workspace, month: Month) -> list[Month]:
+    count = workspace.settings.recalibration.training_months
+    return training_months(workspace.history(month), count)
+
+
+def load_outlook(workspace: Workspace, month: Month) -> Outlook:
+    prices = workspace.load(FUNDAMENTAL, month)
+    percentiles = workspace.load(FUNDAMENTAL, month, tables.DRIVER_PERCENTILES)
+    drivers = {
+        str(name): {column.name: column.to_numpy() for column in rows.drop("driver", "time")}
+        for (name,), rows in percentiles.group_by("driver")
+    }
+    return Outlook(month, forecast_of(prices), drivers, limits_of(prices))
+
+
+def load_examples(workspace: Workspace, month: Month) -> list[Example]:
+    history = workspace.history(month)
+    return [
+        Example(
+            load_outlook(workspace, past), history.hours_of(past)["price_es_eur_mwh"].to_numpy()
+        )
+        for past in months_to_learn_from(workspace, month)
+    ]
+
+
+def _make_recalibrated(workspace: Workspace, month: Month) -> Product:
+    examples, outlook = load_examples(workspace, month), load_outlook(workspace, month)
+    fit = fit_recalibration(examples, workspace.settings.recalibration)
+    forecast = settle(fit.latent_quantiles(outlook), near_zero_prices(examples), outlook.limits)
+    coefficients = pl.concat(
+        pl.DataFrame(
+            {
+                "percentile": percentile,
+                "regressor": REGRESSORS,
+                "coefficient": plane,
+                "lower": fit.lower,
+                "upper": fit.upper,
+            }
+        )
+        for percentile, plane in zip(PERCENTILES, fit.coefficients, strict=True)
+    )
+    return Product(
+        [forecast_rows(forecast, RECALIBRATED_MODEL, month, outlook.limits), coefficients],
+        forecast_metadata(forecast, month) | {"training months": len(examples)},
+    )
+
+
+def _load_recalibration(workspace: Workspace, month: Month) -> Recalibration:
+    rows = workspace.load(RECALIBRATED, month, tables.RECALIBRATION_COEFFICIENTS)
+    values = rows.select("coefficient", "lower", "upper").to_numpy()
+    planes, lower, upper = values.T.reshape(3, len(PERCENTILES), -1)
+    return Recalibration(planes, lower[0], upper[0])
+
+
+def _make_densities(workspace: Workspace, month: Month) -> Product:
+    fit = _load_recalibration(workspace, month)
+
+    def recalibrated(outlook: Outlook) -> Outlook:
+        return replace(outlook, price=Forecast.of_quantiles(fit.latent_quantiles(outlook)))
+
+    outlook = recalibrated(load_outlook(workspace, month))
+    examples = [Example(recalibrated(e.outlook), e.actual) for e in load_examples(workspace, month)]
+    forecasts, failures = {}, {}
+    for name, family in FAMILIES.items():
+        try:
+            latent = parametric.latent_quantiles(
+                family, examples, outlook, workspace.settings.densities
+            )
+        except FitError as error:
+            failures[name] = str(error)
+        else:
+            forecasts[name] = settle(latent, near_zero_prices(examples), outlook.limits)
+    if not forecasts:
+        raise FitError(" ".join(failures.values()))
+    return Product(
+        [pl.concat(forecast_rows(f, name, month, outlook.limits) for name, f in forecasts.items())],
+        {
+            f"{name} base price, EUR/MWh": round(float(f.mean.mean()), 2)
+            for name, f in forecasts.items()
+        },
+        warnings=[f"{reason} The combination goes without it." for reason in failures.values()],
+        failures=failures,
+    )
+
+
+def _make_combined(workspace: Workspace, month: Month) -> Product:
+    wanted = workspace.settings.combination.families
+    rows = workspace.load(DENSITIES, month).filter(pl.col("model").is_in(wanted))
+    if rows.is_empty():
+        raise FitError(
+            f"None of {', '.join(wanted)} could be fitted. The view `failures` says why."
+        )
+    members = rows.partition_by("model")
+    forecast = equal_weights([forecast_of(member) for member in members], limits_of(rows))
+
+    peak = is_peak(month.hours())
+    products = {"base": np.ones_like(peak), "peak": peak}
+    draws = load_results(workspace, month, ["price_es_eur_mwh"])[0]["price_es_eur_mwh"]
+    net_demand = net_demand_mw(load_scenarios(workspace, month))
+    means = mean_price(forecast, draws, net_demand, list(products.values()))
+    return Product(
+        [
+            forecast_rows(forecast, PUBLISHED_MODEL, month, limits_of(rows)),
+            distribution_rows(means, product=pl.Series(list(products))),
+        ],
+        forecast_metadata(forecast, month)
+        | {"families": ", ".join(m["model"][0] for m in members)},
+    )
+
+
+MAKERS: dict[Stage, Make] = {
+    RECALIBRATED: _make_recalibrated,
+    DENSITIES: _make_densities,
+    COMBINED: _make_combined,
+}

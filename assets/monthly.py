@@ -1,0 +1,114 @@
+"""Turns a stage into a Dagster asset: compute, check, store, report."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import dagster as dg
+from threadpoolctl import threadpool_limits
+
+from assets.checks import (
+    USER_FAULTS,
+    check_result,
+    column_schema,
+    faults_as_failures,
+    problems_of,
+    schema_check,
+)
+from assets.history import history_key
+from assets.partitions import MONTHS
+from assets.resources import HomeResource
+from assets.stage import Make, Product, Stage, Workspace
+from models.calendar import MADRID, Month
+from models.settings import ModelSettings
+from warehouse.results import Stamp, clear_failures, read_stamp, record_failure, write_partition
+
+WHOLE = "all"
+
+
+def declaration(stage: Stage, settings: ModelSettings) -> dict[str, Any]:
+    """The arguments of `dagster.asset` that follow from the stage."""
+    # The last training month ends at the origin, two partitions back.
+    window = dg.TimeWindowPartitionMapping(
+        start_offset=-settings.recalibration.training_months - 1,
+        allow_nonexistent_upstream_partitions=True,
+    )
+    upstream = [
+        dg.AssetDep(other.name, partition_mapping=window if other is stage.learns_from else None)
+        for other in stage.upstream
+    ]
+    return {
+        "name": stage.name,
+        "description": f"{stage.description}\n\n{stage.tables[0].description}",
+        "group_name": stage.group,
+        "deps": [*upstream, *map(history_key, stage.history)],
+        "code_version": stage.code_version,
+        "kinds": {"python", "parquet"},
+        "metadata": column_schema(stage.tables[0]),
+        "output_required": False,
+    }
+
+
+def stamp_metadata(stamp: Stamp) -> dict[str, Any]:
+    return {
+        "origin": f"{stamp.origin.astimezone(MADRID):%Y-%m-%d %H:%M} Madrid time",
+        "fingerprint": stamp.fingerprint,
+        "simulated": stamp.simulated,
+    }
+
+
+def monthly_asset(stage: Stage, make: Make, settings: ModelSettings) -> dg.AssetsDefinition:
+    @dg.asset(
+        **declaration(stage, settings),
+        partitions_def=MONTHS,
+        check_specs=[schema_check(stage.name)],
+    )
+    def run(context: dg.AssetExecutionContext, home: HomeResource) -> Iterator[Any]:
+        month = Month.parse(context.partition_key)
+        with faults_as_failures():
+            workspace = Workspace(home.open(), settings)
+            product = _make(stage, make, workspace, month)
+            frames = [t.conform(rows) for t, rows in zip(stage.tables, product.rows, strict=True)]
+            tables = list(zip(stage.tables, frames, strict=True))
+            if problems := [line for pair in tables for line in problems_of(*pair)]:
+                stamp = workspace.new_stamp(stage, month)
+                record_failure(workspace.home, stage.name, WHOLE, stamp, "\n".join(problems))
+                yield check_result(problems)
+                return
+            warnings = _warnings(stage, product, workspace, month)
+            stamp = workspace.new_stamp(stage, month, warnings=warnings, notes=product.notes)
+            for table, rows in tables:
+                write_partition(workspace.home, table, rows, stamp)
+        for warning in product.warnings:
+            context.log.warning(warning)
+        metadata = {"dagster/row_count": frames[0].height, **stamp_metadata(stamp)}
+        if warnings:
+            metadata["warnings"] = dg.MetadataValue.text("\n".join(warnings))
+        yield dg.MaterializeResult(
+            metadata=metadata | dict(product.metadata),
+            data_version=dg.DataVersion(stamp.fingerprint),
+        )
+        yield check_result(problems)
+
+    return run
+
+
+def _make(stage: Stage, make: Make, workspace: Workspace, month: Month) -> Product:
+    """Runs the stage and keeps the table of failures true."""
+    stamp = workspace.new_stamp(stage, month)
+    clear_failures(workspace.home, stage.name, str(month))
+    try:
+        # One thread gives the same digits on any number of cores.
+        with threadpool_limits(1):
+            product = make(workspace, month)
+    except USER_FAULTS as fault:
+        record_failure(workspace.home, stage.name, WHOLE, stamp, str(fault))
+        raise
+    for part, reason in product.failures.items():
+        record_failure(workspace.home, stage.name, part, stamp, reason)
+    return product
+
+
+def _warnings(stage: Stage, product: Product, workspace: Workspace, month: Month) -> list[str]:
+    stamps = (read_stamp(workspace.home, other.tables[0], str(month)) for other in stage.upstream)
+    inherited = [warning for stamp in stamps if stamp for warning in stamp.warnings]
+    return list(dict.fromkeys([*inherited, *product.warnings]))

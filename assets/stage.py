@@ -1,0 +1,140 @@
+"""A stage of the month-ahead forecast, and the workspace in which it runs."""
+
+import hashlib
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from models.calendar import Month
+from models.history import History
+from models.settings import ModelSettings
+from warehouse.archive import open_archive
+from warehouse.errors import WarehouseError
+from warehouse.history_tables import HISTORY_TABLES
+from warehouse.home import Home
+from warehouse.results import Stamp, read_partition, read_stamp
+from warehouse.schema import Table
+
+MODEL_INPUTS = tuple(HISTORY_TABLES[name] for name in History.__annotations__ if name != "origin")
+
+
+@dataclass(frozen=True)
+class Product:
+    """What a stage made for one month.
+
+    Attributes:
+        rows: For each of the stage's tables, in order.
+        metadata: Figures for the UI.
+        warnings: Ways in which the result is degraded. They pass on to every later stage.
+        failures: The reason for each part that failed, where the stage can do without it.
+        notes: Small results that a later stage needs, stored in the stamp.
+    """
+
+    rows: Sequence[pl.DataFrame]
+    metadata: Mapping[str, Any] = field(default_factory=dict)
+    warnings: Sequence[str] = ()
+    failures: Mapping[str, str] = field(default_factory=dict)
+    notes: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """An asset partitioned by month, and everything on which its result depends.
+
+    Attributes:
+        tables: What it fills. The first gives the asset its name.
+        code: The modules and packages that decide its numbers.
+        sections: The sections of the settings that it reads.
+        upstream: The stages whose same month it reads.
+        learns_from: The stage whose earlier months it reads as well.
+        history: The history tables that it reads.
+    """
+
+    tables: tuple[Table, ...]
+    group: str
+    description: str
+    code: tuple[str, ...]
+    sections: tuple[str, ...] = ()
+    upstream: tuple["Stage", ...] = ()
+    learns_from: "Stage | None" = None
+    history: tuple[Table, ...] = ()
+
+    @property
+    def name(self) -> str:
+        return self.tables[0].name
+
+    @cached_property
+    def code_version(self) -> str:
+        return _digest(*(_source_digest(module) for module in self.code))
+
+
+class Workspace:
+    """A home and settings, with the history held still for as long as the workspace lives."""
+
+    def __init__(self, home: Home, settings: ModelSettings) -> None:
+        self.home, self.settings = home, settings
+        self._archive = open_archive(home, MODEL_INPUTS)
+        self._recipes: dict[Stage, str] = {}
+
+    def history(self, month: Month) -> History:
+        return History(month.origin, **self._archive.for_modelling(month.origin))
+
+    def fingerprint(self, stage: Stage, month: Month) -> str:
+        """Earlier months need no place in it: what they knew, this month's origin knows too."""
+        return _digest(self._recipe(stage), str(month), self._archive.digest(month.origin))
+
+    def new_stamp(self, stage: Stage, month: Month, **details: Any) -> Stamp:
+        fingerprint = self.fingerprint(stage, month)
+        return Stamp(str(month), month.origin, fingerprint, self.home.simulated, **details)
+
+    def is_current(self, stage: Stage, month: Month, part: str | None = None) -> bool:
+        stamps = (read_stamp(self.home, table, str(month), part) for table in stage.tables)
+        return all(
+            stamp and stamp.fingerprint == self.fingerprint(stage, month) for stamp in stamps
+        )
+
+    def stamp(self, stage: Stage, month: Month, part: str | None = None) -> Stamp:
+        """The stamp of a partition that another needs, which must be up to date."""
+        stamp = read_stamp(self.home, stage.tables[0], str(month), part)
+        if stamp is None or not self.is_current(stage, month, part):
+            raise WarehouseError(
+                f"{stage.name} is {'stale' if stamp else 'missing'} for {month}"
+                f"{'' if part is None else f', draw {part}'}. Materialize it first, or use "
+                "`mibelcast forecast`, which makes all that a month needs."
+            )
+        return stamp
+
+    def load(
+        self, stage: Stage, month: Month, table: Table | None = None, part: str | None = None
+    ) -> pl.DataFrame:
+        self.stamp(stage, month, part)
+        return read_partition(self.home, table or stage.tables[0], str(month), part)
+
+    def _recipe(self, stage: Stage) -> str:
+        if stage not in self._recipes:
+            sections = (getattr(self.settings, name).model_dump_json() for name in stage.sections)
+            upstream = map(self._recipe, stage.upstream)
+            self._recipes[stage] = _digest(stage.name, stage.code_version, *sections, *upstream)
+        return self._recipes[stage]
+
+
+Make = Callable[[Workspace, Month], Product]
+
+
+def _digest(*texts: str) -> str:
+    return hashlib.sha256("\0".join(texts).encode()).hexdigest()[:16]
+
+
+@cache
+def _source_digest(module: str) -> str:
+    spec = find_spec(module)
+    if spec is None or spec.origin is None:
+        raise ModuleNotFoundError(module)
+    origin = Path(spec.origin)
+    files = sorted(origin.parent.rglob("*.py")) if origin.stem == "__init__" else [origin]
+    return _digest(*(file.read_text("utf-8") for file in files))

@@ -1,0 +1,53 @@
+"""The `mibelcast` command. Each command loads its own heavy modules, so `--help` is quick."""
+
+import sys
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from dagster_project.commands.demo import demo
+from dagster_project.commands.export import export
+from dagster_project.commands.forecast import backfill, forecast
+from dagster_project.commands.import_files import import_files
+from dagster_project.commands.sql import sql
+from dagster_project.commands.ui import ui
+from dagster_project.errors import CommandError
+from models.errors import ModelError
+from solvers.errors import SolverError
+from warehouse.errors import WarehouseError
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app.command()(demo)
+app.command("import")(import_files)
+app.command()(forecast)
+app.command()(backfill)
+app.command()(export)
+app.command()(sql)
+app.command()(ui)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"mibelcast {version('mibelcast')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Forecast the distribution of every hour's Iberian electricity price.
+
+    All state lives under $MIBELCAST_HOME (default: your data directory).
+    """
+
+
+def main() -> None:
+    try:
+        app()
+    except (CommandError, ModelError, SolverError, WarehouseError) as fault:
+        typer.secho(f"Error: {fault}", err=True, fg="red")
+        sys.exit(1)

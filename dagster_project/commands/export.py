@@ -1,0 +1,63 @@
+"""`mibelcast export`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from dagster_project.commands.months import From, To, month_range
+from dagster_project.errors import CommandError
+
+_MODELS = "published, fundamental, hm2, or a density family: sep2, sep3, st3, bcpe."
+
+
+def export(
+    first: From,
+    last: To,
+    out: Annotated[Path, typer.Option(metavar="FILE", help="A .csv, .parquet or .xlsx file.")],
+    model: Annotated[str, typer.Option(metavar="NAME", help=_MODELS)] = "published",
+) -> None:
+    """Write each hour's mean and 99 percentiles, in EUR/MWh, with times in UTC."""
+    import polars as pl
+
+    from assets.hybrid import MODELS
+    from assets.stage import Workspace
+    from dagster_project.session import SIMULATED_LABEL, open_home, output, warn
+    from dagster_project.settings import load_settings
+    from warehouse.export import require_format, write_table
+    from warehouse.result_tables import PERCENTILE_COLUMNS
+    from warehouse.results import read_partition, read_stamp
+
+    months, home, model = month_range(first, last), open_home(), model.lower()
+    require_format(out)
+    if model not in MODELS:
+        raise CommandError(f"There is no model {model!r}. Choose from {', '.join(MODELS)}.")
+    stage = MODELS[model]
+    table = stage.tables[0]
+    about = {"model": model, "unit": "EUR/MWh", "zone": "ES", "time": "UTC, start of the hour"}
+    frames = []
+    for month in months:
+        if (stamp := read_stamp(home, table, str(month))) is None:
+            raise CommandError(
+                f"There is no forecast for {month}. "
+                f"Make it with `mibelcast backfill --from {first} --to {last}`."
+            )
+        frames.append(read_partition(home, table, str(month)).filter(model=model))
+        if frames[-1].is_empty():
+            raise CommandError(f"The {model} fit failed for {month}. The view `failures` says why.")
+        about[str(month)] = f"origin {stamp.origin.isoformat()}, fingerprint {stamp.fingerprint}"
+
+    workspace = Workspace(home, load_settings(home))
+    if stale := [str(month) for month in months if not workspace.is_current(stage, month)]:
+        warn(
+            f"Stale, and exported as stored: {', '.join(stale)}. Data, settings or code have "
+            "changed since. `mibelcast backfill` makes them again."
+        )
+    rows = pl.concat(frames).select("time", pl.col("mean", *PERCENTILE_COLUMNS).round(3) + 0.0)
+    if home.simulated:
+        rows = rows.with_columns(simulated=True)
+        about["simulated"] = SIMULATED_LABEL
+    write_table(rows, out, about)
+    output.print(f"Wrote {rows.height:,} hours of the {model} forecast to {out}.")
+    if home.simulated:
+        output.print(SIMULATED_LABEL)

@@ -1,0 +1,46 @@
+"""What `mibelcast forecast` prints at the end."""
+
+from rich import box
+from rich.table import Table
+
+from dagster_project.errors import CommandError
+from dagster_project.session import SIMULATED_LABEL, output, warn
+from dagster_project.settings import load_settings
+from dashboard.fan_chart import write_fan_chart
+from dashboard.text_chart import text_fan_chart
+from models.calendar import MADRID, Month
+from warehouse.home import Home
+from warehouse.result_tables import COMBINED_DENSITY, MONTH_PRICES
+from warehouse.results import read_partition, read_stamp
+
+
+def print_forecast(home: Home, month: Month) -> None:
+    stamp = read_stamp(home, COMBINED_DENSITY, str(month))
+    if stamp is None:
+        raise CommandError(f"The forecast of {month} has gone missing. Run the command again.")
+    for warning in stamp.warnings:
+        warn(warning)
+    hours = read_partition(home, COMBINED_DENSITY, str(month))
+    origin = stamp.origin.astimezone(MADRID)
+    output.print(
+        f"\nSpanish day-ahead price, {month.first_day:%B %Y}, as seen on {origin.day} {origin:%B %Y}",
+        style="bold",
+    )
+    output.print(f"{hours.height} hours, from {load_settings(home).monte_carlo.draws} draws")
+
+    table = Table("EUR/MWh", box=box.SIMPLE_HEAD)
+    for heading in ("mean", "median", "50% band", "90% band"):
+        table.add_column(heading, justify="right")
+    for row in read_partition(home, MONTH_PRICES, str(month)).iter_rows(named=True):
+        table.add_row(
+            row["product"].capitalize(),
+            f"{row['mean']:.1f}",
+            f"{row['p50']:.1f}",
+            f"{row['p25']:.1f} to {row['p75']:.1f}",
+            f"{row['p05']:.1f} to {row['p95']:.1f}",
+        )
+    output.print(table)
+    output.print(text_fan_chart(hours, plain=not output.encoding.startswith("utf")))
+    output.print(f"\nEvery hour: {write_fan_chart(home, stamp)}")
+    if home.simulated:
+        output.print(SIMULATED_LABEL, style="bold yellow")

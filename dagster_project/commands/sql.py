@@ -1,0 +1,20 @@
+"""`mibelcast sql`."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+
+def sql(
+    query: Annotated[str, typer.Argument(help='Such as "SHOW TABLES" or "FROM prices LIMIT 5".')],
+) -> None:
+    """Run one read-only DuckDB query on the warehouse and print CSV, with times in UTC."""
+    from assets.forecast_graph import RESULT_TABLES
+    from dagster_project.session import SIMULATED_LABEL, messages, open_home
+    from warehouse.query import query_as_csv
+
+    home = open_home()
+    if home.simulated:
+        messages.print(SIMULATED_LABEL)
+    sys.stdout.writelines(query_as_csv(home, RESULT_TABLES, query))

@@ -1,0 +1,31 @@
+"""The Dagster code location. The UI and the command line both run what is defined here."""
+
+import warnings
+
+import dagster as dg
+
+from assets.forecast_graph import forecast_assets
+from assets.history import history_assets
+from assets.resources import Cores, HomeResource
+from dagster_project.settings import Settings, load_settings
+from warehouse.home import Home
+
+
+def build_definitions(home: Home, settings: Settings) -> dg.Definitions:
+    # Single-run backfills and partition windows are marked beta, which a user can do nothing about.
+    warnings.filterwarnings("ignore", category=dg.BetaWarning)
+    return dg.Definitions(
+        assets=[*history_assets(), *forecast_assets(settings)],
+        resources={
+            "home": HomeResource(root=str(home.root)),
+            "cores": Cores(workers=settings.run.workers),
+        },
+        # A process for each step would take longer to start than most steps take to run.
+        executor=dg.in_process_executor,
+    )
+
+
+@dg.definitions
+def definitions() -> dg.Definitions:
+    home = Home.open()
+    return build_definitions(home, load_settings(home))

@@ -1,0 +1,33 @@
+"""A distribution for each hour, as every stage hands it on."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from solvers.arrays import Floats
+
+LEVELS = np.arange(1, 100) / 100
+BAND_PERCENTILES = (1, 5, 30, 50, 70, 95, 99)
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """The mean and the 99 percentiles of each hour, or of any other series of quantities."""
+
+    mean: Floats
+    quantiles: Floats
+
+    @classmethod
+    def of_sample(cls, sample: Floats) -> Self:
+        """From equally likely values along the first axis."""
+        return cls(sample.mean(axis=0), np.quantile(sample, LEVELS, axis=0).T)
+
+    @classmethod
+    def of_quantiles(cls, quantiles: Floats) -> Self:
+        """Each percentile stands for the 1% around it, and the outermost two for 1.5%."""
+        total = quantiles.sum(axis=1) + 0.5 * (quantiles[:, 0] + quantiles[:, -1])
+        return cls(total / 100, quantiles)
+
+    def percentile(self, number: int) -> Floats:
+        return self.quantiles[:, number - 1]

@@ -1,0 +1,1 @@
+"""The statistical stages that learn from the fundamental model's past errors."""

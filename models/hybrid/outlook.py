@@ -1,0 +1,62 @@
+"""A month as the statistical stages see it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from models.calendar import Month
+from models.forecast import Forecast
+from solvers.arrays import Floats
+
+_HALF_LIFE_MONTHS = 18.0
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """The forecast so far, as of the month's own origin.
+
+    `drivers` gives, by driver and then by statistic (`mean`, `p01`, ...), a value for each hour.
+    """
+
+    month: Month
+    price: Forecast
+    drivers: Mapping[str, Mapping[str, Floats]]
+    limits: tuple[float, float]
+
+    @property
+    def unit(self) -> float:
+        """The expected cost of a combined cycle. In this unit, errors compare across years."""
+        return float(self.drivers["reference_cost_eur_mwh"]["p50"][0])
+
+
+@dataclass(frozen=True)
+class Example:
+    """A finished month: its outlook, and each hour's price, NaN where unknown."""
+
+    outlook: Outlook
+    actual: Floats
+
+
+@dataclass(frozen=True)
+class Sample:
+    """The hours of many examples in one series, prices in each month's unit."""
+
+    response: Floats
+    unit: Floats
+    weights: Floats
+
+    @classmethod
+    def of(cls, examples: Sequence[Example]) -> "Sample":
+        """Recent months weigh more, and an hour without a price weighs nothing."""
+        hours = [len(example.actual) for example in examples]
+        actual = np.concatenate([example.actual for example in examples])
+        unit = np.repeat([example.outlook.unit for example in examples], hours)
+        ordinals = np.repeat([example.outlook.month.ordinal for example in examples], hours)
+        recency = 0.5 ** ((ordinals.max() - ordinals) / _HALF_LIFE_MONTHS)
+        return cls(np.nan_to_num(actual) / unit, unit, recency * np.isfinite(actual))
+
+    @property
+    def months(self) -> float:
+        """The weight in months: about the number of independent errors of level."""
+        return float(self.weights.sum() / 730)

@@ -1,0 +1,1 @@
+"""From drivers to prices: system states, the fleet, market rules, bids and their calibration."""

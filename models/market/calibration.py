@@ -1,0 +1,198 @@
+"""Fits the bidding parameters to the months before the origin, run on their actual drivers."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from models.calendar import Month
+from models.errors import MissingDataError
+from models.history import History
+from models.market.behaviour import Behaviour, market_of, parameters_for
+from models.market.case import MW_PER_GW, Case, case_of, setting_of, strategic_companies
+from models.market.dispatch import cleared_prices
+from models.settings import MarketSettings
+from solvers.arrays import Floats, Integers
+from solvers.equilibrium.market import PUMPED, SPAIN, Equilibrium
+from solvers.equilibrium.solve import Solved, compile_structure, solve_market
+
+# A month's hours share their errors, so they count as a few observations against the prior.
+_PRICE_OBSERVATIONS = 12.0
+_PRICE_ERROR = 0.08  # in reference costs
+_HYDRO_OBSERVATIONS = 1.0
+_HYDRO_ERROR_GW = 0.4
+_LEAST_COVERAGE = 0.8
+_MOST_STEPS = 8
+_LEAST_GAIN = 0.005
+_DIFFERENCE = 1e-3
+
+
+@dataclass(frozen=True)
+class PastMonth:
+    """A finished month: its case on actual drivers, and what the market did."""
+
+    month: Month
+    case: Case
+    hours: Integers  # those with a price and all drivers
+    price: Floats
+    hydro_gw: float  # NaN if unknown
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """The fitted behaviour, and the months that it was fitted on with their equilibria."""
+
+    behaviour: Behaviour
+    months: Sequence[PastMonth]
+    solved: Sequence[Solved]
+    steps: int
+
+    def backcast(self) -> list[Floats]:
+        """The model's Spanish price in the complete hours of each month."""
+        return [
+            cleared_prices(past.case, solved.equilibrium)[
+                SPAIN, past.case.states.of_hour[past.hours]
+            ]
+            for past, solved in zip(self.months, self.solved, strict=True)
+        ]
+
+
+def calibration_months(history: History, settings: MarketSettings) -> list[Month]:
+    last = history.last_full_month
+    return (last - (settings.calibration_months - 1)).through(last)
+
+
+def past_month(
+    month: Month, drivers: Mapping[str, Floats], history: History, settings: MarketSettings
+) -> PastMonth | None:
+    """The month, unless too many of its hours lack a price or a driver."""
+    actual = history.hours_of(month)
+    price = actual["price_es_eur_mwh"].to_numpy()
+    hours = np.flatnonzero(np.isfinite(price + sum(drivers.values())))
+    if len(hours) < _LEAST_COVERAGE * month.hour_count:
+        return None
+    # Incomplete hours keep the chronology whole, and are left out of the fit.
+    every_hour = np.arange(month.hour_count)
+    bridged = {
+        name: np.interp(every_hour, hours, np.broadcast_to(values, price.shape)[hours])
+        for name, values in drivers.items()
+    }
+    hydro = actual["hydro_es_mw"].to_numpy()[hours]
+    hydro_gw = np.nanmean(hydro) / MW_PER_GW if np.isfinite(hydro).mean() > 0.5 else np.nan
+    case = case_of(setting_of(month, history, settings), bridged)
+    return PastMonth(month, case, hours, price[hours], float(hydro_gw))
+
+
+def calibrate(
+    history: History,
+    observed: Mapping[Month, Mapping[str, Floats]],
+    settings: MarketSettings,
+    back_ends: Sequence[str],
+) -> Calibration:
+    """Finds the most probable parameters by damped Gauss-Newton steps from the prior.
+
+    It never starts from an earlier calibration, so the result depends on the history alone.
+    """
+    candidates = (past_month(m, drivers, history, settings) for m, drivers in observed.items())
+    months = [month for month in candidates if month is not None]
+    if not months:
+        raise MissingDataError(
+            f"No month from {min(observed)} to {max(observed)} has price_es_eur_mwh, demand, wind "
+            "and solar for most of its hours, so the market cannot be calibrated. Import them."
+        )
+    problem = _Problem(months, strategic_companies(history, settings), settings, back_ends)
+    point = np.zeros(len(problem.priors))
+    solved = problem.solve(point)
+    loss, damping, steps = problem.loss(point, solved), 1.0, 0
+    gradient, curvature = problem.linearise(point, solved)
+    while steps < _MOST_STEPS:
+        steps += 1
+        trial = point - np.linalg.solve(curvature + damping * np.eye(len(point)), gradient)
+        trial_solved = problem.solve(trial)
+        gain = 1 - problem.loss(trial, trial_solved) / loss
+        if gain < 0:
+            damping = 10 * max(damping, 1)
+            continue
+        point, solved, loss, damping = trial, trial_solved, loss * (1 - gain), damping / 3
+        if gain < _LEAST_GAIN:
+            break
+        gradient, curvature = problem.linearise(point, solved)
+    return Calibration(problem.behaviour(point), months, solved, steps)
+
+
+class _Problem:
+    """The negative log posterior. A point gives each parameter in spreads from its prior."""
+
+    def __init__(
+        self,
+        months: Sequence[PastMonth],
+        companies: Sequence[str],
+        settings: MarketSettings,
+        back_ends: Sequence[str],
+    ) -> None:
+        self.priors = parameters_for(companies)
+        self._months, self._back_ends = months, back_ends
+        ages = np.array([months[-1].month.ordinal - past.month.ordinal for past in months])
+        self._recency = 0.5 ** (ages / settings.calibration_half_life_months)
+
+    def behaviour(self, point: Floats) -> Behaviour:
+        return {
+            name: float(
+                prior.typical * np.exp(prior.spread * z)
+                if prior.positive
+                else prior.typical + prior.spread * z
+            )
+            for (name, prior), z in zip(self.priors.items(), point, strict=True)
+        }
+
+    def solve(self, point: Floats) -> list[Solved]:
+        behaviour = self.behaviour(point)
+        return [
+            solve_market(
+                compile_structure(past.case.setting.structure),
+                market_of(past.case, behaviour),
+                self._back_ends,
+            )
+            for past in self._months
+        ]
+
+    def loss(self, point: Floats, solved: Sequence[Solved]) -> float:
+        """Quadratic in small errors and linear in large ones, so that spikes do not steer it."""
+        total = 0.5 * point @ point
+        for past, result, recency in zip(self._months, solved, self._recency, strict=True):
+            errors, weights = _errors(past, result.equilibrium)
+            total += recency * weights @ (np.hypot(1, errors) - 1)
+        return float(total)
+
+    def linearise(self, point: Floats, solved: Sequence[Solved]) -> tuple[Floats, Floats]:
+        gradient, curvature = point.copy(), np.eye(len(point))
+        nearby = [self.behaviour(point + _DIFFERENCE * step) for step in np.eye(len(point))]
+        for past, result, recency in zip(self._months, solved, self._recency, strict=True):
+            changes = result.changes([market_of(past.case, behaviour) for behaviour in nearby])
+            slopes = _outcomes(past, changes) / _DIFFERENCE
+            errors, weights = _errors(past, result.equilibrium)
+            weighted = slopes * (recency * weights / np.hypot(1, errors))
+            gradient += weighted @ errors
+            curvature += weighted @ slopes.T
+        return gradient, curvature
+
+
+def _outcomes(past: PastMonth, equilibrium: Equilibrium) -> Floats:
+    """Spain's hourly prices and then its mean flexible hydro, each over its typical error."""
+    states = past.case.states
+    prices = equilibrium.price[..., SPAIN, states.of_hour[past.hours]]
+    hydro = equilibrium.release[..., SPAIN, :] + equilibrium.discharge[..., PUMPED, SPAIN, :]
+    mean_hydro = hydro @ states.hours / len(states.of_hour)
+    scale = _PRICE_ERROR * past.case.reference_cost
+    return np.concatenate([prices / scale, mean_hydro[..., None] / _HYDRO_ERROR_GW], axis=-1)
+
+
+def _errors(past: PastMonth, equilibrium: Equilibrium) -> tuple[Floats, Floats]:
+    """The errors of the outcomes, and their weights."""
+    prices = past.price / (_PRICE_ERROR * past.case.reference_cost)
+    hydro = (past.hydro_gw - past.case.run_of_river[SPAIN].mean()) / _HYDRO_ERROR_GW
+    errors = _outcomes(past, equilibrium) - np.append(prices, hydro)
+    weights = np.append(
+        np.full(len(prices), _PRICE_OBSERVATIONS / len(prices)), _HYDRO_OBSERVATIONS
+    )
+    return np.nan_to_num(errors), np.where(np.isnan(errors), 0, weights)

@@ -1,0 +1,148 @@
+"""One month under one set of drivers, reduced to system states."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+
+import numpy as np
+
+from models.calendar import ZONES, Month, day_types
+from models.history import History
+from models.market.costs import full_load_cost, mean_fuel_prices, reference_cost
+from models.market.fleet import TECHNOLOGIES, Fleet, fleet_in, leading_companies
+from models.market.rules import Terms, terms_of
+from models.market.states import States, system_states
+from models.settings import MarketSettings
+from solvers.arrays import Floats, Integers
+from solvers.equilibrium.market import Structure
+
+MW_PER_GW = 1000.0
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What all draws of a month share."""
+
+    day_types: Integers
+    state_counts: tuple[int, ...]
+    fleet: Fleet
+    terms: Terms
+    battery_gw: Floats
+
+    @cached_property
+    def structure(self) -> Structure:
+        states, blocks = sum(self.state_counts), self.fleet.blocks
+        return Structure(
+            states=states,
+            pairs=tuple(combinations(range(states), 2)),
+            block_zones=tuple(block.zone for block in blocks),
+            block_owners=tuple(self.fleet.companies.index(block.company) for block in blocks),
+        )
+
+
+def strategic_companies(history: History, settings: MarketSettings) -> tuple[str, ...]:
+    return leading_companies(history.fleet, history.last_full_month, settings.strategic_companies)
+
+
+def setting_of(month: Month, history: History, settings: MarketSettings) -> Setting:
+    installed = history.capacity.filter(history.capacity["date"] <= month.first_day)
+    batteries = [installed[f"battery_capacity_{zone}_mw"].drop_nulls() for zone in ZONES]
+    return Setting(
+        day_types=day_types(month.hours()),
+        state_counts=settings.state_counts,
+        fleet=fleet_in(history.fleet, month, strategic_companies(history, settings)),
+        terms=terms_of(month, history.origin, settings.rules),
+        battery_gw=np.array([mw[-1] if len(mw) else 0.0 for mw in batteries]) / MW_PER_GW,
+    )
+
+
+def net_demand_mw(drivers: Mapping[str, Floats]) -> Floats:
+    """Iberian demand less wind, solar, nuclear, run-of-river and other must-run supply."""
+    net = drivers["export_ma_mw"] - drivers["nuclear_es_mw"]
+    for zone in ZONES:
+        supply = sum(
+            drivers[f"{k}_{zone}_mw"] for k in ("wind", "solar", "run_of_river", "must_run")
+        )
+        net = net + drivers[f"demand_{zone}_mw"] - supply
+    return net
+
+
+@dataclass(frozen=True)
+class Case:
+    """The physical side of a market, before any assumption on how companies bid.
+
+    Power is in GW. Arrays are by zone, by zone and state, or by thermal block.
+    """
+
+    setting: Setting
+    states: States
+    demand: Floats
+    wind: Floats
+    solar: Floats
+    nuclear: Floats
+    run_of_river: Floats
+    must_run: Floats
+    to_morocco: Floats
+    france_price: Floats
+    france_line: float
+    portugal_line: float
+    inflow: Floats
+    stock: Floats
+    stock_surplus: Floats
+    usual_release: Floats
+    hydro_power: Floats
+    pumping_power: Floats
+    thermal_capacity: Floats
+    thermal_cost: Floats
+    reference_cost: float
+
+    @cached_property
+    def moves(self) -> tuple[Floats, Floats]:
+        """Transitions per hour for each pair of states, forward and backward."""
+        rates = self.states.transitions / len(self.states.of_hour)
+        first, second = np.triu_indices(self.states.count, 1)
+        return rates[first, second], rates[second, first]
+
+
+def case_of(setting: Setting, drivers: Mapping[str, Floats]) -> Case:
+    """Reduces hourly drivers, named as in the scenario tables, to the states of their net demand."""
+    states = system_states(net_demand_mw(drivers), setting.day_types, setting.state_counts)
+
+    def by_state(pattern: str) -> Floats:
+        names = [pattern.format(zone) for zone in ZONES]
+        absent = np.zeros(states.count)
+        return np.array([states.mean(drivers[n]) if n in drivers else absent for n in names])
+
+    def by_zone(pattern: str) -> Floats:
+        return np.array([drivers[pattern.format(zone)].mean() for zone in ZONES])
+
+    fuels, blocks = mean_fuel_prices(drivers), setting.fleet.blocks
+    costs = [
+        full_load_cost(TECHNOLOGIES[block.technology], block.efficiency, fuels, setting.terms)
+        for block in blocks
+    ]
+    availability = float(drivers["thermal_availability_pu"].mean())
+    return Case(
+        setting=setting,
+        states=states,
+        demand=by_state("demand_{}_mw") / MW_PER_GW,
+        wind=by_state("wind_{}_mw") / MW_PER_GW,
+        solar=by_state("solar_{}_mw") / MW_PER_GW,
+        nuclear=by_state("nuclear_{}_mw") / MW_PER_GW,
+        run_of_river=by_state("run_of_river_{}_mw") / MW_PER_GW,
+        must_run=by_state("must_run_{}_mw") / MW_PER_GW,
+        to_morocco=np.outer([1, 0], states.mean(drivers["export_ma_mw"])) / MW_PER_GW,
+        france_price=states.mean(drivers["price_fr_eur_mwh"]),
+        france_line=float(drivers["line_fr_mw"].mean()) / MW_PER_GW,
+        portugal_line=float(drivers["line_pt_mw"].mean()) / MW_PER_GW,
+        inflow=by_zone("inflow_{}_mw") / MW_PER_GW,
+        stock=by_zone("reservoir_{}_gwh") / len(states.of_hour),
+        stock_surplus=by_zone("reservoir_surplus_{}_pu"),
+        usual_release=by_zone("usual_release_{}_mw") / MW_PER_GW,
+        hydro_power=by_zone("hydro_power_{}_mw") / MW_PER_GW,
+        pumping_power=by_zone("pumping_power_{}_mw") / MW_PER_GW,
+        thermal_capacity=availability * np.array([block.capacity_gw for block in blocks]),
+        thermal_cost=np.array(costs),
+        reference_cost=reference_cost(fuels, setting.terms),
+    )

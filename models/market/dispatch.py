@@ -1,0 +1,95 @@
+"""Solves a draw and spreads its equilibrium back over the hours."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from models.calendar import ZONES
+from models.market.behaviour import Behaviour, market_of, must_run_supply
+from models.market.case import MW_PER_GW, Case, Setting, case_of
+from solvers.arrays import Floats, Integers
+from solvers.equilibrium.market import BATTERY, PUMPED, Equilibrium
+from solvers.equilibrium.solve import solve_market
+from solvers.errors import BackEndUnavailableError, SolverError
+from solvers.template import Template
+
+
+@dataclass(frozen=True)
+class Dispatch:
+    """A solved draw: each hour's state, and prices, outputs and flows by state."""
+
+    state_of_hour: Integers
+    by_state: Mapping[str, Floats]
+    back_end: str
+    failures: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class FailedSolve:
+    """A draw that no back end could solve."""
+
+    reason: str
+
+
+@dataclass(frozen=True)
+class MarketModel:
+    """All that a worker needs to solve any draw of a month. It keeps nothing between draws."""
+
+    setting: Setting
+    behaviour: Behaviour
+    template: Template
+    back_ends: Sequence[str]
+
+    def solve(self, drivers: Mapping[str, Floats]) -> Dispatch | FailedSolve:
+        case = case_of(self.setting, drivers)
+        try:
+            solved = solve_market(self.template, market_of(case, self.behaviour), self.back_ends)
+        except BackEndUnavailableError:
+            raise
+        except SolverError as error:
+            return FailedSolve(str(error))
+        columns = _columns(case, solved.equilibrium, self.behaviour)
+        return Dispatch(case.states.of_hour, columns, solved.back_end, solved.failures)
+
+
+def cleared_prices(case: Case, equilibrium: Equilibrium) -> Floats:
+    """The duals by zone and state, to the cent and free of the solver's last digits."""
+    terms = case.setting.terms
+    return equilibrium.price.round(2).clip(terms.price_floor_eur_mwh, terms.price_cap_eur_mwh) + 0.0
+
+
+def _columns(case: Case, result: Equilibrium, behaviour: Behaviour) -> dict[str, Floats]:
+    blocks = case.setting.fleet.blocks
+
+    def thermal(technology: str) -> Floats:
+        belongs = [[(b.zone, b.technology) == (z, technology) for b in blocks] for z in (0, 1)]
+        return np.array(belongs, dtype=np.float64) @ result.output
+
+    by_zone = {
+        "demand": case.demand,
+        "wind": case.wind,
+        "solar": case.solar,
+        "curtailed": result.curtailed + result.dumped,
+        "nuclear": case.nuclear,
+        "must_run": must_run_supply(case, behaviour) - result.backed_off,
+        "hydro": case.run_of_river + result.release + result.discharge[PUMPED],
+        "pumping": result.charge[PUMPED],
+        "battery": result.discharge[BATTERY] - result.charge[BATTERY],
+        "ccgt": thermal("ccgt"),
+        "coal": thermal("coal"),
+        "fuel_gas": thermal("fuel_gas"),
+        "unserved": result.unserved,
+    }
+    power = {
+        f"{name}_{zone}_mw": values[index]
+        for name, values in by_zone.items()
+        for index, zone in enumerate(ZONES)
+    }
+    power["net_import_fr_es_mw"] = result.from_france
+    power["net_import_pt_es_mw"] = -result.to_portugal
+    power["net_import_ma_es_mw"] = -case.to_morocco[0]
+    prices = zip(ZONES, cleared_prices(case, result), strict=True)
+    return {f"price_{zone}_eur_mwh": price for zone, price in prices} | {
+        name: (MW_PER_GW * values).round(1) + 0.0 for name, values in power.items()
+    }

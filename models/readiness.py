@@ -1,0 +1,62 @@
+"""Whether a history is enough for a forecast, and which past months can train one."""
+
+from dataclasses import replace
+
+import polars as pl
+
+from models.calendar import MADRID, Month
+from models.errors import MissingDataError
+from models.history import History
+from models.scenarios.fuel import gas_shortfall
+from models.scenarios.required import shortfall
+
+REQUIRED_HOURLY = ("price_es_eur_mwh", "demand_es_mw", "wind_es_mw", "solar_es_mw")
+FEWEST_TRAINING_MONTHS = 3
+
+_REMEDY = "Load the data with `mibelcast pull` or `mibelcast import`, or choose another month."
+
+
+def require_inputs(history: History) -> None:
+    """Raises an error that names every required series that is absent, short or old."""
+    if problems := _shortfalls(history):
+        raise MissingDataError(
+            f"A forecast made on {history.origin.astimezone(MADRID):%Y-%m-%d} needs a year of "
+            "recent data, but:\n" + "".join(f"  {problem}\n" for problem in problems) + _REMEDY
+        )
+
+
+def training_months(history: History, count: int) -> list[Month]:
+    """Those of the last `count` finished months that could be forecast and have their prices."""
+    require_inputs(history)
+    last = history.last_full_month
+    months = [
+        month
+        for month in (last - (count - 1)).through(last)
+        if history.hours_of(month)["price_es_eur_mwh"].count() > month.hour_count / 2
+        and not _shortfalls(_rewound(history, month))
+    ]
+    if len(months) < FEWEST_TRAINING_MONTHS:
+        raise MissingDataError(
+            f"A forecast made on {history.origin.astimezone(MADRID):%Y-%m-%d} learns from the "
+            f"errors of at least {FEWEST_TRAINING_MONTHS} earlier ones, and the data allow "
+            f"{len(months)}. That takes 16 months of {', '.join(REQUIRED_HOURLY)} and gas. {_REMEDY}"
+        )
+    return months
+
+
+def _shortfalls(history: History) -> list[str]:
+    problems = {name: shortfall(history, name) for name in REQUIRED_HOURLY}
+    problems["gas (daily gas_eur_mwh or monthly gas_europe_eur_mwh)"] = gas_shortfall(history)
+    return [f"{name} {problem}" for name, problem in problems.items() if problem]
+
+
+def _rewound(history: History, month: Month) -> History:
+    """The required series as they stood at the month's origin."""
+    day = (month - 1).first_day
+    return replace(
+        history,
+        origin=month.origin,
+        hourly=history.hourly.filter(pl.col("time") < month.origin),
+        daily=history.daily.filter(pl.col("date") < day),
+        monthly=history.monthly.filter(pl.col("month") < day),
+    )

@@ -1,0 +1,93 @@
+"""The models' settings. Each section feeds one stage, and a change redoes only what follows."""
+
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+
+from models.market.rules import Rule
+from solvers.back_ends import BACK_ENDS
+
+
+class Section(BaseModel):
+    """Immutable, and strict about names so that a typing slip cannot pass for a default."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+def _known_back_end(name: str) -> str:
+    if name not in BACK_ENDS:
+        raise ValueError(f"choose from {', '.join(BACK_ENDS)}")
+    return name
+
+
+class MonteCarloSettings(Section):
+    """The draws."""
+
+    draws: int = Field(250, ge=8, le=10_000)
+    seed: int = Field(2016, ge=0)
+
+
+class MarketSettings(Section):
+    """The equilibrium and its calibration."""
+
+    working_day_states: int = Field(8, ge=1, le=24)
+    saturday_states: int = Field(4, ge=1, le=24)
+    holiday_states: int = Field(4, ge=1, le=24)
+    strategic_companies: int = Field(4, ge=0, le=20)
+    calibration_months: int = Field(12, ge=1, le=60)
+    calibration_half_life_months: float = Field(4.0, gt=0)
+    rules: tuple[Rule, ...] = ()
+
+    @property
+    def state_counts(self) -> tuple[int, int, int]:
+        return self.working_day_states, self.saturday_states, self.holiday_states
+
+
+class SolverSettings(Section):
+    """The back end, and the one that takes over a solve on which it fails."""
+
+    back_end: Annotated[str, AfterValidator(_known_back_end)] = "piqp"
+    fallback: Literal["clarabel", "piqp", "none"] = "clarabel"
+
+    @property
+    def back_ends(self) -> tuple[str, ...]:
+        distinct = self.fallback not in ("none", self.back_end)
+        return (self.back_end, self.fallback) if distinct else (self.back_end,)
+
+
+class InterpolationSettings(Section):
+    """The points interpolated between the draws."""
+
+    points: int = Field(100_000, ge=100, le=1_000_000)
+    neighbours: int = Field(24, ge=2)
+
+
+class RecalibrationSettings(Section):
+    """The quantile regression."""
+
+    training_months: int = Field(24, ge=3, le=120)
+    shrinkage: float = Field(1.0, gt=0)
+
+
+class DensitySettings(Section):
+    """The parametric densities."""
+
+    shrinkage: float = Field(1.0, gt=0)
+
+
+class CombinationSettings(Section):
+    """The published forecast."""
+
+    families: tuple[str, ...] = Field(("sep2", "sep3", "st3", "bcpe"), min_length=1)
+
+
+class ModelSettings(Section):
+    """All of the above, under the names that they have in `mibelcast.toml`."""
+
+    monte_carlo: MonteCarloSettings = MonteCarloSettings()
+    market: MarketSettings = MarketSettings()
+    solver: SolverSettings = SolverSettings()
+    interpolation: InterpolationSettings = InterpolationSettings()
+    recalibration: RecalibrationSettings = RecalibrationSettings()
+    densities: DensitySettings = DensitySettings()
+    combination: CombinationSettings = CombinationSettings()

@@ -1,0 +1,88 @@
+"""The SQL side of the warehouse: documented views over the Parquet files."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import duckdb
+import polars as pl
+
+from warehouse.files import replacing, write_parquet
+from warehouse.history import history_file, merge_sources
+from warehouse.history_tables import HISTORY_TABLES, HOURLY, QUARTER_HOURLY
+from warehouse.home import Home
+from warehouse.point_in_time import known_at_macro
+from warehouse.result_tables import FORECAST_TABLES
+from warehouse.results import STAMP_COLUMNS
+from warehouse.schema import Column, Table
+
+
+def literal(text: str | Path) -> str:
+    return "'" + str(text).replace("'", "''") + "'"
+
+
+def statements(home: Home, results: Sequence[Table]) -> list[str]:
+    """SQL that defines every view. It first gives each one a file, since a view needs one."""
+    sql = []
+    for table in HISTORY_TABLES.values():
+        path = history_file(home, table)
+        with home.lock("history"):
+            if not path.exists():
+                write_parquet(merge_sources(home, table), path)
+        sql += _view(table, table.columns, _unglobbed(path))
+        sql.append(known_at_macro(table))
+    for table in results:
+        folder, columns = home.results / table.name, table.columns + STAMP_COLUMNS
+        if not (folder / "empty.parquet").exists():
+            no_rows = pl.DataFrame(schema={column.name: column.dtype for column in columns})
+            write_parquet(no_rows, folder / "empty.parquet")
+        sql += _view(table, columns, f"{_unglobbed(folder)}/**/*.parquet")
+    return [*sql, *_prices(), *_forecasts()]
+
+
+def publish_catalog(home: Home, results: Sequence[Table]) -> None:
+    """Brings `warehouse.duckdb` up to date. It is replaced whole, so its readers block nobody."""
+    script = ";\n".join(statements(home, results)) + ";\n"
+    record = home.database_file.with_suffix(".sql")
+    if home.database_file.exists() and record.exists() and record.read_text("utf-8") == script:
+        return
+    with replacing(home.database_file) as temporary, duckdb.connect(temporary) as connection:
+        connection.execute(f"BEGIN; {script} COMMIT")
+    with replacing(record) as temporary:
+        temporary.write_text(script, "utf-8")
+
+
+def _unglobbed(path: Path) -> str:
+    return "".join(f"[{letter}]" if letter in "*?[" else letter for letter in path.as_posix())
+
+
+def _view(table: Table, columns: Sequence[Column], files: str) -> Iterator[str]:
+    source = f"read_parquet({literal(files)}, hive_partitioning = false)"
+    yield f"CREATE VIEW {table.name} AS FROM {source}"
+    yield f"COMMENT ON VIEW {table.name} IS {literal(table.description)}"
+    for column in columns:
+        text = f"{column.description} ({column.unit})" if column.unit else column.description
+        yield f'COMMENT ON COLUMN {table.name}."{column.name}" IS {literal(text)}'
+
+
+def _prices() -> Iterator[str]:
+    def periods(table: Table, minutes: int) -> str:
+        zones = ", ".join(f"price_{zone.lower()}_eur_mwh AS {zone}" for zone in ("ES", "PT", "FR"))
+        return (
+            f"SELECT time, zone, {minutes} AS minutes, price_eur_mwh FROM"
+            f" (UNPIVOT (SELECT time, {zones} FROM {table.name}) ON ES, PT, FR"
+            " INTO NAME zone VALUE price_eur_mwh)"
+        )
+
+    yield (
+        f"CREATE VIEW prices AS WITH quarters AS ({periods(QUARTER_HOURLY, 15)}),"
+        f" hours AS ({periods(HOURLY, 60)}) FROM quarters UNION ALL"
+        " SELECT hours.* FROM hours ANTI JOIN quarters ON hours.zone = quarters.zone"
+        " AND epoch_ms(hours.time) // 3600000 = epoch_ms(quarters.time) // 3600000"
+    )
+    yield "COMMENT ON VIEW prices IS 'Each delivery period once, at its finest resolution.'"
+
+
+def _forecasts() -> Iterator[str]:
+    stages = " UNION ALL ".join(f"FROM {table.name}" for table in FORECAST_TABLES)
+    yield f"CREATE VIEW forecasts AS {stages}"
+    yield "COMMENT ON VIEW forecasts IS 'One row a model and hour, from every stage.'"

@@ -1,0 +1,45 @@
+"""Tables as files for users: CSV, Parquet or xlsx by extension."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import polars as pl
+import polars.selectors as cs
+
+from warehouse.errors import WarehouseError
+from warehouse.files import replacing, write_parquet
+
+TIME_FORMAT = "%Y-%m-%dT%H:%M:%S%:z"
+FORMATS = (".csv", ".parquet", ".xlsx")
+
+
+def require_format(path: Path) -> None:
+    if path.suffix.lower() not in FORMATS:
+        raise WarehouseError(f"Cannot tell the format of {path}. End it in {', '.join(FORMATS)}.")
+
+
+def write_table(rows: pl.DataFrame, path: Path, about: Mapping[str, str]) -> None:
+    """Parquet keeps `about` as metadata, and xlsx on a second sheet. CSV has no place for it."""
+    require_format(path)
+    if path.suffix.lower() == ".parquet":
+        write_parquet(rows, path, about)
+        return
+    with replacing(path) as temporary, temporary.open("wb") as file:
+        if path.suffix.lower() == ".csv":
+            rows.write_csv(file, datetime_format=TIME_FORMAT)
+            return
+        from xlsxwriter import Workbook
+
+        as_text = {"strings_to_formulas": False, "strings_to_urls": False}
+        with Workbook(file, as_text) as workbook:
+            # A spreadsheet's own times have no zone, so they are written as text with an offset.
+            sheet = rows.with_columns(cs.datetime().dt.to_string(TIME_FORMAT))
+            sheet.write_excel(
+                workbook,
+                "data",
+                float_precision=2,
+                freeze_panes=(1, 1),
+                column_widths={"time": 190},
+            )
+            notes = pl.DataFrame({"item": list(about), "value": list(about.values())})
+            notes.write_excel(workbook, "about", autofit=True)

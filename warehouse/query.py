@@ -1,0 +1,47 @@
+"""Read-only SQL for users."""
+
+import csv
+import io
+from collections.abc import Iterable, Iterator, Sequence
+
+import duckdb
+
+from warehouse.catalog import literal, statements
+from warehouse.errors import WarehouseError
+from warehouse.home import Home
+from warehouse.schema import Table
+
+_BATCH_ROWS = 10_000
+
+
+def query_as_csv(home: Home, results: Sequence[Table], query: str) -> Iterator[str]:
+    """The answer in pieces, so that a large one is never held whole. Times are UTC."""
+    with duckdb.connect() as connection:
+        try:
+            _require_one_read(connection, query)
+            connection.execute(";".join(statements(home, results)))
+            folders = ", ".join(literal(folder) for folder in (home.history, home.results))
+            connection.execute(
+                f"SET TimeZone = 'UTC'; SET allowed_directories = [{folders}];"
+                " SET enable_external_access = false; SET lock_configuration = true"
+            )
+            answer = connection.sql(query)
+            yield _csv([answer.columns])
+            # DuckDB can spell every type that a query may return, lists and intervals included.
+            text = answer.select("COLUMNS(*)::VARCHAR")
+            while rows := text.fetchmany(_BATCH_ROWS):
+                yield _csv(rows)
+        except duckdb.Error as error:
+            raise WarehouseError(f"{error}\nThe query SHOW TABLES lists the views.") from error
+
+
+def _require_one_read(connection: duckdb.DuckDBPyConnection, query: str) -> None:
+    parsed = connection.extract_statements(query)
+    if len(parsed) != 1 or parsed[0].type != duckdb.StatementType.SELECT:
+        raise WarehouseError("Give one query that only reads, such as a SELECT or DESCRIBE.")
+
+
+def _csv(rows: Iterable[Iterable[object]]) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(rows)
+    return text.getvalue()
