@@ -10,7 +10,7 @@ _PANEL = "When a file is ambiguous"
 
 def import_files(
     paths: Annotated[
-        list[Path], typer.Argument(metavar="PATH...", help="Files, folders, zips or gzips.")
+        list[Path], typer.Argument(metavar="PATH", help="Files, folders, zips or gzips.")
     ],
     series: Annotated[
         Literal["co2", "ttf", "mibgas", "coal", "brent", "eurusd"] | None,
@@ -76,6 +76,7 @@ def import_files(
         report = import_paths(home, paths, options, progress)
     print_summary(report, verbose=verbose)
     if report.stored:
+        typer.echo("Updating the merged history...", err=True)
         from dagster_project.runner import refresh_history
 
         refresh_history(home)

@@ -2,10 +2,14 @@ import gzip
 from datetime import date
 
 import pytest
+import typer
+from typer.testing import CliRunner
 
+from dagster_project.commands.import_files import import_files
 from dagster_project.commands.import_summary import print_summary
 from tests.warehouse.sources.readers.files import marginal, ramp, refusal, workbook, zipped
 from warehouse.errors import BadDataError, WarehouseError
+from warehouse.history import read_history
 from warehouse.history_tables import DAILY, HOURLY
 from warehouse.home import Home
 from warehouse.observations import read_source
@@ -145,3 +149,16 @@ def test_the_summary_of_many_files_is_short(home, folder, capsys):
     ]
     print_summary(report, verbose=True)
     assert capsys.readouterr().out.count("(OMIE marginalpdbc)") == 60
+
+
+def test_the_command_refreshes_the_history_and_fails_for_a_bad_file(home, folder):
+    path = folder({"good.csv": "date,co2_eur_t\n01/02/2024,60\n", "bad.csv": "a,b"})
+    app = typer.Typer()
+    app.command()(import_files)
+    arguments = [str(path), "--date-order", "dmy"]
+    result = CliRunner().invoke(app, arguments, env={"MIBELCAST_HOME": str(home.root)})
+    assert (result.exit_code, type(result.exception)) == (1, SystemExit)
+    assert "Imported 1 file" in result.stdout
+    assert "bad.csv: no known layout" in result.stderr
+    stored = read_history(home, DAILY).select("date", "co2_eur_t")
+    assert stored.rows() == [(date(2024, 2, 1), 60)]

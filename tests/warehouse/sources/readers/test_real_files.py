@@ -4,14 +4,17 @@ import gzip
 import json
 from datetime import date, datetime
 
+import duckdb
 import polars as pl
 import pytest
 
 from tests.support import SHARED, needs_shared, real_tables
 from tests.warehouse.sources.readers.files import refusal, tables
+from warehouse.catalog import statements
 from warehouse.history_tables import HISTORY_TABLES, MARKET_TIME_ZONE
 from warehouse.home import Home
 from warehouse.observations import read_source
+from warehouse.result_tables import FORECAST_TABLES
 from warehouse.sources.importer import import_paths
 
 pytestmark = needs_shared
@@ -33,18 +36,23 @@ def names(*patterns):
     )
 
 
-@pytest.mark.parametrize("name", names("omie/marginal*", "omie/INT_PBC_EV*", "entsoe/A44*"))
-def test_day_ahead_prices(name):
-    found = read(name)
+@pytest.mark.parametrize(
+    "name", names("omie/marginal*", "omie/INT_PBC_EV*", "entsoe/A44*", "redata/prices*")
+)
+def test_day_ahead_prices_through_the_prices_view(name, tmp_path):
+    home = Home.open(tmp_path)
+    assert import_paths(home, [SAMPLES / name]).stored
+    with duckdb.connect() as connection:
+        connection.execute(";".join(statements(home, FORECAST_TABLES)))
+        view = connection.sql("FROM prices").pl()
+    local_day = pl.col("time").dt.convert_time_zone(MARKET_TIME_ZONE).dt.date()
     for day in expected(name).get("days", [expected(name)]):
-        table = found["hourly" if day["resolution_minutes"] == 60 else "quarter_hourly"]
-        local_day = pl.col("time").dt.convert_time_zone(MARKET_TIME_ZONE).dt.date()
-        prices = table.filter(local_day == date.fromisoformat(day["delivery_date"]))
-        assert len(prices) == day["periods"]
-        assert prices[0, "time"] == datetime.fromisoformat(day["first_utc"])
-        for zone in ("es", "pt"):
-            if mean := day.get(f"{zone}_mean"):
-                assert prices[f"price_{zone}_eur_mwh"].mean() == pytest.approx(mean, abs=1e-4)
+        for zone in ("ES", "PT") if day.get("pt_mean") else ("ES",):
+            prices = view.filter(local_day == date.fromisoformat(day["delivery_date"]), zone=zone)
+            assert prices["minutes"].to_list() == [day["resolution_minutes"]] * day["periods"]
+            assert prices["time"].min() == datetime.fromisoformat(day["first_utc"])
+            mean = day[f"{zone.lower()}_mean"]
+            assert prices["price_eur_mwh"].mean() == pytest.approx(mean, abs=1e-4)
 
 
 @pytest.mark.parametrize(
