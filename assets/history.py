@@ -5,10 +5,13 @@ from typing import Any
 
 import dagster as dg
 
+from assets.agreement import agreement_check, agreement_result
 from assets.checks import check_result, column_schema, faults_as_failures, problems_of, schema_check
+from assets.pulls import pulls_feeding
 from assets.resources import HomeResource
 from warehouse.history import merge_sources, write_history
 from warehouse.history_tables import HISTORY_TABLES
+from warehouse.provenance import write_provenance
 from warehouse.schema import Table
 
 IMPORTED_FILES = dg.AssetSpec(
@@ -28,10 +31,10 @@ def history_asset(table: Table) -> dg.AssetsDefinition:
         key=history_key(table),
         description=table.description,
         group_name="history",
-        deps=[IMPORTED_FILES],
+        deps=[IMPORTED_FILES, *pulls_feeding(table)],
         kinds={"duckdb", "parquet"},
         metadata=column_schema(table),
-        check_specs=[schema_check(history_key(table))],
+        check_specs=[schema_check(history_key(table)), agreement_check(history_key(table))],
         output_required=False,
     )
     def merged(home: HomeResource) -> Iterator[Any]:
@@ -41,6 +44,7 @@ def history_asset(table: Table) -> dg.AssetsDefinition:
                 rows = merge_sources(opened, table)
                 if not (problems := problems_of(table, rows)):
                     write_history(opened, table, rows)
+                    write_provenance(opened, table)
         if not problems:
             keys = rows[table.key_names[0]]
             metadata: dict[str, Any] = {
@@ -53,6 +57,7 @@ def history_asset(table: Table) -> dg.AssetsDefinition:
                 "simulated": opened.simulated,
             }
             yield dg.MaterializeResult(metadata=metadata)
+        yield agreement_result(opened, table)
         yield check_result(problems)
 
     return merged

@@ -10,6 +10,7 @@ from dagster_project.commands.demo import demo
 from dagster_project.commands.export import export
 from dagster_project.commands.forecast import backfill, forecast
 from dagster_project.commands.import_files import import_files
+from dagster_project.commands.pull import pull
 from dagster_project.commands.sql import sql
 from dagster_project.commands.ui import ui
 from dagster_project.errors import CommandError
@@ -20,6 +21,7 @@ from warehouse.errors import WarehouseError
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(demo)
 app.command("import")(import_files)
+app.command()(pull)
 app.command()(forecast)
 app.command()(backfill)
 app.command()(export)

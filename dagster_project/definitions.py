@@ -6,7 +6,9 @@ import dagster as dg
 
 from assets.forecast_graph import forecast_assets
 from assets.history import history_assets
+from assets.pulls import pull_assets
 from assets.resources import Cores, HomeResource
+from assets.services import Services
 from dagster_project.settings import Settings, load_settings
 from warehouse.home import Home
 
@@ -15,10 +17,11 @@ def build_definitions(home: Home, settings: Settings) -> dg.Definitions:
     # Single-run backfills and partition windows are marked beta, which a user can do nothing about.
     warnings.filterwarnings("ignore", category=dg.BetaWarning)
     return dg.Definitions(
-        assets=[*history_assets(), *forecast_assets(settings)],
+        assets=[*pull_assets(), *history_assets(), *forecast_assets(settings)],
         resources={
             "home": HomeResource(root=str(home.root)),
             "cores": Cores(workers=settings.run.workers),
+            "services": Services.of(settings.pull),
         },
         # A process for each step would take longer to start than most steps take to run.
         executor=dg.in_process_executor,

@@ -43,11 +43,12 @@ class Runner:
         assets: Sequence[dg.AssetKey | str],
         partition: str | None = None,
         partition_range: tuple[str, str] | None = None,
+        op_config: Mapping[str, object] | None = None,
     ) -> dg.ExecuteInProcessResult:
         """The same, but a failed run is returned."""
         tags: Mapping[str, str] = dict(zip(_RANGE_TAGS, partition_range or (), strict=False))
         return self._definitions.resolve_implicit_global_asset_job_def().execute_in_process(
-            run_config=_QUIET,
+            run_config={**_QUIET, "ops": op_config or {}},
             instance=self._instance,
             partition_key=partition,
             asset_selection=[dg.AssetKey.from_coercible(asset) for asset in assets],
@@ -70,7 +71,9 @@ def failure_reasons(result: dg.ExecuteInProcessResult) -> list[str]:
     return reasons or ["The run was stopped."]
 
 
-def refresh_history(home: Home) -> None:
+def refresh_history(home: Home) -> dg.ExecuteInProcessResult:
     """Merges what the sources hold into the history tables."""
-    Runner(home, load_settings(home)).materialize([history_key(t) for t in HISTORY_TABLES.values()])
+    keys = [history_key(table) for table in HISTORY_TABLES.values()]
+    result = Runner(home, load_settings(home)).materialize(keys)
     publish_catalog(home, RESULT_TABLES)
+    return result

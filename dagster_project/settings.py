@@ -7,6 +7,7 @@ from pydantic import Field, ValidationError
 from dagster_project.errors import CommandError
 from models.settings import ModelSettings, Section
 from warehouse.home import Home
+from warehouse.sources.clients.settings import PullSettings
 
 
 class RunSettings(Section):
@@ -19,6 +20,7 @@ class Settings(ModelSettings):
     """The whole file."""
 
     run: RunSettings = RunSettings()
+    pull: PullSettings = PullSettings()
 
 
 def load_settings(home: Home) -> Settings:

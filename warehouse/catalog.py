@@ -6,11 +6,13 @@ from pathlib import Path
 import duckdb
 import polars as pl
 
+from warehouse.components import COMPONENTS_OF
 from warehouse.files import replacing, write_parquet
 from warehouse.history import history_file, merge_sources
 from warehouse.history_tables import HISTORY_TABLES, HOURLY, QUARTER_HOURLY
 from warehouse.home import Home
 from warehouse.point_in_time import known_at_macro
+from warehouse.provenance import ensure_provenance, provenance_view
 from warehouse.result_tables import FORECAST_TABLES
 from warehouse.results import STAMP_COLUMNS
 from warehouse.schema import Column, Table
@@ -30,6 +32,10 @@ def statements(home: Home, results: Sequence[Table]) -> list[str]:
                 write_parquet(merge_sources(home, table), path)
         sql += _view(table, table.columns, _unglobbed(path))
         sql.append(known_at_macro(table))
+    ensure_provenance(home)
+    sql += provenance_view(home, lambda path: _scan(_unglobbed(path)))
+    for table in COMPONENTS_OF.values():
+        sql += _view(table, table.columns, _unglobbed(history_file(home, table)))
     for table in results:
         folder, columns = home.results / table.name, table.columns + STAMP_COLUMNS
         if not (folder / "empty.parquet").exists():
@@ -55,9 +61,12 @@ def _unglobbed(path: Path) -> str:
     return "".join(f"[{letter}]" if letter in "*?[" else letter for letter in path.as_posix())
 
 
+def _scan(files: str) -> str:
+    return f"read_parquet({literal(files)}, hive_partitioning = false)"
+
+
 def _view(table: Table, columns: Sequence[Column], files: str) -> Iterator[str]:
-    source = f"read_parquet({literal(files)}, hive_partitioning = false)"
-    yield f"CREATE VIEW {table.name} AS FROM {source}"
+    yield f"CREATE VIEW {table.name} AS FROM {_scan(files)}"
     yield f"COMMENT ON VIEW {table.name} IS {literal(table.description)}"
     for column in columns:
         text = f"{column.description} ({column.unit})" if column.unit else column.description

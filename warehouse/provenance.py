@@ -1,13 +1,19 @@
-"""Which source each value of the history came from."""
+"""Which source each value of the history came from, and the components behind the derived ones."""
 
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import polars as pl
 
+from warehouse.components import COMPONENTS_OF
 from warehouse.files import write_parquet
-from warehouse.history import offers
+from warehouse.history import history_file, merge_sources, offers, write_history
+from warehouse.history_tables import FLEET, HISTORY_TABLES
 from warehouse.home import Home
-from warehouse.schema import Table
+from warehouse.schema import INSTANT, Table
+
+# The fleet has one source as a whole, and is no series.
+SERIES_TABLES = tuple(table for table in HISTORY_TABLES.values() if table is not FLEET)
 
 
 def provenance_file(home: Home, table: Table) -> Path:
@@ -22,6 +28,8 @@ def provenance(home: Home, table: Table) -> pl.DataFrame:
         return rows.select(*table.key_names, signature.name.keep())
 
     frames = [signed(source, rows) for source, rows in offers(home, table).items()]
+    if len(frames) == 1:
+        return frames[0]
     return (
         pl.concat([signed("", table.empty()), *frames])
         .group_by(table.key_names)
@@ -31,4 +39,38 @@ def provenance(home: Home, table: Table) -> pl.DataFrame:
 
 
 def write_provenance(home: Home, table: Table) -> None:
-    write_parquet(provenance(home, table), provenance_file(home, table))
+    """Writes what goes with a history table. The caller holds the history's lock."""
+    if table in SERIES_TABLES:
+        write_parquet(provenance(home, table), provenance_file(home, table))
+    if components := COMPONENTS_OF.get(table):
+        write_history(home, components, merge_sources(home, components))
+
+
+def ensure_provenance(home: Home) -> None:
+    """Gives each view a file, which it needs even to be defined."""
+    with home.lock("history"):
+        for table in SERIES_TABLES:
+            components = (
+                [history_file(home, COMPONENTS_OF[table])] if table in COMPONENTS_OF else []
+            )
+            if not all(path.exists() for path in (provenance_file(home, table), *components)):
+                write_provenance(home, table)
+
+
+def provenance_view(home: Home, scan: Callable[[Path], str]) -> Iterator[str]:
+    """SQL for the view `provenance`, given the SQL that reads a file."""
+
+    def values_of(table: Table) -> str:
+        keys, series = ", ".join(table.key_names), ", ".join(table.value_names)
+        first, *others = table.key
+        when = f"{first.name} AS {'time' if first.dtype == INSTANT else 'date'}"
+        shown = ", ".join([when, *(column.name for column in others)])
+        return (
+            f"SELECT '{table.name}' AS table_name, series, source, value, {shown}"
+            f" FROM (UNPIVOT {table.name} ON {series} INTO NAME series VALUE value)"
+            f" JOIN (UNPIVOT (FROM {scan(provenance_file(home, table))}) ON {series}"
+            f" INTO NAME series VALUE source) USING ({keys}, series)"
+        )
+
+    yield f"CREATE VIEW provenance AS {' UNION ALL BY NAME '.join(map(values_of, SERIES_TABLES))}"
+    yield "COMMENT ON VIEW provenance IS 'One row for each value of the history, with its source.'"

@@ -10,6 +10,8 @@ def _base_address(address: str) -> str:
     parts = urlsplit(address)
     if parts.scheme not in ("http", "https") or not parts.hostname or parts.query:
         raise ValueError("write it as https://host or https://host/path")
+    if parts.password:  # The settings are shown in the UI.
+        raise ValueError("put its password in a .netrc file")
     return address.rstrip("/")
 
 
@@ -35,6 +37,10 @@ class PullSettings(_Section):
     first_retry_seconds: float = Field(default=2, ge=0, le=600)
     longest_wait_seconds: float = Field(default=300, ge=0, le=3_600)
     sources: dict[str, SourceSettings] = Field(default_factory=dict)
+
+    def __hash__(self) -> int:
+        """Settings serve as cache keys, and a dictionary has no hash of its own."""
+        return hash(self.model_dump_json())
 
     def of(self, source: str) -> SourceSettings:
         return self.sources.get(source, SourceSettings())
