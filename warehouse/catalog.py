@@ -24,7 +24,7 @@ def literal(text: str | Path) -> str:
 
 def statements(home: Home, results: Sequence[Table]) -> list[str]:
     """SQL that defines every view. It first gives each one a file, since a view needs one."""
-    sql = []
+    sql: list[str] = []
     for table in HISTORY_TABLES.values():
         path = history_file(home, table)
         with home.lock("history"):
