@@ -1,7 +1,8 @@
 """The equilibrium runs: a partition for each month and draw, and many draws to a run."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
 from typing import Any
 
 import dagster as dg
@@ -33,6 +34,8 @@ from warehouse.results import (
     write_partition,
 )
 
+_DRAWS_CHECKED_TOGETHER = 25
+
 EQUILIBRIUM = Stage(
     tables=(EQUILIBRIUM_RUNS,),
     group="equilibrium",
@@ -55,19 +58,26 @@ def equilibrium_asset(settings: ModelSettings) -> dg.AssetsDefinition:
         wanted = defaultdict(list)
         for month, draw in sorted(map(parse_run_key, context.partition_keys)):
             wanted[month].append(draw)
-        failures, problems = [], []
+        failures = []
         with faults_as_failures():
             workspace = Workspace(home.open(), settings)
             for month, draws in wanted.items():
                 _drop_surplus_draws(workspace, month)
-                for draw, outcome in _solve(workspace, month, draws, cores.count):
-                    if isinstance(outcome, FailedSolve):
-                        failures.append(_fail(workspace, month, draw, outcome.reason))
-                    elif broken := problems_of(EQUILIBRIUM_RUNS, rows := _rows(draw, outcome)):
-                        problems.append(_fail(workspace, month, draw, "; ".join(broken)))
-                    else:
-                        yield _store(workspace, month, draw, outcome, rows)
-        yield check_result(problems)
+                outcomes = _solve(workspace, month, draws, cores.count)
+                while batch := dict(islice(outcomes, _DRAWS_CHECKED_TOGETHER)):
+                    solved = {d: item for d, item in batch.items() if isinstance(item, Dispatch)}
+                    failures += [
+                        _fail(workspace, month, draw, item.reason)
+                        for draw, item in batch.items()
+                        if isinstance(item, FailedSolve)
+                    ]
+                    rows = _rows(solved)
+                    if problems := problems_of(EQUILIBRIUM_RUNS, rows):
+                        yield check_result(problems)
+                        return
+                    for (draw,), part in rows.group_by("draw", maintain_order=True):
+                        yield _store(workspace, month, draw, solved[draw], part)
+        yield check_result([])
         if failures:
             summary = f"{len(failures)} of {len(context.partition_keys)} draws failed:"
             raise dg.Failure("\n".join([summary, *failures[:10]]))
@@ -105,17 +115,18 @@ def _solve(
     return zip(draws, fan_out(model.solve, drivers, workers), strict=True)
 
 
-def _rows(draw: int, dispatch: Dispatch) -> pl.DataFrame:
-    states = range(dispatch.state_of_hour.max() + 1)
-    columns = {
-        "draw": draw,
-        "state": states,
-        "hours": [np.flatnonzero(dispatch.state_of_hour == state).tolist() for state in states],
-        "back_end": dispatch.back_end,
-        **dispatch.by_state,
-    }
-    schema = EQUILIBRIUM_RUNS.empty().schema
-    return pl.DataFrame({name: columns[name] for name in schema}, schema)
+def _rows(solved: Mapping[int, Dispatch]) -> pl.DataFrame:
+    columns: dict[str, list[Any]] = defaultdict(list)
+    for draw, dispatch in solved.items():
+        for state in range(dispatch.state_of_hour.max() + 1):
+            columns["draw"].append(draw)
+            columns["state"].append(state)
+            columns["hours"].append(np.flatnonzero(dispatch.state_of_hour == state).tolist())
+            columns["back_end"].append(dispatch.back_end)
+        for name, values in dispatch.by_state.items():
+            columns[name] += values.tolist()
+    dtypes = EQUILIBRIUM_RUNS.dtypes
+    return pl.DataFrame({name: columns[name] for name in dtypes}, dtypes)
 
 
 def _store(

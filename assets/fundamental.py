@@ -42,7 +42,7 @@ def _make(workspace: Workspace, month: Month) -> Product:
     draws = Draws(load_design(workspace, month), load_scenarios(workspace, month), results)
     terms = terms_of(month, month.origin, settings.market.rules)
     shocks, seed = load_shocks(workspace, month), month_seed(workspace, month)
-    result = fundamental_distribution(draws, shocks, terms, settings.interpolation, seed)
+    result = fundamental_distribution(draws, shocks, settings.interpolation, seed)
 
     hours = month.hours()
     limits = terms.price_floor_eur_mwh, terms.price_cap_eur_mwh

@@ -1,7 +1,9 @@
 """Dagster's own records, kept inside the home and shared by the UI and the command line."""
 
 import dagster as dg
+import yaml
 
+from dagster_project.event_log import PooledEventLog
 from warehouse.files import replacing
 from warehouse.home import Home
 
@@ -23,6 +25,15 @@ def open_instance(home: Home) -> dg.DagsterInstance:
         if not (configuration := home.dagster / "dagster.yaml").exists():
             with replacing(configuration) as temporary:
                 temporary.write_text(_DEFAULTS)
-        instance = dg.DagsterInstance.from_config(str(home.dagster))
+        chosen = yaml.safe_load(configuration.read_text("utf-8")) or {}
+        pooled = {
+            "module": PooledEventLog.__module__,
+            "class": PooledEventLog.__name__,
+            "config": {"base_dir": str(home.dagster / "history" / "runs")},
+        }
+        own_storage = {"storage", "event_log_storage"} & chosen.keys()
+        overrides = {} if own_storage else {"event_log_storage": pooled}
+        # Despite its name, this opens the lasting instance in that folder.
+        instance = dg.DagsterInstance.local_temp(str(home.dagster), overrides)
         instance.get_asset_keys(limit=1)
         return instance

@@ -8,7 +8,7 @@ import numpy as np
 from models.calendar import Month
 from models.forecast import LEVELS, Forecast
 from models.interpolation import interpolate
-from models.kernel_density import epanechnikov_density
+from models.kernel_density import Tally
 from models.market.case import net_demand_mw
 from models.market.costs import mean_fuel_prices, reference_cost
 from models.market.rules import Terms
@@ -42,7 +42,6 @@ RESULTS_USED = ("price_es_eur_mwh", "net_import_fr_es_mw", "net_import_pt_es_mw"
 def fundamental_distribution(
     draws: Draws,
     shocks: Mapping[str, Mapping[Month, float]],
-    terms: Terms,
     settings: InterpolationSettings,
     seed: int,
 ) -> Fundamental:
@@ -52,17 +51,12 @@ def fundamental_distribution(
     design = np.column_stack(list(draws.percentiles.values()))
     cloud = interpolate(design, prices, net_demand_mw(draws.drivers), points, settings.neighbours)
 
-    ranks = (LEVELS * cloud.size).astype(np.int64)
     summaries = [
-        (hour.mean(dtype=np.float64), hour[ranks], *epanechnikov_density(hour, len(prices)))
-        for hour in cloud.hours()
+        (tally.mean, tally.quantiles(LEVELS), *tally.density(len(prices)))
+        for tally in map(Tally.of, cloud.hours())
     ]
-    mean, quantiles, grid, density = (
-        np.array(part, np.float64) for part in zip(*summaries, strict=True)
-    )
-    # Single precision can put a price at a limit a hair beyond it.
-    limits = terms.price_floor_eur_mwh, terms.price_cap_eur_mwh
-    return Fundamental(Forecast(mean.clip(*limits), quantiles.clip(*limits)), grid, density, count)
+    mean, quantiles, grid, density = map(np.array, zip(*summaries, strict=True))
+    return Fundamental(Forecast(mean, quantiles), grid, density, count)
 
 
 def driver_distributions(draws: Draws, terms: Terms) -> dict[str, Forecast]:

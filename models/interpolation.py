@@ -9,12 +9,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import ndtri
 
 from solvers.arrays import Floats, Integers
-
-Singles = NDArray[np.float32]
 
 _KNOTS = 124
 _CHUNK = 5_000
@@ -26,18 +23,14 @@ _LEAST_IMPORTANCE = 0.15
 class Cloud:
     """Interpolated months of hourly prices, held compactly."""
 
-    curves: Singles  # (draw, knot, point): the curves of the points that borrow the draw's order
+    cents: Integers  # (draw, knot, point): the curves of the points that borrow the draw's order
     knots: Integers  # (draw, hour): where the hour stands on the draw's duration curve
 
-    @property
-    def size(self) -> int:
-        return self.curves.shape[0] * self.curves.shape[2]
-
-    def hours(self) -> Iterator[Singles]:
-        """Each hour's price at all points, in rising order."""
-        draws = np.arange(len(self.curves))
+    def hours(self) -> Iterator[Integers]:
+        """Each hour's price at all points, in cents."""
+        draws = np.arange(len(self.cents))
         for knots in self.knots.T:
-            yield np.sort(self.curves[draws, knots], axis=None)
+            yield self.cents[draws, knots]
 
 
 def interpolate(
@@ -97,10 +90,10 @@ def _lenders(known: Floats, wanted: Floats) -> Integers:
     return lent
 
 
-def _blend(known: Floats, solved: Floats, wanted: Floats, neighbours: int) -> Singles:
+def _blend(known: Floats, solved: Floats, wanted: Floats, neighbours: int) -> Integers:
     nearest, weights = local_weights(known, wanted, neighbours)
     dense = np.zeros((len(wanted), len(known)))
     np.put_along_axis(dense, nearest, weights, axis=1)
     # Negative weights can overshoot what any draw gave, and with it the price limits.
     curves = np.clip(dense @ solved, solved.min(axis=0), solved.max(axis=0))
-    return np.sort(curves.astype(np.float32), axis=1)
+    return np.rint(100 * curves).astype(np.int64)

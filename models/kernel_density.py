@@ -1,30 +1,60 @@
-"""The Epanechnikov density of a large sample."""
+"""A large sample of prices as counts by cent: its mean, percentiles and Epanechnikov density."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
 
 import numpy as np
 
-from models.interpolation import Singles
-from solvers.arrays import Floats
+from solvers.arrays import Floats, Integers
 
 GRID_POINTS = 96
 _BINS = 512
-_NARROWEST_BANDWIDTH = 0.05
 
 
-def epanechnikov_density(ordered: Singles, independent: int) -> tuple[Floats, Floats]:
-    """An even grid over the support and the density on it.
+@dataclass(frozen=True)
+class Tally:
+    """How many values fall on each cent, from `lowest` up. Counting is quicker than sorting."""
 
-    The bandwidth is the normal-reference one for `independent` values, since interpolated points
-    tell no more than the draws behind them. It is never finer than the grid can show.
-    """
-    size, low, high = len(ordered), float(ordered[0]), float(ordered[-1])
-    quartile_range = float(ordered[3 * size // 4] - ordered[size // 4])
-    spread = min(float(ordered.std()), quartile_range / 1.349)
-    finest = max(3 * (high - low) / GRID_POINTS, _NARROWEST_BANDWIDTH)
-    bandwidth = max(2.345 * spread * independent**-0.2, finest)
+    lowest: int
+    counts: Integers
 
-    edges = np.linspace(low, high, _BINS + 1)
-    below = ordered.searchsorted(edges[1:-1].astype(np.float32))
-    shares = np.diff(below, prepend=0, append=size) / size
-    grid = np.linspace(low - bandwidth, high + bandwidth, GRID_POINTS)
-    distances = (grid[:, None] - 0.5 * (edges[1:] + edges[:-1])) / bandwidth
-    return grid, 0.75 * np.maximum(1 - distances**2, 0) @ shares / bandwidth
+    @classmethod
+    def of(cls, cents: Integers) -> Self:
+        lowest = int(cents.min())
+        return cls(lowest, np.bincount(cents.ravel() - lowest))
+
+    @cached_property
+    def _prices(self) -> Floats:
+        return (self.lowest + np.arange(len(self.counts))) / 100
+
+    @cached_property
+    def _running_counts(self) -> Integers:
+        return self.counts.cumsum()
+
+    @cached_property
+    def mean(self) -> float:
+        return float(self.counts @ self._prices / self._running_counts[-1])
+
+    def quantiles(self, levels: Floats) -> Floats:
+        ranks = (levels * self._running_counts[-1]).astype(np.int64)
+        return self._prices[self._running_counts.searchsorted(ranks, side="right")]
+
+    def density(self, independent: int) -> tuple[Floats, Floats]:
+        """An even grid over the support, and the Epanechnikov density on it.
+
+        The bandwidth is the normal-reference one for `independent` values, since interpolated
+        points tell no more than the draws behind them. It is never finer than the grid can show.
+        """
+        shares = self.counts / self._running_counts[-1]
+        low, high = self._prices[0], self._prices[-1]
+        deviation = np.sqrt(shares @ (self._prices - self.mean) ** 2)
+        spread = min(deviation, np.ptp(self.quantiles(np.array([0.25, 0.75]))) / 1.349)
+        bandwidth = max(2.345 * spread * independent**-0.2, 3 * (high - low) / GRID_POINTS, 0.01)
+
+        width = -(-len(shares) // _BINS)
+        starts = np.arange(0, len(shares), width)
+        centres = self._prices[starts] + (width - 1) / 200
+        grid = np.linspace(low - bandwidth, high + bandwidth, GRID_POINTS)
+        kernel = 0.75 * np.maximum(1 - ((grid[:, None] - centres) / bandwidth) ** 2, 0)
+        return grid, kernel @ np.add.reduceat(shares, starts) / bandwidth

@@ -28,10 +28,9 @@ def query_as_csv(home: Home, results: Sequence[Table], query: str) -> Iterator[s
             answer = connection.sql(query)
             yield _csv([answer.columns])
             # DuckDB can spell every type that a query may return, lists and intervals included.
-            text = answer.select("COLUMNS(*)::VARCHAR")
-            while rows := text.fetchmany(_BATCH_ROWS):
-                yield _csv(rows)
-        except duckdb.Error as error:
+            for batch in answer.select("COLUMNS(*)::VARCHAR").to_arrow_reader(_BATCH_ROWS):
+                yield _csv(zip(*(column.to_pylist() for column in batch.columns), strict=True))
+        except (duckdb.Error, OSError) as error:
             raise WarehouseError(f"{error}\nThe query SHOW TABLES lists the views.") from error
 
 

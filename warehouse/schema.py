@@ -13,6 +13,7 @@ UNITS = {
     "_eur_mwh": "EUR/MWh",
     "_per_eur": "per EUR",
     "_eur_t": "EUR/t",
+    "_usd_bbl": "USD/bbl",
     "_usd_t": "USD/t",
     "_gwh": "GWh",
     "_mw": "MW",
@@ -73,8 +74,12 @@ class Table:
     def value_names(self) -> list[str]:
         return [column.name for column in self.values]
 
+    @property
+    def dtypes(self) -> dict[str, pl.DataType]:
+        return {column.name: column.dtype for column in self.columns}
+
     def empty(self) -> pl.DataFrame:
-        return pl.DataFrame(schema={column.name: column.dtype for column in self.columns})
+        return pl.DataFrame(schema=self.dtypes)
 
     def conform(self, rows: pl.DataFrame) -> pl.DataFrame:
         """The rows with exactly the table's columns and types; absent columns become null."""

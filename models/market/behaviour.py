@@ -26,19 +26,23 @@ class Parameter:
 
 
 PARAMETERS = {
-    "theta": Parameter("Conjectured price drop per GW, in reference costs", 0.08, 0.5, True),
-    "gas_markup": Parameter("Added to gas plants' cost, in reference costs", -0.05, 0.15),
-    "gas_offset": Parameter("Added to gas plants' cost, EUR/MWh", 0.0, 6.0),
+    "theta": Parameter("Conjectured price drop per GW, in reference costs", 0.11, 0.5, True),
+    "gas_markup": Parameter("Added to gas plants' cost, in reference costs", -0.12, 0.15),
+    "gas_offset": Parameter("Added to gas plants' cost, EUR/MWh", 2.0, 6.0),
     "coal_markup": Parameter("Added to coal plants' cost, in reference costs", 0.05, 0.15),
-    "start_cost": Parameter("Multiple of the typical cost of a start", 1.0, 0.6, True),
-    "water_value": Parameter("Of an ordinary month, in reference costs", 0.75, 0.25, True),
-    "water_by_stock": Parameter("Change of its log per unit of stock surplus", -0.5, 0.5),
-    "water_by_flow": Parameter("Change of its log per unit of hydro load factor", -0.5, 0.5),
-    "water_slope": Parameter("Its rise for a month at full power, in references", 1.5, 0.6, True),
-    "hydro_slope": Parameter("Rise of hydro bids up to full power, in references", 0.4, 0.5, True),
-    "storage_slope": Parameter("Rise of storage costs up to full power, likewise", 0.2, 0.6, True),
+    "start_cost": Parameter("Multiple of the typical cost of a start", 0.6, 0.6, True),
+    "water_value": Parameter("Of an ordinary month, in reference costs", 0.85, 0.25, True),
+    "water_by_stock": Parameter("Change of its log per unit of stock surplus", -0.65, 0.5),
+    "water_by_flow": Parameter("Change of its log per unit of hydro load factor", -0.6, 0.5),
+    "water_slope": Parameter("Its rise for a month at full power, in references", 1.8, 0.6, True),
+    "hydro_slope": Parameter("Rise of hydro bids up to full power, in references", 0.45, 0.5, True),
+    "storage_slope": Parameter("Rise of storage costs up to full power, likewise", 0.35, 0.6, True),
     "france_slope": Parameter("French price rise per GW imported, in references", 0.08, 0.3, True),
-    "supply_offset": Parameter("Added to must-run supply, GW", 0.0, 1.2),
+    "supply_offset": Parameter("Added to must-run supply, GW", 1.0, 1.2),
+    "wind_offered": Parameter("Wind offered in the auction per MW metered", 1.0, 0.1, True),
+    "solar_offered": Parameter("The same for solar", 1.0, 0.1, True),
+    "pumping_offered": Parameter("Share of pumping power in the auction", 0.8, 0.3, True),
+    "france_offered": Parameter("Share of the French line in the auction", 0.8, 0.3, True),
     "flexible_base": Parameter("Base load that backs off at low prices, GW", 2.5, 0.5, True),
     "base_bid": Parameter("Where it starts to back off, in reference costs", 0.45, 0.4, True),
     "renewable_bid": Parameter("Where curtailment starts, EUR/MWh", 1.0, 2.0),
@@ -82,7 +86,9 @@ def market_of(case: Case, behaviour: Behaviour) -> Market:
     scarcity = behaviour["water_by_stock"] * case.stock_surplus
     scarcity += behaviour["water_by_flow"] * (load_factor - 0.35)
 
-    storage_power = np.array([case.pumping_power, case.setting.battery_gw])
+    storage_power = np.array(
+        [behaviour["pumping_offered"] * case.pumping_power, case.setting.battery_gw]
+    )
     return Market(
         share=case.states.hours / len(case.states.of_hour),
         demand=case.demand + case.to_morocco - base_load,
@@ -96,7 +102,7 @@ def market_of(case: Case, behaviour: Behaviour) -> Market:
         conjecture=behaviour["theta"] * reference * multiples,
         forward_moves=case.moves[0],
         backward_moves=case.moves[1],
-        renewables=case.wind + case.solar,
+        renewables=behaviour["wind_offered"] * case.wind + behaviour["solar_offered"] * case.solar,
         renewable_bid=behaviour["renewable_bid"],
         renewable_slope=behaviour["renewable_slope"] / _ZONE_WEIGHTS,
         flexible_base=flexible_base,
@@ -116,7 +122,7 @@ def market_of(case: Case, behaviour: Behaviour) -> Market:
         * reference
         / np.maximum(storage_power, _LEAST_POWER_GW),
         portugal_line=case.portugal_line,
-        france_line=case.france_line,
+        france_line=behaviour["france_offered"] * case.france_line,
         france_price=case.france_price,
         france_slope=behaviour["france_slope"] * reference,
     )

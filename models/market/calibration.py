@@ -89,10 +89,6 @@ def calibrate(
     settings: MarketSettings,
     back_ends: Sequence[str],
 ) -> Calibration:
-    """Finds the most probable parameters by damped Gauss-Newton steps from the prior.
-
-    It never starts from an earlier calibration, so the result depends on the history alone.
-    """
     candidates = (past_month(m, drivers, history, settings) for m, drivers in observed.items())
     months = [month for month in candidates if month is not None]
     if not months:
@@ -100,7 +96,20 @@ def calibrate(
             f"No month from {min(observed)} to {max(observed)} has price_es_eur_mwh, demand, wind "
             "and solar for most of its hours, so the market cannot be calibrated. Import them."
         )
-    problem = _Problem(months, strategic_companies(history, settings), settings, back_ends)
+    return fit_behaviour(months, strategic_companies(history, settings), settings, back_ends)
+
+
+def fit_behaviour(
+    months: Sequence[PastMonth],
+    companies: Sequence[str],
+    settings: MarketSettings,
+    back_ends: Sequence[str],
+) -> Calibration:
+    """Finds the most probable parameters by damped Gauss-Newton steps from the prior.
+
+    It never starts from an earlier calibration, so the result depends on the history alone.
+    """
+    problem = _Problem(months, companies, settings, back_ends)
     point = np.zeros(len(problem.priors))
     solved = problem.solve(point)
     loss, damping, steps = problem.loss(point, solved), 1.0, 0

@@ -13,7 +13,7 @@ from solvers.sensitivity import first_order_changes
 from solvers.template import Instance, Template
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=16)
 def compile_structure(structure: Structure) -> Template:
     # Imported here so that workers, which are handed a template, never load Pyomo.
     from solvers.compiler import compile_model
