@@ -31,8 +31,9 @@ def pull(
 ) -> None:
     """Download what is missing or may have been revised. No account is needed.
 
-    Set ESIOS_TOKEN to get REE's own series too. If a source fails, the others go on and the exit
-    status is 1.
+    Set ESIOS_TOKEN to get REE's own series too.
+
+    If a source fails, the others go on and the exit status is 1.
     """
     from dagster_project.commands.pull_summary import print_consequences, print_outcomes
     from dagster_project.errors import CommandError

@@ -2,6 +2,7 @@
 
 import json
 import threading
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -91,8 +92,9 @@ def _handler(server):
             self.send_response(response.status)
             for name, value in ({"Content-Length": len(response.body)} | response.headers).items():
                 self.send_header(name, str(value))
-            self.end_headers()
-            self.wfile.write(response.body)
+            with suppress(ConnectionError):  # An interrupted client hangs up.
+                self.end_headers()
+                self.wfile.write(response.body)
 
         def log_message(self, *_):
             """Keeps the test output clean."""

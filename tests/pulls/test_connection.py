@@ -123,6 +123,10 @@ def test_no_error_shows_the_token(get, server, token):
     assert TOKEN not in "".join(traceback.format_exception(raised.value))
 
 
+def test_hiding_the_token_never_alters_data(get):
+    assert get(token="at").content == b"data"
+
+
 def test_redirects_are_followed_but_never_with_a_token(get, server):
     with Server(lambda request: Response(b"moved")) as other:
         server.answer("/", Response(status=302, headers={"Location": other.address}))

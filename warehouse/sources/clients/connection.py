@@ -23,6 +23,7 @@ Parameters = Mapping[str, str | int | Sequence[int]]
 
 _PASSING_FAULTS = {408, 429, 500, 502, 503, 504}
 _ATTEMPTS_WHEN_OFFLINE = 2
+_SHORTEST_REAL_TOKEN = 8
 
 
 @dataclass(frozen=True)
@@ -99,7 +100,8 @@ class Connection:
                 content += piece
                 if len(content) > LARGEST_REPLY_BYTES:
                     raise ServiceError(f"The reply is over {LARGEST_REPLY_BYTES:,} bytes long.")
-        if self._token:  # Error pages sometimes echo the request.
+        # Replies sometimes echo the request. A very short token could also match the data.
+        if self._token and (not response.ok or len(self._token.value) >= _SHORTEST_REAL_TOKEN):
             content = content.replace(self._token.value.encode(), b"[token]")
         return Answer(response.status_code, bytes(content), response.headers.get("Retry-After"))
 

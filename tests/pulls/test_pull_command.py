@@ -1,0 +1,211 @@
+"""`mibelcast pull` as a user runs it, with every service on loopback."""
+
+import signal
+import sys
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+import dagster as dg
+import duckdb
+import polars as pl
+import pytest
+
+from assets.history import history_key
+from assets.pulls import days_of, pull_key
+from dagster_project.cli import main
+from dagster_project.definitions import build_definitions
+from dagster_project.instance import open_instance
+from dagster_project.settings import Settings
+from models.calendar import Month
+from models.simulated_market import simulate_market
+from tests.pulls.server import FIREWALL, Response, Server, as_json, closed_address
+from tests.pulls.stand_in import TOKEN, Services, market_day
+from warehouse.home import Home
+from warehouse.sources.clients.pacing import Clock
+from warehouse.sources.clients.registry import CLIENTS
+
+SMALL_FORECAST = """
+run.workers = 1
+monte_carlo.draws = 12
+interpolation = { points = 500, neighbours = 8 }
+market.calibration_months = 2
+recalibration.training_months = 3
+"""
+
+
+@dataclass
+class Ran:
+    status: int
+    output: str
+    messages: str
+
+    def row(self, source):
+        return next(line for line in self.output.splitlines() if line.startswith(f"{source} "))
+
+
+@pytest.fixture
+def mibelcast(tmp_path, monkeypatch, capfd):
+    """Runs in this process, where the guard against other hosts applies."""
+    monkeypatch.setenv("MIBELCAST_HOME", str(tmp_path / "home"))
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["mibelcast", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return Ran(stop.value.code, *capfd.readouterr())
+
+    return run
+
+
+def point_at(home, server, more="", **addresses):
+    sources = [
+        f'{name} = {{ address = "{addresses.get(name, server.address)}/{name}", '
+        "seconds_between_requests = 0 }"
+        for name in CLIENTS
+    ]
+    lines = [more, "[pull]", "first_retry_seconds = 0", "[pull.sources]", *sources]
+    home.settings_file.write_text("\n".join(lines))
+
+
+def rows_of(home, query):
+    with duckdb.connect(home.database_file, read_only=True) as connection:
+        return connection.sql(query).fetchall()
+
+
+def test_from_an_empty_home_with_no_token_to_next_months_forecast(mibelcast, home, tmp_path):
+    now = Month.containing(datetime.now(UTC))
+    services = Services(simulate_market(now - 52, now + 1, seed=5), Clock().today)
+    with Server(services) as server:
+        point_at(home, server, SMALL_FORECAST)
+        server.answer("/omie", Response(status=503), times=2)
+        server.answer("/public_power", Response(status=429, headers={"Retry-After": 0}), times=2)
+        server.answer("/mibgas", Response(b"PK", headers={"Content-Length": 999}), times=1)
+        server.answer("/sendeco2", FIREWALL)
+        pulled = mibelcast("pull")
+
+        assert pulled.status == 1
+        assert pulled.messages.count("Error") == 1, pulled.messages
+        assert "sendeco2: Blocked by the service" in pulled.messages
+        assert "omie: Not published yet" in pulled.output
+        assert "esios: No token" in pulled.output
+        assert not server.asked("/esios")
+
+        made = mibelcast("forecast")
+        assert made.status == 0, made.messages
+        export = ("export", "--from", now + 1, "--to", now + 1, "--out", tmp_path / "next.csv")
+        assert "Stale" not in mibelcast(*export).messages
+        forecast = pl.read_csv(tmp_path / "next.csv")
+        assert len(forecast) == (now + 1).hour_count
+        assert (forecast["p05"] <= forecast["p95"]).all()
+        outcome = services.market["hourly"].tail(len(forecast))["price_es_eur_mwh"]
+        assert 0.5 < forecast["mean"].mean() / outcome.mean() < 2
+
+        services.revise("hourly", "price_es_eur_mwh", market_day() == (now - 2).first_day, by=5)
+        server.requests.clear()
+        routine = mibelcast("pull", "--source", "omie")
+        assert (routine.status, "stale" in routine.messages) == (0, False)
+        assert len(server.requests) < 20
+
+        revised = mibelcast(
+            "pull", "--source", "omie", "--refresh", "--from", now - 2, "--to", now - 2
+        )
+        assert f"These forecasts are now stale: {now + 1}." in revised.messages
+        assert "Stale" in mibelcast(*export).messages
+        assert pl.read_csv(tmp_path / "next.csv").equals(forecast)
+
+
+def test_with_a_token_rees_series_win_disagreement_is_reported_and_the_token_stays_secret(
+    mibelcast, home, server, services, monkeypatch
+):
+    point_at(home, server, redata=closed_address())
+    monkeypatch.setenv("ESIOS_TOKEN", TOKEN)
+    june = ("pull", "--from", "2025-06", "--to", "2025-06")
+    server.answer("/474", as_json({"message": f"Unknown key {TOKEN}"}, 401))
+    first = mibelcast(*june, "--source", "redata", "--source", "esios")
+    assert first.status == 1
+    assert "partly failed" in first.row("esios")
+    assert "redata: No network" in first.messages
+    assert "esios: Bad token" in first.messages
+
+    services.revise("hourly", "wind_es_mw", market_day().dt.day() == 9, by=9_000)
+    second = mibelcast(*june, "--source", "energy_charts")
+    assert second.status == 0
+    assert "wind_es_mw: esios and energy_charts differ in 24 of 720 values" in second.messages
+
+    query = (
+        "SELECT series, source, count(*) FROM provenance WHERE time IS NOT NULL"
+        " AND series IN ('solar_es_mw', 'solar_pt_mw') GROUP BY ALL ORDER BY ALL"
+    )
+    expected = [("solar_es_mw", "esios", 720), ("solar_pt_mw", "energy_charts", 720)]
+    assert rows_of(home, query) == expected
+    query = "SELECT count(photovoltaic_es_mw) FROM hourly_components"
+    assert rows_of(home, query) == [(720,)]
+
+    with open_instance(home) as instance:
+        assert instance.get_materialized_partitions(pull_key("energy_charts")) == {"2025-06"}
+        assert instance.get_materialized_partitions(pull_key("esios")) == set()
+    assert TOKEN not in first.output + first.messages
+    files = (path for path in home.root.rglob("*") if path.is_file())
+    assert not any(TOKEN.encode() in path.read_bytes() for path in files)
+
+
+def test_ctrl_c_stops_every_source_and_keeps_what_has_arrived(mibelcast, home, server, services):
+    def interrupt_midway(request):
+        if len(server.requests) == 9:
+            signal.raise_signal(signal.SIGINT)
+        return services(request)
+
+    point_at(home, server)
+    server.respond = interrupt_midway
+    assert mibelcast("pull", "--from", "2025-06", "--to", "2025-06").status == 130
+    assert server.requests == server.asked("/omie")
+    assert (home.sources / "omie" / "hourly.parquet").exists()
+
+
+def test_reparsing_restores_a_source_with_no_request(mibelcast, home, server, puller):
+    point_at(home, server)
+    added = puller.pull("ecb", days_of(Month(2025, 6), Month(2025, 6))).added
+    (home.sources / "ecb" / "daily.parquet").unlink()
+    server.recover()
+    assert mibelcast("pull", "--reparse").row("ecb").split() == [
+        "ecb",
+        "updated",
+        "0",
+        f"{added:,}",
+        "0",
+    ]
+    assert server.requests == []
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--source", "omei"], "There is no source 'omei'. Use one of omie"),
+        (["--source", "esios"], "set ESIOS_TOKEN"),
+        (["--from", "June"], "Write it as YYYY-MM"),
+        (["--from", "2025-06", "--to", "2025-01"], "Swap them"),
+        (["--from", "2999-01"], "There is data only from 1998-01"),
+        (["--reparse", "--refresh"], "Drop --refresh"),
+    ],
+)
+def test_a_mistake_is_named_before_any_request(mibelcast, home, server, arguments, message):
+    point_at(home, server)
+    ran = mibelcast("pull", *arguments)
+    assert (ran.status, server.requests) == (1, [])
+    assert message in ran.messages
+
+
+def test_a_simulated_home_refuses(mibelcast, server, tmp_path):
+    point_at(Home.open(tmp_path / "home", create_simulated=True), server)
+    ran = mibelcast("pull")
+    assert (ran.status, server.requests) == (1, [])
+    assert "simulated market" in ran.messages
+
+
+def test_every_source_is_a_monthly_single_run_asset_upstream_of_the_history(home):
+    graph = build_definitions(home, Settings()).resolve_asset_graph()
+    for source, client in CLIENTS.items():
+        node = graph.get(pull_key(source))
+        assert node.backfill_policy == dg.BackfillPolicy.single_run()
+        assert isinstance(node.partitions_def, dg.MonthlyPartitionsDefinition)
+        assert node.child_keys == {history_key(table) for table in client.tables}
