@@ -1,1 +1,1 @@
-"""Scenarios of everything that moves the price, one driver to a module."""
+"""Scenarios of everything that moves the price. `registry` lists the drivers."""

@@ -9,19 +9,20 @@ from models.calendar import ZONES, Month, Zone
 from models.history import History
 from models.scenarios.driver import Columns, Driver, Request, Scenarios
 from models.scenarios.persistence import persistent_outlook
-from models.scenarios.shrinkage import NO_WEIGHT, shrunk_mean
-from models.scenarios.timeline import Timeline, first_known, held
+from models.scenarios.regression import NO_WEIGHT, shrunk_mean
+from models.scenarios.series import first_known, held
+from models.scenarios.timeline import Timeline
 from solvers.arrays import Floats
 
-STAND_IN_SHARE_OF_DEMAND: dict[Zone, float] = {"es": 0.17, "pt": 0.13}
-STAND_IN_DEMAND_MW: dict[Zone, float] = {"es": 27_000, "pt": 5_700}
-STAND_IN_LINE_MW = {"fr": 2_600.0, "pt": 3_000.0}
+_STAND_IN_SHARE_OF_DEMAND: dict[Zone, float] = {"es": 0.17, "pt": 0.13}
+_STAND_IN_DEMAND_MW: dict[Zone, float] = {"es": 27_000, "pt": 5_700}
+_STAND_IN_LINE_MW = {"fr": 2_600.0, "pt": 3_000.0}
 # The French line is full far more often, so its usual limit lies at a lower quantile of the flow.
-LINE_QUANTILE = {"fr": 0.90, "pt": 0.99}
-INFLEXIBLE_GAS_QUANTILE = 0.05
-EXPORT_HALF_LIFE_MONTHS = 2
-USUAL_ERROR = 0.15
-LEAST_SHARE_OF_MEDIAN = 0.25
+_LINE_QUANTILE = {"fr": 0.90, "pt": 0.99}
+_INFLEXIBLE_GAS_QUANTILE = 0.05
+_EXPORT_HALF_LIFE_MONTHS = 2
+_USUAL_ERROR = 0.15
+_LEAST_SHARE_OF_MEDIAN = 0.25
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ def simulate(history: History, request: Request) -> Scenarios:
     record = _record(timeline)
     filled = record.filled()
     columns = {name: values[-1:] for name, values in filled.items()}
-    export = shrunk_mean(record.measured["export_ma_mw"], 0, NO_WEIGHT, EXPORT_HALF_LIFE_MONTHS)
+    export = shrunk_mean(record.measured["export_ma_mw"], 0, NO_WEIGHT, _EXPORT_HALF_LIFE_MONTHS)
     if timeline.shortfall(record.measured["export_ma_mw"]) is None:
         columns["export_ma_mw"] = np.array([export])
     for zone in ZONES:
@@ -78,13 +79,13 @@ def _record(timeline: Timeline) -> _Record:
         demand = timeline.hourly(f"demand_{zone}_mw")
         measured[f"must_run_{zone}_mw"] = _must_run(timeline, zone, demand - imports[zone])
         usual = shrunk_mean(
-            timeline.monthly_mean(demand)[-12:], STAND_IN_DEMAND_MW[zone], NO_WEIGHT
+            timeline.monthly_mean(demand)[-12:], _STAND_IN_DEMAND_MW[zone], NO_WEIGHT
         )
-        stand_ins[f"must_run_{zone}_mw"] = STAND_IN_SHARE_OF_DEMAND[zone] * usual
+        stand_ins[f"must_run_{zone}_mw"] = _STAND_IN_SHARE_OF_DEMAND[zone] * usual
     for border, flow in flows.items():
         name = f"line_{border}_mw"
-        measured[name] = timeline.monthly_quantile(np.abs(flow), LINE_QUANTILE[border], window=12)
-        stand_ins[name] = STAND_IN_LINE_MW[border]
+        measured[name] = timeline.monthly_quantile(np.abs(flow), _LINE_QUANTILE[border], window=12)
+        stand_ins[name] = _STAND_IN_LINE_MW[border]
     return _Record(measured, stand_ins)
 
 
@@ -101,15 +102,15 @@ def _must_run(timeline: Timeline, zone: Zone, own_supply: Floats) -> Floats:
     if zone == "es":
         gas = first_known(output("gas"), gas)
         modelled += output("nuclear")
-    inflexible_gas = timeline.monthly_quantile(gas, INFLEXIBLE_GAS_QUANTILE)
+    inflexible_gas = timeline.monthly_quantile(gas, _INFLEXIBLE_GAS_QUANTILE)
     return np.maximum(timeline.monthly_mean(own_supply - modelled - gas) + inflexible_gas, 0)
 
 
 def _draws(timeline: Timeline, supply: Floats, request: Request, name: str) -> Floats:
     logarithms = np.log(
-        np.maximum(supply, LEAST_SHARE_OF_MEDIAN * np.nanmedian(supply)).clip(min=1)
+        np.maximum(supply, _LEAST_SHARE_OF_MEDIAN * np.nanmedian(supply)).clip(min=1)
     )
-    outlook = persistent_outlook(timeline, logarithms, request.month, USUAL_ERROR)
+    outlook = persistent_outlook(timeline, logarithms, request.month, _USUAL_ERROR)
     percentiles = (request.generator(name).permutation(request.draws) + 0.5) / request.draws
     return np.exp(outlook.quantiles(percentiles))
 

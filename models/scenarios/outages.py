@@ -10,21 +10,22 @@ from scipy.special import betaincinv, ndtri
 from models.calendar import Month, local
 from models.history import History
 from models.scenarios.driver import Columns, Driver, Request, Scenarios
-from models.scenarios.shrinkage import shrunk_fit, shrunk_mean, shrunk_spread
-from models.scenarios.timeline import Timeline, first_known, lagged
+from models.scenarios.regression import shrunk_fit, shrunk_mean, shrunk_spread
+from models.scenarios.series import first_known, lagged
+from models.scenarios.timeline import Timeline
 from solvers.arrays import Floats, Integers
 
-THERMAL_AVAILABILITY = 0.88
-THERMAL_DEVIATION = 0.03
+_THERMAL_AVAILABILITY = 0.88
+_THERMAL_DEVIATION = 0.03
 
-STAND_IN_CAPACITY_MW = 7_100.0
-UNIT_MW = 1_015.0
+_STAND_IN_CAPACITY_MW = 7_100.0
+_UNIT_MW = 1_015.0
 # Refuelling keeps to spring and autumn, when demand is low. January comes first.
-USUAL_SHARE_OUT = (0.03, 0.03, 0.05, 0.12, 0.24, 0.16, 0.04, 0.03, 0.04, 0.15, 0.23, 0.12)
-SEASON_PRIOR_YEARS = 2
+_USUAL_SHARE_OUT = (0.03, 0.03, 0.05, 0.12, 0.24, 0.16, 0.04, 0.03, 0.04, 0.15, 0.23, 0.12)
+_SEASON_PRIOR_YEARS = 2
 # Most units refuel every 18 months, the others every 12 or 24.
-CYCLE_MONTHS = (18, 36)
-DAILY_WANDER_UNITS = 0.15
+_CYCLE_MONTHS = (18, 36)
+_DAILY_WANDER_UNITS = 0.15
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ def simulate(history: History, request: Request) -> Scenarios:
     record = _record(timeline)
     share_out, surprises = _share_out(timeline, record, request)
     capacity = min(record.capacity_mw, _fleet_capacity(history, request.month.year))
-    units = max(round(capacity / UNIT_MW), 1)
+    units = max(round(capacity / _UNIT_MW), 1)
     day = local(request.month.hours()).dt.day().to_numpy() - 1
     trend = units * _trend_within(request.month, record.usual_share_out, day[-1] + 1)
     stopped = units_out_by_day(share_out, units, trend, request.generator("nuclear"))
@@ -70,7 +71,7 @@ def observe(history: History, months: Sequence[Month]) -> list[Columns]:
                 "nuclear_es_mw": first_known(
                     record.output_mw[timeline.hour_slice(month)], stand_in
                 ),
-                "thermal_availability_pu": np.full(month.hour_count, THERMAL_AVAILABILITY),
+                "thermal_availability_pu": np.full(month.hour_count, _THERMAL_AVAILABILITY),
             }
         )
     return observed
@@ -85,7 +86,7 @@ def units_out_by_day(
     stops come in spells, and a second unit stops only while the first is out.
     """
     draws, days = len(share_out), len(trend)
-    need = trend + DAILY_WANDER_UNITS * generator.standard_normal((draws, days)).cumsum(axis=1)
+    need = trend + _DAILY_WANDER_UNITS * generator.standard_normal((draws, days)).cumsum(axis=1)
     by_unit = (need[:, :, None] - np.arange(units)).reshape(draws, -1)
     rank = np.argsort(np.argsort(-by_unit, axis=1), axis=1)
     stopped = rank < np.rint(share_out * units * days)[:, None]
@@ -105,10 +106,10 @@ def _record(timeline: Timeline) -> _Record:
         capacity = tops[known[-1]]
     numbers = np.array([month.number for month in timeline.months])
     usual = [
-        shrunk_mean(share_out[numbers == number], prior, SEASON_PRIOR_YEARS, half_life=6)
-        for number, prior in enumerate(USUAL_SHARE_OUT, 1)
+        shrunk_mean(share_out[numbers == number], prior, _SEASON_PRIOR_YEARS, half_life=6)
+        for number, prior in enumerate(_USUAL_SHARE_OUT, 1)
     ]
-    capacity = capacity if np.isfinite(capacity) else STAND_IN_CAPACITY_MW
+    capacity = capacity if np.isfinite(capacity) else _STAND_IN_CAPACITY_MW
     return _Record(output, capacity, share_out, np.array(usual))
 
 
@@ -129,7 +130,7 @@ def _share_out(timeline: Timeline, record: _Record, request: Request) -> tuple[F
     roots = np.sqrt(np.concatenate([record.share_out, np.full(steps, np.nan)]))
     usual = np.sqrt(record.usual_share_out[[month.number - 1 for month in months]])
     anomaly = roots - usual
-    echoes = [first_known(lagged(anomaly, lag), 0) for lag in (steps, *CYCLE_MONTHS)]
+    echoes = [first_known(lagged(anomaly, lag), 0) for lag in (steps, *_CYCLE_MONTHS)]
     design = np.column_stack([np.ones(len(months)), *echoes])
     fit = design @ shrunk_fit(design, anomaly, (-0.02, 0, 0.3, 0.1), (12, 0.3, 0.3, 0.3))
     surprises = anomaly - fit
@@ -146,8 +147,8 @@ def _trend_within(month: Month, usual_share_out: Floats, days: int) -> Floats:
 
 def _thermal_availability(percentiles: Floats) -> Floats:
     """Quantiles of the beta distribution with the stated mean and deviation."""
-    mean = THERMAL_AVAILABILITY
-    size = mean * (1 - mean) / THERMAL_DEVIATION**2 - 1
+    mean = _THERMAL_AVAILABILITY
+    size = mean * (1 - mean) / _THERMAL_DEVIATION**2 - 1
     return np.asarray(betaincinv(mean * size, (1 - mean) * size, percentiles), dtype=np.float64)
 
 

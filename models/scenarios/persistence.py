@@ -6,15 +6,17 @@ import numpy as np
 from scipy.special import stdtrit
 
 from models.calendar import Month
-from models.scenarios.shrinkage import season_of, shrunk_fit, shrunk_spread
-from models.scenarios.timeline import Timeline, held, lagged
+from models.scenarios.regression import shrunk_fit, shrunk_spread
+from models.scenarios.seasons import season_of
+from models.scenarios.series import held, lagged
+from models.scenarios.timeline import Timeline
 from solvers.arrays import Floats
 
-MONTHLY_PERSISTENCE = 0.65
-LEVEL_HALF_LIFE_MONTHS = 6
-CYCLE_HALF_LIFE_MONTHS = 48
-ERROR_HALF_LIFE_MONTHS = 24
-TAIL_DEGREES_OF_FREEDOM = 8
+_MONTHLY_PERSISTENCE = 0.65
+_LEVEL_HALF_LIFE_MONTHS = 6
+_CYCLE_HALF_LIFE_MONTHS = 48
+_ERROR_HALF_LIFE_MONTHS = 24
+_TAIL_DEGREES_OF_FREEDOM = 8
 _CYCLE_PENALTY = (0.01, 6, 12, 6, 12)
 
 
@@ -27,7 +29,7 @@ class Outlook:
     errors: Floats
 
     def quantiles(self, percentiles: Floats) -> Floats:
-        moves = self.spread * stdtrit(TAIL_DEGREES_OF_FREEDOM, percentiles)
+        moves = self.spread * stdtrit(_TAIL_DEGREES_OF_FREEDOM, percentiles)
         return np.asarray(self.centre + moves, dtype=np.float64)
 
 
@@ -36,17 +38,17 @@ def persistent_outlook(
 ) -> Outlook:
     """The latest value, out of season, fades into the recent level as the lead grows."""
     seasons = season_of(timeline.months, 2)
-    swings = values - _trailing_level(values, 2 * LEVEL_HALF_LIFE_MONTHS)
-    cycle = shrunk_fit(seasons, swings, [0.0] * 5, _CYCLE_PENALTY, CYCLE_HALF_LIFE_MONTHS)
+    swings = values - _trailing_level(values, 2 * _LEVEL_HALF_LIFE_MONTHS)
+    cycle = shrunk_fit(seasons, swings, [0.0] * 5, _CYCLE_PENALTY, _CYCLE_HALF_LIFE_MONTHS)
     adjusted = values - seasons @ cycle
 
     steps = timeline.steps_to(month)
-    level = _trailing_level(adjusted, LEVEL_HALF_LIFE_MONTHS)
-    forecasts = level + MONTHLY_PERSISTENCE**steps * (held(adjusted, np.nan) - level)
+    level = _trailing_level(adjusted, _LEVEL_HALF_LIFE_MONTHS)
+    forecasts = level + _MONTHLY_PERSISTENCE**steps * (held(adjusted, np.nan) - level)
     errors = adjusted - lagged(forecasts, steps)
     return Outlook(
         centre=float(forecasts[-1] + season_of([month], 2)[0] @ cycle),
-        spread=shrunk_spread(errors, usual_error, weight=4, half_life=ERROR_HALF_LIFE_MONTHS),
+        spread=shrunk_spread(errors, usual_error, weight=4, half_life=_ERROR_HALF_LIFE_MONTHS),
         errors=errors,
     )
 

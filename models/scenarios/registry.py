@@ -4,7 +4,11 @@ from collections.abc import Sequence
 
 from models.calendar import Month
 from models.history import History
-from models.scenarios import demand, france, fuel, hydro, must_run, outages, solar, wind
+from models.scenarios import must_run, outages
+from models.scenarios.france import driver as france
+from models.scenarios.fuel import driver as fuel
+from models.scenarios.hydro import driver as hydro
+from models.scenarios.weather import demand, solar, wind
 from solvers.arrays import Floats
 
 DRIVERS = {

@@ -1,11 +1,23 @@
-"""Small regressions for seasonal shapes."""
+"""Small robust regressions.
+
+The shrunk estimates are pulled towards a stated prior. With no data each returns its prior, so a
+stand-in is the same model with nothing to learn from.
+"""
+
+from collections.abc import Sequence
 
 import numpy as np
 
 from solvers.arrays import Floats
 
+# The weight of a prior that counts only when there are no data at all.
+NO_WEIGHT = 1e-9
+
 _SIGMAS_PER_MEDIAN_DEVIATION = 1.4826
 _HUBER_SIGMAS = 1.5
+# Wide, because a very wet or dear month is evidence and only a faulty one should be discounted.
+_SHRUNK_HUBER_SIGMAS = 2.5
+_REWEIGHTINGS = 2
 
 
 def ridge(design: Floats, targets: Floats, weights: Floats, penalty: Floats | float) -> Floats:
@@ -31,3 +43,50 @@ def huber_weights(residuals: Floats) -> Floats:
 def hats(positions: Floats, knots: Floats) -> Floats:
     """The basis of functions that are linear between knots and flat beyond them."""
     return np.column_stack([np.interp(positions, knots, unit) for unit in np.eye(len(knots))])
+
+
+def decay(age: Floats, half_life: float) -> Floats:
+    """Weights that halve with every `half_life` of distance from age zero."""
+    return np.asarray(0.5 ** (np.abs(age) / half_life), dtype=np.float64)
+
+
+def shrunk_fit(
+    design: Floats,
+    target: Floats,
+    prior: Sequence[float],
+    penalty: float | Sequence[float],
+    half_life: float = np.inf,
+) -> Floats:
+    """Ridge regression towards `prior`, with Huber weights against outliers.
+
+    Rows with a NaN are left out. A row's weight halves for every `half_life` usable rows after it.
+    """
+    usable = np.isfinite(target) & np.isfinite(design).all(axis=1)
+    start = np.array(prior, dtype=np.float64)
+    if not usable.any():
+        return start
+    rows = design[usable]
+    surprise = target[usable] - rows @ start
+    weights = recency = _recency(len(rows), half_life)
+    for _ in range(_REWEIGHTINGS + 1):
+        step = ridge(rows, surprise, weights, np.asarray(penalty, dtype=np.float64))
+        errors = surprise - rows @ step
+        limit = _SHRUNK_HUBER_SIGMAS * robust_spread(errors)
+        weights = recency * limit / np.maximum(np.abs(errors), limit)
+    return np.asarray(start + step, dtype=np.float64)
+
+
+def shrunk_mean(values: Floats, prior: float, weight: float, half_life: float = np.inf) -> float:
+    """The mean of the finite values and of `weight` imagined ones that equal `prior`."""
+    known = values[np.isfinite(values)]
+    weights = _recency(len(known), half_life)
+    return float((weights @ known + weight * prior) / (weights.sum() + weight))
+
+
+def shrunk_spread(errors: Floats, prior: float, weight: float, half_life: float = np.inf) -> float:
+    """The root mean square of the errors, shrunk in the same way."""
+    return float(np.sqrt(shrunk_mean(errors**2, prior**2, weight, half_life)))
+
+
+def _recency(count: int, half_life: float) -> Floats:
+    return decay(np.arange(count, dtype=np.float64)[::-1], half_life)

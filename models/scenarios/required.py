@@ -1,16 +1,21 @@
-"""The check that a series is long and recent enough to be modelled."""
+"""The checks that the required series are long and recent enough to be modelled."""
 
 from datetime import UTC, timedelta
 
 import polars as pl
 
+from models.calendar import MADRID
 from models.errors import MissingDataError
 from models.history import History
+from models.scenarios.fuel import gas_shortfall
+from models.scenarios.timeline import STALE_AFTER_MONTHS
 
-SHORTEST_HISTORY = timedelta(days=365)
-LONGEST_SILENCE = timedelta(days=45)
-TOLERATED_HOLES = 0.1
-COUNTED_YEARS = 3
+LOADING_COMMANDS = "`mibelcast pull` or `mibelcast import`"
+
+_SHORTEST_HISTORY = timedelta(days=365)
+_LONGEST_SILENCE = timedelta(days=45)
+_TOLERATED_HOLES = 0.1
+_COUNTED_YEARS = 3
 
 
 def shortfall(history: History, column: str) -> str | None:
@@ -19,12 +24,12 @@ def shortfall(history: History, column: str) -> str | None:
     if times.is_empty():
         return "has no values"
     last = times[-1]
-    if history.origin - last > LONGEST_SILENCE:
+    if history.origin - last > _LONGEST_SILENCE:
         return f"ends on {last:%Y-%m-%d}, {(history.origin - last).days} days before the origin"
     recent = times.filter(
-        times >= history.origin.astimezone(UTC) - COUNTED_YEARS * SHORTEST_HISTORY
+        times >= history.origin.astimezone(UTC) - _COUNTED_YEARS * _SHORTEST_HISTORY
     )
-    if timedelta(hours=len(recent)) < (1 - TOLERATED_HOLES) * SHORTEST_HISTORY:
+    if timedelta(hours=len(recent)) < (1 - _TOLERATED_HOLES) * _SHORTEST_HISTORY:
         return f"has only {len(recent) // 24} days of values from {recent[0]:%Y-%m-%d} on"
     return None
 
@@ -35,6 +40,17 @@ def require_series(history: History, column: str) -> None:
         raise MissingDataError(
             f"The required hourly series {column} {problem}. A forecast made at"
             f" {history.origin:%Y-%m-%d %H:%M %Z} needs 12 months of it, ending at most"
-            f" {LONGEST_SILENCE.days} days earlier. Load it with `mibelcast import`,"
+            f" {_LONGEST_SILENCE.days} days earlier. Load it with {LOADING_COMMANDS},"
             " or forecast a month that the data cover."
+        )
+
+
+def require_gas(history: History) -> None:
+    """Raises `MissingDataError` unless one of the last months has a gas price."""
+    if (problem := gas_shortfall(history)) is not None:
+        raise MissingDataError(
+            f"The required gas price (daily gas_eur_mwh or monthly gas_europe_eur_mwh) {problem}."
+            f" A forecast made on {history.origin.astimezone(MADRID):%Y-%m-%d} needs one"
+            f" of the {STALE_AFTER_MONTHS} months before. Load either series with"
+            f" {LOADING_COMMANDS}, or forecast a month that the data cover."
         )

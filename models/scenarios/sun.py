@@ -6,15 +6,15 @@ import numpy as np
 import polars as pl
 
 from models.calendar import Zone
-from models.scenarios.seasons import epoch_hours, year_angle
+from models.scenarios.seasons import DAYS_A_YEAR, epoch_hours, year_angle
 from solvers.arrays import Floats
 
 # Latitude and longitude, in degrees, of the rough centre of the plants.
-SITES: dict[Zone, tuple[float, float]] = {"es": (39.0, -4.0), "pt": (38.5, -8.2)}
+_SITES: dict[Zone, tuple[float, float]] = {"es": (39.0, -4.0), "pt": (38.5, -8.2)}
 
 _AXIAL_TILT = np.radians(23.44)
 _ORBIT_ECCENTRICITY = 0.0167
-_PERIHELION = 2 * np.pi * 2.5 / 365.2425
+_PERIHELION = 2 * np.pi * 2.5 / DAYS_A_YEAR
 _PERIHELION_LONGITUDE = np.radians(283.3)
 
 
@@ -35,7 +35,7 @@ class Sun:
 
 def sun_at(times: pl.Series, zone: Zone) -> Sun:
     """The sun's position to within a degree, from a first-order Kepler orbit."""
-    latitude, longitude = np.radians(SITES[zone])
+    latitude, longitude = np.radians(_SITES[zone])
     hours = epoch_hours(times) + 0.5
     anomaly = year_angle(hours) - _PERIHELION
     orbital_lead = 2 * _ORBIT_ECCENTRICITY * np.sin(anomaly)

@@ -11,9 +11,10 @@ import polars as pl
 from models.calendar import MADRID, MARKET_TIME_ZONE, Month
 from models.history import History
 from models.scenarios.driver import Columns
+from models.scenarios.series import period_means
 from solvers.arrays import Floats, Integers
 
-SPAN_MONTHS = 180
+_SPAN_MONTHS = 180
 STALE_AFTER_MONTHS = 3
 _HOUR = timedelta(hours=1)
 
@@ -31,7 +32,7 @@ class Timeline:
 
     @classmethod
     def of(cls, history: History, covering: Sequence[Month] = ()) -> "Timeline":
-        return cls(history, min([history.last_full_month - (SPAN_MONTHS - 1), *covering]))
+        return cls(history, min([history.last_full_month - (_SPAN_MONTHS - 1), *covering]))
 
     @cached_property
     def months(self) -> list[Month]:
@@ -129,33 +130,6 @@ class Timeline:
         if len(known) < shortest:
             return f"covers only {len(known)} of the {shortest} months it needs"
         return None
-
-
-def period_means(values: Floats, edges: Integers, coverage: float = 0.5) -> Floats:
-    """Means between consecutive edges; NaN where less than `coverage` of a period is known."""
-    known = np.isfinite(values[: edges[-1]])
-    counts = np.add.reduceat(known, edges[:-1], dtype=np.int64)
-    totals = np.add.reduceat(np.where(known, values[: edges[-1]], 0), edges[:-1])
-    enough = counts >= np.maximum(coverage * np.diff(edges), 1)
-    return np.where(enough, totals / np.maximum(counts, 1), np.nan)
-
-
-def first_known(preferred: Floats, fallback: Floats | float) -> Floats:
-    return np.where(np.isfinite(preferred), preferred, fallback)
-
-
-def held(values: Floats, default: float) -> Floats:
-    """Each gap takes the last value before it, or else the first after it, or else the default."""
-    known = np.flatnonzero(np.isfinite(values))
-    if len(known) == 0:
-        return np.full(len(values), default)
-    latest = np.searchsorted(known, np.arange(len(values)), "right") - 1
-    return values[known[np.maximum(latest, 0)]]
-
-
-def lagged(values: Floats, steps: int) -> Floats:
-    """The value `steps` positions earlier, NaN at the start."""
-    return np.concatenate([np.full(steps, np.nan), values])[: len(values)]
 
 
 def _scatter(values: pl.Series, positions: Integers, length: int) -> Floats:

@@ -1,0 +1,1 @@
+"""The driver of the French price, and its model of the hours."""

@@ -1,0 +1,1 @@
+"""The hydro driver, with its water balance, inflow model and operating rules."""

@@ -1,0 +1,1 @@
+"""The wind, solar and demand drivers: a month's mean, with hourly noise around it."""
