@@ -20,6 +20,7 @@ _CLOCKS = {"utc": "UTC", "cet": MARKET_TIME_ZONE, "wet": "Europe/Lisbon", "eet":
 _INTERVAL = rf"mtu( .*)?|time ({'|'.join(_CLOCKS)}).*"
 _AREA = re.compile(r"\b(?:bzn|cta|cty) ([a-z0-9 ]+)$")
 _COUNTRIES = {"spain es": "es", "portugal pt": "pt", "france fr": "fr"}
+_ENDS_IN_AREA = re.compile("|".join([_AREA.pattern, *(f"{name}$" for name in _COUNTRIES)]))
 _PRICE = "price"
 _PRODUCTION_TYPES = {
     "biomass": "B01",
@@ -50,7 +51,7 @@ _SERIES = {
 def _fits(names: list[str]) -> bool:
     if any(name == "mtu" or name.startswith("mtu ") for name in names):
         return True
-    return any("total load" in name for name in names) and any(map(_AREA.search, names))
+    return any("total load" in name for name in names) and any(map(_ENDS_IN_AREA.search, names))
 
 
 def _parse(document: Document) -> Parsed:
@@ -77,7 +78,7 @@ def _parse(document: Document) -> Parsed:
 
 
 def _area_in_header(header: Header) -> str:
-    name = next((name for name in header.names if _AREA.search(name)), None)
+    name = next((name for name in header.names if _ENDS_IN_AREA.search(name)), None)
     if name is None:
         raise header.sheet.origin.error("no column names the zone, as BZN|ES", header.row.number)
     return header.as_written(name).rpartition(" - ")[2]

@@ -179,3 +179,48 @@ def test_generation_export():
     found = tables("\n".join(lines))["hourly"]
     assert found.to_dicts()[0] == {"time": utc(2024, 1, 2, 9), "nuclear_es_mw": 7000}
     assert "--decimal" in refusal("\n".join(lines).replace(",", ";").replace("7000", "7.000"))
+
+
+def old_load_export(area, cells):
+    header = (
+        f'"Time (CET/CEST)","Day-ahead Total Load Forecast [MW] - {area}",'
+        f'"Actual Total Load [MW] - {area}"'
+    )
+    lines = [f'"{start} - later","{forecast}","{actual}"' for start, forecast, actual in cells]
+    return "\n".join([header, *lines])
+
+
+@pytest.mark.parametrize(
+    ("area", "zone"),
+    [("BZN|ES", "es"), ("CTA|PT", "pt"), ("Spain (ES)", "es"), ("Portugal (PT)", "pt")],
+)
+def test_old_load_export_names_its_zone_in_the_header(area, zone):
+    cells = [("02.01.2024 10:00", 6100, 6000), ("02.01.2024 11:00", 6300, "-")]
+    found = tables(old_load_export(area, cells))["hourly"]
+    assert found.select("time", f"demand_{zone}_mw", f"demand_forecast_{zone}_mw").rows() == [
+        (utc(2024, 1, 2, 9), 6000, 6100),
+        (utc(2024, 1, 2, 10), None, 6300),
+    ]
+
+
+def test_new_load_export_is_averaged_to_hours_for_each_area():
+    header = '"MTU (UTC)","Area","Actual Total Load (MW)","Day-ahead Total Load Forecast (MW)"'
+    lines = [
+        f'"02/01/2025 10:{minute:02}:00 - later","{area}","{load + 4 * minute}","{load}"'
+        for area, load in (("BZN|ES", 30_000), ("BZN|PT", 6000))
+        for minute in (0, 15, 30, 45)
+    ]
+    assert tables("\n".join([header, *lines]))["hourly"].to_dicts() == [
+        {
+            "time": utc(2025, 1, 2, 10),
+            "demand_es_mw": 30_090,
+            "demand_forecast_es_mw": 30_000,
+            "demand_pt_mw": 6090,
+            "demand_forecast_pt_mw": 6000,
+        }
+    ]
+
+
+def test_french_load_is_refused():
+    content = old_load_export("BZN|FR", [("02.01.2024 10:00", 61_000, 60_000)])
+    assert "'BZN|FR', not Spain or Portugal" in refusal(content)

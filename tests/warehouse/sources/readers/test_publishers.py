@@ -138,7 +138,7 @@ def investing(days, price="41.125"):
     return "Date,Price,Open\n" + "".join(f"{day:%m/%d/%Y},{price},1\n" for day in days)
 
 
-def test_investing_needs_its_series_and_reads_both_editions():
+def test_investing_needs_its_series_and_reads_english_and_spanish():
     english = investing([date(2024, 2, 1)])
     spanish = '"Fecha","Último","Apertura"\n"01.02.2024","41,125","1,0"\n'
     assert "--series" in refusal(english)
@@ -151,3 +151,16 @@ def test_investing_gives_means_of_whole_months_only():
     days = [date(2024, 1, 3) + timedelta(days=n) for n in range(85)]
     assert rows(investing(days), series="coal") == [(date(2024, 2, 1), 41.125)]
     assert "daily history" in refusal(investing(days[::7]), series="coal")
+
+
+def test_investing_in_portuguese_has_the_day_first_and_decimal_commas():
+    content = (
+        '\ufeff"Data","Último","Abertura","Máxima","Mínima","Vol.","Var%"\n'
+        '"02.02.2024","63,40","62,10","64,00","61,90","21,30K","2,01%"\n'
+        '"01.02.2024","62,15","64,20","64,50","61,80","25,75K","-3,19%"\n'
+    )
+    assert "--series" in refusal(content)
+    assert tables(content, series="co2")["daily"].to_dicts() == [
+        {"date": date(2024, 2, 1), "co2_eur_t": 62.15},
+        {"date": date(2024, 2, 2), "co2_eur_t": 63.4},
+    ]
