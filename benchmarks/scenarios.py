@@ -6,7 +6,7 @@ that covers 2015 to February 2024.
 
 import argparse
 import tempfile
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from datetime import datetime
 from functools import lru_cache
 from pathlib import Path
@@ -51,7 +51,7 @@ SUPPLY = (
 SCORED = (*WEATHER, *SUPPLY, *PRICES)
 
 HistoryAt = Callable[[datetime], History]
-Years = Mapping[Month, Floats]
+Years = dict[Month, Floats]
 
 
 def backtest(
