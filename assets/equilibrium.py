@@ -12,7 +12,7 @@ import polars as pl
 from assets.calibration import CALIBRATION, load_behaviour
 from assets.checks import check_result, faults_as_failures, problems_of, schema_check
 from assets.fan_out import fan_out
-from assets.monthly import declaration, stamp_metadata
+from assets.monthly import declare, stamp_metadata
 from assets.partitions import draw_key, months_and_draws, parse_run_key, run_key
 from assets.resources import Cores, HomeResource
 from assets.scenarios import SCENARIOS, load_scenarios
@@ -48,12 +48,6 @@ EQUILIBRIUM = Stage(
 def equilibrium_asset(settings: ModelSettings) -> dg.AssetsDefinition:
     # Dagster would give all partitions of a run one outcome. Reporting each by itself lets a
     # failed draw show as failed while the others stay done.
-    @dg.asset(
-        **declaration(EQUILIBRIUM, settings),
-        partitions_def=months_and_draws(settings.monte_carlo.draws),
-        backfill_policy=dg.BackfillPolicy.single_run(),
-        check_specs=[schema_check(EQUILIBRIUM.name)],
-    )
     def run(context: dg.AssetExecutionContext, home: HomeResource, cores: Cores) -> Iterator[Any]:
         wanted = defaultdict(list)
         for month, draw in sorted(map(parse_run_key, context.partition_keys)):
@@ -82,7 +76,8 @@ def equilibrium_asset(settings: ModelSettings) -> dg.AssetsDefinition:
             summary = f"{len(failures)} of {len(context.partition_keys)} draws failed:"
             raise dg.Failure("\n".join([summary, *failures[:10]]))
 
-    return run
+    partitions = months_and_draws(settings.monte_carlo.draws)
+    return declare(run, EQUILIBRIUM, settings, partitions, dg.BackfillPolicy.single_run())
 
 
 def missing_draws(workspace: Workspace, month: Month) -> list[int]:

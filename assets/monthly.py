@@ -1,6 +1,6 @@
 """Turns a stage into a Dagster asset: compute, check, store, report."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import dagster as dg
@@ -25,8 +25,14 @@ from warehouse.results import Stamp, clear_failures, read_stamp, record_failure,
 WHOLE = "all"
 
 
-def declaration(stage: Stage, settings: ModelSettings) -> dict[str, Any]:
-    """The arguments of `dagster.asset` that follow from the stage."""
+def declare(
+    run: Callable[..., Iterator[Any]],
+    stage: Stage,
+    settings: ModelSettings,
+    partitions: dg.PartitionsDefinition,
+    backfill_policy: dg.BackfillPolicy | None = None,
+) -> dg.AssetsDefinition:
+    """The asset that `run` computes, with all that follows from the stage."""
     # The last training month ends at the origin, two partitions back.
     window = dg.TimeWindowPartitionMapping(
         start_offset=-settings.recalibration.training_months - 1,
@@ -36,16 +42,19 @@ def declaration(stage: Stage, settings: ModelSettings) -> dict[str, Any]:
         dg.AssetDep(other.name, partition_mapping=window if other is stage.learns_from else None)
         for other in stage.upstream
     ]
-    return {
-        "name": stage.name,
-        "description": f"{stage.description}\n\n{stage.tables[0].description}",
-        "group_name": stage.group,
-        "deps": [*upstream, *map(history_key, stage.history)],
-        "code_version": stage.code_version,
-        "kinds": {"python", "parquet"},
-        "metadata": column_schema(stage.tables[0]),
-        "output_required": False,
-    }
+    return dg.asset(
+        name=stage.name,
+        description=f"{stage.description}\n\n{stage.tables[0].description}",
+        group_name=stage.group,
+        deps=[*upstream, *map(history_key, stage.history)],
+        partitions_def=partitions,
+        backfill_policy=backfill_policy,
+        check_specs=[schema_check(stage.name)],
+        code_version=stage.code_version,
+        kinds={"python", "parquet"},
+        metadata=column_schema(stage.tables[0]),
+        output_required=False,
+    )(run)
 
 
 def stamp_metadata(stamp: Stamp) -> dict[str, Any]:
@@ -57,11 +66,6 @@ def stamp_metadata(stamp: Stamp) -> dict[str, Any]:
 
 
 def monthly_asset(stage: Stage, make: Make, settings: ModelSettings) -> dg.AssetsDefinition:
-    @dg.asset(
-        **declaration(stage, settings),
-        partitions_def=MONTHS,
-        check_specs=[schema_check(stage.name)],
-    )
     def run(context: dg.AssetExecutionContext, home: HomeResource) -> Iterator[Any]:
         month = Month.parse(context.partition_key)
         with faults_as_failures():
@@ -89,7 +93,7 @@ def monthly_asset(stage: Stage, make: Make, settings: ModelSettings) -> dg.Asset
         )
         yield check_result(problems)
 
-    return run
+    return declare(run, stage, settings, MONTHS)
 
 
 def _make(stage: Stage, make: Make, workspace: Workspace, month: Month) -> Product:

@@ -21,7 +21,9 @@ class HomeResource(dg.ConfigurableResource[Home]):
 class Cores(dg.ConfigurableResource[int]):
     """How many processes one run may use."""
 
-    workers: int = Field(0, ge=0, description="The number of processes, or 0 for one a core.")
+    workers: int = Field(
+        default=0, ge=0, description="The number of processes, or 0 for one a core."
+    )
 
     @property
     def count(self) -> int:

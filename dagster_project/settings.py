@@ -13,7 +13,7 @@ from warehouse.sources.clients.settings import PullSettings
 class RunSettings(Section):
     """How work is run. Nothing here changes a result."""
 
-    workers: int = Field(0, ge=0, le=256)
+    workers: int = Field(default=0, ge=0, le=256)
 
 
 class Settings(ModelSettings):

@@ -8,7 +8,7 @@ from warehouse.history_tables import MARKET_TIME_ZONE
 
 _ROWS = 12
 _COLUMNS_AN_HOUR = 3
-_SHADES, _PLAIN_SHADES = "█▒░", "#+."
+_SHADES, _PLAIN_SHADES = ("█", "▒", "░"), ("#", "+", ".")
 
 
 def text_fan_chart(hours: pl.DataFrame, *, plain: bool = False) -> str:

@@ -24,6 +24,7 @@ class History:
     monthly: pl.DataFrame
     capacity: pl.DataFrame
     gas_futures: pl.DataFrame
+    power_futures: pl.DataFrame
     fleet: pl.DataFrame
 
     @property

@@ -39,7 +39,8 @@ def training_months(history: History, count: int) -> list[Month]:
         raise MissingDataError(
             f"A forecast made on {history.origin.astimezone(MADRID):%Y-%m-%d} learns from the "
             f"errors of at least {FEWEST_TRAINING_MONTHS} earlier ones, and the data allow "
-            f"{len(months)}. That takes 16 months of {', '.join(REQUIRED_HOURLY)} and gas. {_REMEDY}"
+            f"{len(months)}. That takes 16 months of {', '.join(REQUIRED_HOURLY)} and gas. "
+            + _REMEDY
         )
     return months
 

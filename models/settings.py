@@ -1,9 +1,11 @@
 """The models' settings. Each section feeds one stage, and a change redoes only what follows."""
 
-from typing import Annotated, Literal
+from collections.abc import Collection
+from typing import Annotated
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
+from models.densities.registry import FAMILIES
 from models.market.rules import Rule
 from solvers.back_ends import BACK_ENDS
 
@@ -14,28 +16,31 @@ class Section(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
 
-def _known_back_end(name: str) -> str:
-    if name not in BACK_ENDS:
-        raise ValueError(f"choose from {', '.join(BACK_ENDS)}")
-    return name
+def _one_of(names: Collection[str]) -> AfterValidator:
+    def check(name: str) -> str:
+        if name not in names:
+            raise ValueError(f"choose from {', '.join(names)}")
+        return name
+
+    return AfterValidator(check)
 
 
 class MonteCarloSettings(Section):
     """The draws."""
 
-    draws: int = Field(250, ge=8, le=10_000)
-    seed: int = Field(2016, ge=0)
+    draws: int = Field(default=250, ge=8, le=10_000)
+    seed: int = Field(default=2016, ge=0)
 
 
 class MarketSettings(Section):
     """The equilibrium and its calibration."""
 
-    working_day_states: int = Field(8, ge=1, le=24)
-    saturday_states: int = Field(4, ge=1, le=24)
-    holiday_states: int = Field(4, ge=1, le=24)
-    strategic_companies: int = Field(4, ge=0, le=20)
-    calibration_months: int = Field(12, ge=1, le=60)
-    calibration_half_life_months: float = Field(4.0, gt=0)
+    working_day_states: int = Field(default=8, ge=1, le=24)
+    saturday_states: int = Field(default=4, ge=1, le=24)
+    holiday_states: int = Field(default=4, ge=1, le=24)
+    strategic_companies: int = Field(default=4, ge=0, le=20)
+    calibration_months: int = Field(default=12, ge=1, le=60)
+    calibration_half_life_months: float = Field(default=4.0, gt=0)
     rules: tuple[Rule, ...] = ()
 
     @property
@@ -46,8 +51,8 @@ class MarketSettings(Section):
 class SolverSettings(Section):
     """The back end, and the one that takes over a solve on which it fails."""
 
-    back_end: Annotated[str, AfterValidator(_known_back_end)] = "piqp"
-    fallback: Literal["clarabel", "piqp", "none"] = "clarabel"
+    back_end: Annotated[str, _one_of(BACK_ENDS)] = "piqp"
+    fallback: Annotated[str, _one_of((*BACK_ENDS, "none"))] = "clarabel"
 
     @property
     def back_ends(self) -> tuple[str, ...]:
@@ -58,27 +63,29 @@ class SolverSettings(Section):
 class InterpolationSettings(Section):
     """The points interpolated between the draws."""
 
-    points: int = Field(100_000, ge=100, le=1_000_000)
-    neighbours: int = Field(24, ge=2)
+    points: int = Field(default=100_000, ge=100, le=1_000_000)
+    neighbours: int = Field(default=24, ge=2)
 
 
 class RecalibrationSettings(Section):
     """The quantile regression."""
 
-    training_months: int = Field(24, ge=3, le=120)
-    shrinkage: float = Field(1.0, gt=0)
+    training_months: int = Field(default=24, ge=3, le=120)
+    shrinkage: float = Field(default=1.0, gt=0)
 
 
 class DensitySettings(Section):
     """The parametric densities."""
 
-    shrinkage: float = Field(1.0, gt=0)
+    shrinkage: float = Field(default=1.0, gt=0)
 
 
 class CombinationSettings(Section):
     """The published forecast."""
 
-    families: tuple[str, ...] = Field(("sep2", "sep3", "st3", "bcpe"), min_length=1)
+    families: tuple[Annotated[str, _one_of(FAMILIES)], ...] = Field(
+        default=("sep2", "sep3", "st3", "bcpe"), min_length=1
+    )
 
 
 class ModelSettings(Section):

@@ -32,6 +32,8 @@ def compile_model(model: Any) -> Template:
     inequalities = [row for family in families for row in family.values() if not row.equality]
 
     (objective,) = model.component_data_objects(pyo.Objective)
+    if not objective.is_minimizing():
+        raise ValueError("The objective must be minimised.")
     by_variables = _by_variables(expand(objective.expr))
     hessian: dict[tuple[int, int], _Coefficient] = defaultdict(list)
     for key, coefficient in by_variables.items():

@@ -1,13 +1,17 @@
 """The SQL side of the warehouse: documented views over the Parquet files."""
 
+import shutil
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import duckdb
 import polars as pl
 
 from warehouse.components import COMPONENTS_OF
-from warehouse.files import replacing, write_parquet
+from warehouse.errors import WarehouseError
+from warehouse.files import read_parquet, replacing, write_parquet
 from warehouse.history import history_file, merge_sources
 from warehouse.history_tables import HISTORY_TABLES, HOURLY, QUARTER_HOURLY
 from warehouse.home import Home
@@ -38,10 +42,9 @@ def statements(home: Home, results: Sequence[Table]) -> list[str]:
         sql += _view(table, table.columns, _unglobbed(history_file(home, table)))
     for table in results:
         folder, columns = home.results / table.name, table.columns + STAMP_COLUMNS
-        if not (folder / "empty.parquet").exists():
-            no_rows = pl.DataFrame(schema={column.name: column.dtype for column in columns})
-            write_parquet(no_rows, folder / "empty.parquet")
-        sql += _view(table, columns, f"{_unglobbed(folder)}/**/*.parquet")
+        # The view takes its columns from the first file, so a damaged partition cannot break it.
+        first = _unglobbed(_placeholder(folder, columns))
+        sql += _view(table, columns, first, f"{_unglobbed(folder)}/**/*.parquet")
     return [*sql, *_prices(), *_forecasts()]
 
 
@@ -51,22 +54,42 @@ def publish_catalog(home: Home, results: Sequence[Table]) -> None:
     record = home.database_file.with_suffix(".sql")
     if home.database_file.exists() and record.exists() and record.read_text("utf-8") == script:
         return
-    with replacing(home.database_file) as temporary, duckdb.connect(temporary) as connection:
-        connection.execute(f"BEGIN; {script} COMMIT")
+    # Built elsewhere, since DuckDB cannot write under a path with a question mark.
+    with replacing(home.database_file) as temporary, TemporaryDirectory() as scratch:
+        built = Path(scratch, home.database_file.name)
+        try:
+            with duckdb.connect(built) as connection:
+                connection.execute(f"BEGIN; {script} COMMIT")
+        except duckdb.Error as error:
+            raise WarehouseError(
+                f"Cannot define the views: {error}\nIf a file is damaged, delete it and run again."
+            ) from error
+        shutil.copyfile(built, temporary)
     with replacing(record) as temporary:
         temporary.write_text(script, "utf-8")
+
+
+def _placeholder(folder: Path, columns: Sequence[Column]) -> Path:
+    """A file with the columns and no rows."""
+    path = folder / "empty.parquet"
+    no_rows = pl.DataFrame(schema={column.name: column.dtype for column in columns})
+    with suppress(WarehouseError):
+        if read_parquet(path).schema == no_rows.schema:
+            return path
+    write_parquet(no_rows, path)
+    return path
 
 
 def _unglobbed(path: Path) -> str:
     return "".join(f"[{letter}]" if letter in "*?[" else letter for letter in path.as_posix())
 
 
-def _scan(files: str) -> str:
-    return f"read_parquet({literal(files)}, hive_partitioning = false)"
+def _scan(*files: str) -> str:
+    return f"read_parquet([{', '.join(map(literal, files))}], hive_partitioning = false)"
 
 
-def _view(table: Table, columns: Sequence[Column], files: str) -> Iterator[str]:
-    yield f"CREATE VIEW {table.name} AS FROM {_scan(files)}"
+def _view(table: Table, columns: Sequence[Column], *files: str) -> Iterator[str]:
+    yield f"CREATE VIEW {table.name} AS FROM {_scan(*files)}"
     yield f"COMMENT ON VIEW {table.name} IS {literal(table.description)}"
     for column in columns:
         text = f"{column.description} ({column.unit})" if column.unit else column.description

@@ -33,7 +33,7 @@ def write_table(rows: pl.DataFrame, path: Path, about: Mapping[str, str]) -> Non
         as_text = {"strings_to_formulas": False, "strings_to_urls": False}
         with Workbook(file, as_text) as workbook:
             # A spreadsheet's own times have no zone, so they are written as text with an offset.
-            sheet = rows.with_columns(cs.datetime().dt.to_string(TIME_FORMAT))
+            sheet = rows.with_columns(cs.datetime().dt.to_string(TIME_FORMAT)).fill_nan(None)
             sheet.write_excel(
                 workbook,
                 "data",

@@ -12,20 +12,21 @@ from warehouse.home import Home
 from warehouse.schema import Table
 
 _BATCH_ROWS = 10_000
+_READING_WORDS = (b"pivot", b"select", b"from", b"with")
 
 
 def query_as_csv(home: Home, results: Sequence[Table], query: str) -> Iterator[str]:
     """The answer in pieces, so that a large one is never held whole. Times are UTC."""
     with duckdb.connect() as connection:
         try:
-            _require_one_read(connection, query)
+            read = _one_read(connection, query)
             connection.execute(";".join(statements(home, results)))
             folders = ", ".join(literal(folder) for folder in (home.history, home.results))
             connection.execute(
                 f"SET TimeZone = 'UTC'; SET allowed_directories = [{folders}];"
                 " SET enable_external_access = false; SET lock_configuration = true"
             )
-            answer = connection.sql(query)
+            answer = connection.sql(read)
             yield _csv([answer.columns])
             # DuckDB can spell every type that a query may return, lists and intervals included.
             for batch in answer.select("COLUMNS(*)::VARCHAR").to_arrow_reader(_BATCH_ROWS):
@@ -34,10 +35,17 @@ def query_as_csv(home: Home, results: Sequence[Table], query: str) -> Iterator[s
             raise WarehouseError(f"{error}\nThe query SHOW TABLES lists the views.") from error
 
 
-def _require_one_read(connection: duckdb.DuckDBPyConnection, query: str) -> None:
-    parsed = connection.extract_statements(query)
-    if len(parsed) != 1 or parsed[0].type != duckdb.StatementType.SELECT:
+def _one_read(connection: duckdb.DuckDBPyConnection, query: str) -> str:
+    """The query without a closing semicolon, which DuckDB rejects when a comment follows."""
+    kinds = [statement.type.name for statement in connection.extract_statements(query)]
+    text = query.encode()
+    tokens = [start for start, kind in duckdb.tokenize(query) if kind.name != "comment"]
+    words = [start for start in tokens if not text.startswith(b";", start)]
+    # A PIVOT that has to look up its columns counts as several statements in one.
+    pivots = kinds == ["MULTI"] and text[words[0] :].lower().startswith(_READING_WORDS)
+    if kinds != ["SELECT"] and not pivots:
         raise WarehouseError("Give one query that only reads, such as a SELECT or DESCRIBE.")
+    return text[words[0] : next((start for start in tokens if start > words[-1]), None)].decode()
 
 
 def _csv(rows: Iterable[Iterable[object]]) -> str:

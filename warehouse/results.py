@@ -57,9 +57,9 @@ def read_stamp(home: Home, table: Table, month: str, part: str | None = None) ->
     try:
         text = pl.read_parquet_metadata(partition_file(home, table, month, part).resolve())
         record = json.loads(text[_STAMP_KEY])
-    except (OSError, KeyError, ValueError, pl.exceptions.PolarsError):
+        return Stamp(**record | {"origin": datetime.fromisoformat(record["origin"])})
+    except (OSError, KeyError, TypeError, ValueError, pl.exceptions.PolarsError):
         return None
-    return Stamp(**record | {"origin": datetime.fromisoformat(record["origin"])})
 
 
 def read_partition(home: Home, table: Table, month: str, part: str | None = None) -> pl.DataFrame:

@@ -22,10 +22,8 @@ def print_forecast(home: Home, month: Month) -> None:
         warn(warning)
     hours = read_partition(home, COMBINED_DENSITY, str(month))
     origin = stamp.origin.astimezone(MADRID)
-    output.print(
-        f"\nSpanish day-ahead price, {month.first_day:%B %Y}, as seen on {origin.day} {origin:%B %Y}",
-        style="bold",
-    )
+    title = f"Spanish day-ahead price, {month.first_day:%B %Y}"
+    output.print(f"\n{title}, as seen on {origin.day} {origin:%B %Y}", style="bold")
     output.print(f"{hours.height} hours, from {load_settings(home).monte_carlo.draws} draws")
 
     table = Table("EUR/MWh", box=box.SIMPLE_HEAD)

@@ -17,7 +17,7 @@ Behaviour = Mapping[str, float]
 
 @dataclass(frozen=True)
 class Parameter:
-    """A prior: the typical value, and its spread, which is in logs if the value must be positive."""
+    """A prior: the typical value and its spread, in logs if the value must be positive."""
 
     description: str
     typical: float
@@ -61,7 +61,7 @@ def parameters_for(companies: Sequence[str]) -> dict[str, Parameter]:
 
 
 def must_run_supply(case: Case, behaviour: Behaviour) -> Floats:
-    return case.must_run + behaviour["supply_offset"] * _ZONE_WEIGHTS[:, None]
+    return case.must_run + np.outer(_ZONE_WEIGHTS, behaviour["supply_offset"])
 
 
 def market_of(case: Case, behaviour: Behaviour) -> Market:

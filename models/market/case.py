@@ -106,7 +106,7 @@ class Case:
 
 
 def case_of(setting: Setting, drivers: Mapping[str, Floats]) -> Case:
-    """Reduces hourly drivers, named as in the scenario tables, to the states of their net demand."""
+    """Reduces hourly drivers, named as in the scenario tables, to states of net demand."""
     states = system_states(net_demand_mw(drivers), setting.day_types, setting.state_counts)
 
     def by_state(pattern: str) -> Floats:

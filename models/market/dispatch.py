@@ -56,7 +56,9 @@ class MarketModel:
 def cleared_prices(case: Case, equilibrium: Equilibrium) -> Floats:
     """The duals by zone and state, to the cent and free of the solver's last digits."""
     terms = case.setting.terms
-    return equilibrium.price.round(2).clip(terms.price_floor_eur_mwh, terms.price_cap_eur_mwh) + 0.0
+    limits = terms.price_floor_eur_mwh, terms.price_cap_eur_mwh
+    prices: Floats = equilibrium.price.round(2).clip(*limits) + 0.0  # No negative zero.
+    return prices
 
 
 def _columns(case: Case, result: Equilibrium, behaviour: Behaviour) -> dict[str, Floats]:
@@ -68,8 +70,8 @@ def _columns(case: Case, result: Equilibrium, behaviour: Behaviour) -> dict[str,
 
     by_zone = {
         "demand": case.demand,
-        "wind": case.wind,
-        "solar": case.solar,
+        "wind": behaviour["wind_offered"] * case.wind,
+        "solar": behaviour["solar_offered"] * case.solar,
         "curtailed": result.curtailed + result.dumped,
         "nuclear": case.nuclear,
         "must_run": must_run_supply(case, behaviour) - result.backed_off,

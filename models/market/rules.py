@@ -27,6 +27,12 @@ class Rule:
     start: date
     end: date = date.max
 
+    def __post_init__(self) -> None:
+        if self.end < self.start:
+            raise ValueError("the rule ends before it starts")
+        if self.subject == "generation_tax_pu" and self.value >= 1:
+            raise ValueError("write the tax as a share, such as 0.07 for 7%")
+
 
 def _rule(subject: Subject, value: float, *dates: str) -> Rule:
     return Rule(subject, value, *map(date.fromisoformat, dates))

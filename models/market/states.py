@@ -66,13 +66,17 @@ def k_means_edges(ordered: Floats, count: int) -> Integers:
     library. The start is even shares, so no seed is involved.
     """
     totals = np.concatenate([[0.0], ordered.cumsum()])
-    edges = np.arange(count + 1) * len(ordered) // count
+    numbers = np.arange(count + 1)
+    edges = numbers * len(ordered) // count
     for _ in range(_MOST_ROUNDS):
         sums = totals[edges]
         centres = (sums[1:] - sums[:-1]) / (edges[1:] - edges[:-1])
         moved = edges.copy()
         moved[1:-1] = ordered.searchsorted(0.5 * (centres[1:] + centres[:-1]))
-        if (moved == edges).all() or (moved[1:] <= moved[:-1]).any():
+        if (moved[1:] <= moved[:-1]).any():
+            # A cluster that fell in a gap or among ties starts again from one value.
+            moved = numbers + np.maximum.accumulate(moved - numbers).clip(max=len(ordered) - count)
+        if (moved == edges).all():
             break
         edges = moved
     return edges

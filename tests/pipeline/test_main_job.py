@@ -1,0 +1,112 @@
+import duckdb
+import numpy as np
+import polars as pl
+import pytest
+
+from models.calendar import Month
+from models.forecast import LEVELS
+from models.simulated_market import simulate_market
+from tests.pipeline.small_home import MONTH, exported, imported_home, market, mibelcast, sql
+
+PERCENTILES = [f"p{level:02d}" for level in range(1, 100)]
+
+
+def modified(home, pattern):
+    return {path: path.stat().st_mtime_ns for path in (home / "results").glob(pattern)}
+
+
+def test_the_forecast_ends_with_a_summary_and_a_chart(first_forecast):
+    printed = (first_forecast / "printed.txt").read_text("utf-8")
+    for expected in ("October 2023, as seen on 1 September 2023", "Base", "Peak", "90% band", "█"):
+        assert expected in printed
+    page = (first_forecast / "home" / "charts" / f"forecast-{MONTH}.html").read_text("utf-8")
+    assert "Madrid time" in page
+    assert 'src="http' not in page
+
+
+def test_the_csv_has_every_hour_of_a_month_with_a_clock_change(home, tmp_path):
+    mibelcast(home, "export", "--from", MONTH, "--to", MONTH, "--out", tmp_path / "out.csv")
+    rows = pl.read_csv(tmp_path / "out.csv", try_parse_dates=True)
+    assert rows.columns == ["time", "mean", *PERCENTILES]
+    assert rows.height == 745
+    assert rows["time"].to_list() == MONTH.hours().to_list()
+
+
+@pytest.mark.parametrize("model", ["published", "fundamental", "hm2", "sep2", "st3"])
+def test_every_stage_beats_the_last_months_spread_of_prices(home, model):
+    quantiles = exported(home, model=model).select(PERCENTILES).to_numpy()
+    assert (np.diff(quantiles, axis=1) >= 0).all()
+
+    def prices(month):
+        inside = pl.col("time").is_between(month.start, month.end, "left")
+        return market()["hourly"].filter(inside)["price_es_eur_mwh"].to_numpy()
+
+    def pinball(forecast):
+        error = prices(MONTH)[:, None] - forecast
+        return (error * (LEVELS - (error < 0))).mean()
+
+    assert pinball(quantiles) < pinball(np.quantile(prices(MONTH - 2), LEVELS))
+
+
+def test_the_published_forecast_is_the_mean_of_the_densities(home):
+    gap = sql(
+        home,
+        "SELECT max(abs(combined_density.p95 - members.p95)) AS gap FROM combined_density JOIN"
+        " (SELECT time, avg(p95) AS p95 FROM parametric_densities GROUP BY time) members USING (time)",
+    )
+    assert gap.item() < 1e-9
+
+
+def test_every_forecast_carries_its_origin_model_and_fingerprint(home):
+    stamps = sql(
+        home, f"SELECT DISTINCT model, origin, fingerprint FROM forecasts WHERE month = '{MONTH}'"
+    )
+    assert set(stamps["model"]) == {
+        "published",
+        "fundamental",
+        "hm2",
+        "sep2",
+        "sep3",
+        "st3",
+        "bcpe",
+    }
+    assert set(stamps["origin"]) == {"2023-08-31 22:00:00+00"}
+    assert stamps["fingerprint"].n_unique() == 4
+
+
+def test_a_second_run_does_nothing_and_an_analyst_blocks_nobody(home):
+    before = modified(home, "**/*.parquet")
+    with duckdb.connect(home / "warehouse.duckdb"):
+        done = mibelcast(home, "backfill", "--from", MONTH, "--to", MONTH)
+    assert "0 made, 1 already up to date" in done.stdout
+    assert modified(home, "**/*.parquet") == before
+    with duckdb.connect(home / "warehouse.duckdb", read_only=True) as analyst:
+        assert analyst.sql("SELECT count(*) FROM combined_density").fetchall() == [(745,)]
+
+
+def test_a_late_setting_makes_only_late_stages_stale(home):
+    draws, before = modified(home, "equilibrium_runs/**/*.parquet"), exported(home)
+    with (home / "mibelcast.toml").open("a") as settings:
+        settings.write('[combination]\nfamilies = ["st3"]\n')
+    stale = mibelcast(home, "export", "--from", MONTH, "--to", MONTH, "--out", home / "old.csv")
+    assert f"Stale, and exported as stored: {MONTH}" in stale.stderr
+
+    mibelcast(home, "forecast", "--month", MONTH)
+    assert modified(home, "equilibrium_runs/**/*.parquet") == draws
+    assert exported(home).equals(exported(home, model="st3"))
+    assert not exported(home).equals(before)
+
+
+def test_the_fewest_series_give_a_forecast_with_warnings(tmp_path):
+    march = Month(2023, 3)
+    tables = simulate_market(march - 18, march, seed=3)
+    required = ["time", "price_es_eur_mwh", "demand_es_mw", "wind_es_mw", "solar_es_mw"]
+    bare = {
+        "hourly": tables["hourly"].select(required),
+        "monthly": tables["monthly"].select("month", "gas_europe_eur_mwh"),
+    }
+    home = imported_home(tmp_path, bare)
+    warnings = mibelcast(home, "forecast", "--month", march).stderr
+    for series in ("hydro_es_mw", "nuclear_es_mw", "price_fr_eur_mwh", "co2_eur_t"):
+        assert series in warnings
+    assert exported(home, march).height == 743

@@ -1,0 +1,69 @@
+"""The rules of publication are restated here by hand, apart from the warehouse's own."""
+
+from datetime import UTC, date, datetime
+
+import polars as pl
+import pytest
+
+from tests.pipeline.small_home import MONTH, exported, imported_home, market, mibelcast
+from warehouse.builtin_fleet import builtin_fleet
+
+ORIGIN = datetime(2023, 8, 31, 22, tzinfo=UTC)
+END_OF_ORIGIN_DAY = datetime(2023, 9, 1, 22, tzinfo=UTC)
+
+
+def is_later(table, column):
+    """The rows in which the column was not yet known on 1 September 2023 at 00:00."""
+    match table:
+        case "hourly":
+            day_ahead = column.startswith(("price", "net_export")) or "forecast" in column
+            return pl.col("time") >= (END_OF_ORIGIN_DAY if day_ahead else ORIGIN)
+        case "daily":
+            return pl.col("date") > date(2023, 8, 31)
+        case "weekly":
+            return pl.col("week") > date(2023, 8, 21)
+        case "monthly":
+            return pl.col("month") > date(2023, 7 if column.endswith("gwh") else 8, 1)
+        case "capacity":
+            return pl.col("date") > date(2023, 9, 1)
+        case "gas_futures":
+            return pl.col("trade_date") > date(2023, 8, 31)
+
+
+def rewritten(replacement):
+    tables = {}
+    for name, rows in market().items():
+        values = [column for column, dtype in rows.schema.items() if dtype.is_numeric()]
+        tables[name] = rows.with_columns(
+            pl.when(is_later(name, c)).then(replacement(pl.col(c))).otherwise(c).alias(c)
+            for c in values
+        ).filter(pl.any_horizontal(pl.col(values).is_not_null()))
+    return tables
+
+
+def deleted():
+    return rewritten(lambda _: None)
+
+
+def changed():
+    fleet = builtin_fleet().with_columns(pl.col("closure_year").fill_null(2024))
+    newcomer = fleet.head(1).with_columns(unit=pl.lit("New"), start_year=2024, closure_year=2050)
+    return rewritten(lambda value: 0.6 * value + 1) | {"fleet": pl.concat([fleet, newcomer])}
+
+
+@pytest.mark.parametrize("future", [deleted, changed])
+def test_what_came_after_the_origin_does_not_matter(future, home, tmp_path):
+    (other := tmp_path / "other").mkdir()
+    tables = future()
+    assert not any(tables[name].equals(market()[name]) for name in ("hourly", "daily", "monthly"))
+    other_home = imported_home(other, tables)
+    mibelcast(other_home, "forecast", "--month", MONTH)
+    assert exported(other_home).equals(exported(home))
+
+
+def test_the_last_day_before_the_origin_does_matter(home, tmp_path):
+    before = exported(home)
+    (tmp_path / "gas.csv").write_text("date,gas_eur_mwh\n2023-08-31,150\n")
+    mibelcast(home, "import", tmp_path / "gas.csv")
+    mibelcast(home, "forecast", "--month", MONTH)
+    assert exported(home)["mean"].mean() > 1.05 * before["mean"].mean()
