@@ -1,0 +1,1 @@
+"""Bello's statistical models as the thesis specifies them, without shrinkage."""
