@@ -1,0 +1,1 @@
+"""Rivals that do without the market equilibrium."""
