@@ -25,6 +25,8 @@ def first_order_changes(
     matrix of inequalities.
     """
     x, inequalities = solution.x, programme.inequalities
+    if not all(np.array_equal(case.inequalities.data, inequalities.data) for case in nearby):
+        raise ValueError("A nearby programme differs in the matrix of inequalities.")
     row_stiffness = _stiffness(programme.limits - inequalities @ x)
     lower_stiffness = _stiffness(x - programme.lower)
     upper_stiffness = _stiffness(programme.upper - x)
@@ -51,7 +53,8 @@ def first_order_changes(
 
 
 def _stiffness(slack: Floats) -> Floats:
-    return _BARRIER / np.maximum(slack, _NEAREST_SLACK) ** 2
+    stiffness: Floats = _BARRIER / np.maximum(slack, _NEAREST_SLACK) ** 2
+    return stiffness
 
 
 def _shift(bound: Floats, moved: Floats) -> Floats:
