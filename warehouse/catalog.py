@@ -34,17 +34,17 @@ def statements(home: Home, results: Sequence[Table]) -> list[str]:
         with home.lock("history"):
             if not path.exists():
                 write_parquet(merge_sources(home, table), path)
-        sql += _view(table, table.columns, _unglobbed(path))
+        sql += _view(table, table.columns, unglobbed(path))
         sql.append(known_at_macro(table))
     ensure_provenance(home)
-    sql += provenance_view(home, lambda path: _scan(_unglobbed(path)))
+    sql += provenance_view(home, lambda path: _scan(unglobbed(path)))
     for table in COMPONENTS_OF.values():
-        sql += _view(table, table.columns, _unglobbed(history_file(home, table)))
+        sql += _view(table, table.columns, unglobbed(history_file(home, table)))
     for table in results:
         folder, columns = home.results / table.name, table.columns + STAMP_COLUMNS
         # The view takes its columns from the first file, so a damaged partition cannot break it.
-        first = _unglobbed(_placeholder(folder, columns))
-        sql += _view(table, columns, first, f"{_unglobbed(folder)}/**/*.parquet")
+        first = unglobbed(_placeholder(folder, columns))
+        sql += _view(table, columns, first, f"{unglobbed(folder)}/**/*.parquet")
     return [*sql, *_prices(), *_forecasts()]
 
 
@@ -80,7 +80,8 @@ def _placeholder(folder: Path, columns: Sequence[Column]) -> Path:
     return path
 
 
-def _unglobbed(path: Path) -> str:
+def unglobbed(path: Path) -> str:
+    """A pattern that matches this path alone."""
     return "".join(f"[{letter}]" if letter in "*?[" else letter for letter in path.as_posix())
 
 

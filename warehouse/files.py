@@ -3,7 +3,7 @@
 import os
 import uuid
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import polars as pl
@@ -24,7 +24,7 @@ def replacing(path: Path) -> Iterator[Path]:
     except OSError as error:
         raise WarehouseError(f"Cannot write {path}: {error.strerror or error}.") from error
     finally:
-        if temporary.exists():
+        with suppress(OSError):
             temporary.unlink()
 
 

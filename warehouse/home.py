@@ -34,7 +34,7 @@ class Home:
         """Opens the home, creating it if need be, and refuses one of a newer format untouched."""
         root = (root or default_root()).resolve()
         marker = root / _MARKER
-        if not marker.exists():
+        if not os.path.lexists(marker):  # Path.exists raises where it may not look.
             with replacing(marker) as temporary:
                 content = {"format": FORMAT_VERSION, "simulated": create_simulated}
                 temporary.write_text(json.dumps(content) + "\n")

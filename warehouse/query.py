@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import duckdb
 
-from warehouse.catalog import literal, statements
+from warehouse.catalog import literal, statements, unglobbed
 from warehouse.errors import WarehouseError
 from warehouse.home import Home
 from warehouse.schema import Table
@@ -21,7 +21,9 @@ def query_as_csv(home: Home, results: Sequence[Table], query: str) -> Iterator[s
         try:
             read = _one_read(connection, query)
             connection.execute(";".join(statements(home, results)))
-            folders = ", ".join(literal(folder) for folder in (home.history, home.results))
+            # DuckDB checks both a view's pattern and the files that it matches.
+            readable = (home.history, home.results)
+            folders = ", ".join(f"{literal(path)}, {literal(unglobbed(path))}" for path in readable)
             connection.execute(
                 f"SET TimeZone = 'UTC'; SET allowed_directories = [{folders}];"
                 " SET enable_external_access = false; SET lock_configuration = true"

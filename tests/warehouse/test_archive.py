@@ -1,0 +1,80 @@
+from datetime import UTC, date, datetime
+
+import polars as pl
+import pytest
+
+from warehouse.archive import Archive, open_archive
+from warehouse.history import write_history
+from warehouse.history_tables import DAILY, FLEET, HOURLY
+from warehouse.home import Home
+
+ORIGIN = datetime(2025, 4, 30, 22, tzinfo=UTC)
+DAYS = [date(2025, 4, 29), date(2025, 4, 30), date(2025, 5, 1)]
+
+
+def daily(**changes):
+    return DAILY.conform(pl.DataFrame({"date": DAYS, "gas_eur_mwh": [30.0, 31.0, 32.0]} | changes))
+
+
+def fleet(**changes):
+    return FLEET.conform(pl.DataFrame({"unit": ["a", "b"], "owners": ["A:100", None]} | changes))
+
+
+def digest(days=None, units=None):
+    days, units = daily() if days is None else days, fleet() if units is None else units
+    return Archive([(DAILY, days), (FLEET, units)]).digest(ORIGIN)
+
+
+@pytest.mark.parametrize(
+    "tables",
+    [
+        {"days": daily(gas_eur_mwh=[30, 31, 99])},
+        {"days": daily(co2_eur_t=[None, None, 70])},
+        {"days": daily().head(2)},
+        {"days": daily().reverse()},
+        {"days": pl.concat([daily(), daily(date=[date(2020, 1, 1)], gas_eur_mwh=None)])},
+        {"units": fleet(closure_year=[2026, None])},
+    ],
+    ids=["later value", "later series", "later row", "order", "empty row", "later closure"],
+)
+def test_the_digest_ignores_what_was_not_known(tables):
+    assert digest(**tables) == digest()
+
+
+def test_every_known_change_gives_a_digest_of_its_own():
+    days = [
+        daily(),
+        daily(gas_eur_mwh=[30.0, 31 + 1e-12, 32.0]),
+        daily(gas_eur_mwh=[31, 30, 32]),
+        daily(gas_eur_mwh=None, co2_eur_t=[30, 31, 32]),
+        daily(co2_eur_t=[0, None, None]),
+        daily(co2_eur_t=[None, 0, None]),
+        daily(co2_eur_t=[0, 0, None]),
+        daily(date=[date(2025, 4, 28), *DAYS[1:]]),
+        daily().tail(2),
+        DAILY.empty(),
+    ]
+    units = [fleet(owners=["B:100", None]), fleet(owners=[None, "A:100"]), fleet(closure_year=2025)]
+    digests = [digest(days=rows) for rows in days] + [digest(units=rows) for rows in units]
+    assert len(set(digests)) == len(digests)
+
+
+def test_each_origin_has_the_digest_of_what_it_knew():
+    archive = Archive([(DAILY, daily())])
+    later = [archive.digest(ORIGIN.replace(month=month)) for month in (5, 6)]
+    assert archive.digest(ORIGIN) != later[0] == later[1]
+
+
+def test_a_snapshot_is_reused_until_a_table_is_replaced_and_never_changes(tmp_path):
+    home = Home.open(tmp_path)
+
+    def gas(archive):
+        return archive.for_modelling(ORIGIN)["daily"]["gas_eur_mwh"].to_list()
+
+    tables = (HOURLY, DAILY)
+    empty = open_archive(home, tables)
+    write_history(home, DAILY, daily())
+    first = open_archive(home, tables)
+    assert open_archive(home, tables) is first
+    write_history(home, DAILY, daily(gas_eur_mwh=[40, 41, 42]))
+    assert [gas(empty), gas(first), gas(open_archive(home, tables))] == [[], [30, 31], [40, 41]]
