@@ -67,7 +67,8 @@ def _dickey_fuller(subject: str, error: Floats) -> Diagnostic:
     """Passes if a unit root in the error is rejected."""
     from statsmodels.tsa.stattools import adfuller  # Slow to import, and only needed here.
 
-    statistic, p_value = map(float, adfuller(error, maxlag=_LAGGED_HOURS, autolag=None)[:2])
+    result = adfuller(error, maxlag=_LAGGED_HOURS, autolag=None, result_object=True)
+    statistic, p_value = float(result.statistic), float(result.pvalue)
     return Diagnostic("adf", subject, statistic, p_value, None, p_value < _SIGNIFICANCE)
 
 
