@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
+from assets.calibration import CALIBRATION
 from assets.equilibrium import load_results
 from assets.forecast_rows import (
     distribution_rows,
@@ -20,7 +21,10 @@ from models.calendar import Month, is_peak
 from models.densities.registry import FAMILIES
 from models.errors import FitError
 from models.forecast import Forecast
+from models.futures import base_load_quote
+from models.history import History
 from models.hybrid import parametric
+from models.hybrid.clues import clues_for
 from models.hybrid.combination import equal_weights, mean_price
 from models.hybrid.outlook import Example, Outlook
 from models.hybrid.recalibration import PERCENTILES, REGRESSORS, Recalibration, fit_recalibration
@@ -40,12 +44,16 @@ RECALIBRATED = Stage(
     "that were forecast for them, shrunk towards those percentiles.",
     code=(
         __name__,
+        "models.futures",
+        "models.hybrid.clues",
         "models.hybrid.outlook",
         "models.hybrid.recalibration",
         "models.hybrid.zero_prices",
         "models.readiness",
+        "solvers.block_tridiagonal",
         "solvers.frisch_newton",
         "solvers.quantile_regression",
+        "solvers.row_screening",
     ),
     sections=("recalibration",),
     upstream=(FUNDAMENTAL,),
@@ -85,21 +93,25 @@ def months_to_learn_from(workspace: Workspace, month: Month) -> list[Month]:
     return training_months(workspace.history(month), count)
 
 
-def load_outlook(workspace: Workspace, month: Month) -> Outlook:
+def load_outlook(workspace: Workspace, month: Month, history: History | None = None) -> Outlook:
+    """A later `history` will do, since only quotes from before the month's origin are read."""
     prices = workspace.load(FUNDAMENTAL, month)
     percentiles = workspace.load(FUNDAMENTAL, month, tables.DRIVER_PERCENTILES)
     drivers = {
         str(name): {column.name: column.to_numpy() for column in rows.drop("driver", "time")}
         for (name,), rows in percentiles.group_by("driver")
     }
-    return Outlook(month, forecast_of(prices), drivers, limits_of(prices))
+    backcast = workspace.load(CALIBRATION, month, tables.BACKCAST)
+    clues = clues_for(month, backcast, base_load_quote(history or workspace.history(month), month))
+    return Outlook(month, forecast_of(prices), drivers, limits_of(prices), clues)
 
 
 def load_examples(workspace: Workspace, month: Month) -> list[Example]:
     history = workspace.history(month)
     return [
         Example(
-            load_outlook(workspace, past), history.hours_of(past)["price_es_eur_mwh"].to_numpy()
+            load_outlook(workspace, past, history),
+            history.hours_of(past)["price_es_eur_mwh"].to_numpy(),
         )
         for past in months_to_learn_from(workspace, month)
     ]
@@ -107,13 +119,13 @@ def load_examples(workspace: Workspace, month: Month) -> list[Example]:
 
 def _make_recalibrated(workspace: Workspace, month: Month) -> Product:
     examples, outlook = load_examples(workspace, month), load_outlook(workspace, month)
-    fit = fit_recalibration(examples, workspace.settings.recalibration)
+    fit = fit_recalibration(examples, outlook, workspace.settings.recalibration)
     forecast = settle(fit.latent_quantiles(outlook), near_zero_prices(examples), outlook.limits)
     coefficients = pl.concat(
         pl.DataFrame(
             {
                 "percentile": percentile,
-                "regressor": REGRESSORS,
+                "regressor": list(REGRESSORS),
                 "coefficient": plane,
                 "lower": fit.lower,
                 "upper": fit.upper,

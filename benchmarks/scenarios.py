@@ -45,8 +45,6 @@ SUPPLY = (
     "inflow_pt_mw",
     "usual_release_pt_mw",
     "nuclear_es_mw",
-    "must_run_es_mw",
-    "must_run_pt_mw",
 )
 SCORED = (*WEATHER, *SUPPLY, *PRICES)
 

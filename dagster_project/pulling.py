@@ -105,8 +105,6 @@ class Pull:
         config = {key.to_python_identifier(): {"config": {"refresh": refresh}}}
         with _showing_progress(source) as show, watching(show):
             result = runner.attempt([key], partition_range=months, op_config=config)
-        if _was_interrupted(result):
-            raise KeyboardInterrupt
         return _outcome(source, result)
 
     def _current_forecasts(self) -> set[Month]:
@@ -117,12 +115,6 @@ class Pull:
 
 def _key(day: date) -> str:
     return str(Month(day.year, day.month))
-
-
-def _was_interrupted(result: dg.ExecuteInProcessResult) -> bool:
-    """Dagster turns Ctrl-C into a failed run, after which the next source would start."""
-    errors = (getattr(event.event_specific_data, "error", None) for event in result.all_events)
-    return any(error and error.cls_name == "DagsterExecutionInterruptedError" for error in errors)
 
 
 def _outcome(source: str, result: dg.ExecuteInProcessResult) -> Outcome:

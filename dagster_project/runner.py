@@ -47,7 +47,7 @@ class Runner:
     ) -> dg.ExecuteInProcessResult:
         """The same, but a failed run is returned."""
         tags: Mapping[str, str] = dict(zip(_RANGE_TAGS, partition_range or (), strict=False))
-        return self._definitions.resolve_implicit_global_asset_job_def().execute_in_process(
+        result = self._definitions.resolve_implicit_global_asset_job_def().execute_in_process(
             run_config={**_QUIET, "ops": op_config or {}},
             instance=self._instance,
             partition_key=partition,
@@ -55,6 +55,15 @@ class Runner:
             raise_on_error=False,
             tags=tags,
         )
+        if _was_interrupted(result):
+            raise KeyboardInterrupt
+        return result
+
+
+def _was_interrupted(result: dg.ExecuteInProcessResult) -> bool:
+    """Dagster turns Ctrl-C into a failed run, after which the next one would start."""
+    errors = (getattr(event.event_specific_data, "error", None) for event in result.all_events)
+    return any(error and error.cls_name == "DagsterExecutionInterruptedError" for error in errors)
 
 
 def failure_reasons(result: dg.ExecuteInProcessResult) -> list[str]:

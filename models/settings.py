@@ -35,6 +35,7 @@ class MonteCarloSettings(Section):
 class MarketSettings(Section):
     """The equilibrium and its calibration."""
 
+    load_levels: bool = False
     working_day_states: int = Field(default=8, ge=1, le=24)
     saturday_states: int = Field(default=4, ge=1, le=24)
     holiday_states: int = Field(default=4, ge=1, le=24)

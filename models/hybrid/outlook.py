@@ -1,13 +1,17 @@
 """A month as the statistical stages see it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from models.calendar import Month
 from models.forecast import Forecast
+from models.hybrid.clues import Clues
 from solvers.arrays import Floats
+
+# Neighbouring hours say nearly the same. Every fifth one still visits each hour of the week.
+FITTED_HOURS = slice(None, None, 5)
 
 _HALF_LIFE_MONTHS = 18.0
 
@@ -23,6 +27,7 @@ class Outlook:
     price: Forecast
     drivers: Mapping[str, Mapping[str, Floats]]
     limits: tuple[float, float]
+    clues: Clues = field(default_factory=Clues)
 
     @property
     def unit(self) -> float:

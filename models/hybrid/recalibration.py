@@ -1,6 +1,11 @@
-"""HM2: quantile regression of the price on percentiles of the fundamental price and its drivers."""
+"""HM2: quantile regression of the price on percentiles of the fundamental price and its drivers.
 
-from collections.abc import Sequence
+Two years are 17,500 rows but only about 24 independent errors of level, and a plain regression
+learns their luck. So every coefficient is shrunk towards a prior, under which the result is the
+fundamental distribution, slightly widened and shifted by the clues.
+"""
+
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -8,65 +13,111 @@ import numpy as np
 from scipy.special import ndtri
 
 from models.forecast import LEVELS
-from models.hybrid.outlook import Example, Outlook, Sample
+from models.hybrid.outlook import FITTED_HOURS, Example, Outlook, Sample
 from models.settings import RecalibrationSettings
 from solvers.arrays import Floats
 from solvers.quantile_regression import fit_noncrossing
 
-PERCENTILES = (1, 5, 15, 30, 50, 70, 85, 95, 99)
-_GAPS = {f"price_p{high:02d}_less_p{low:02d}": (low, high) for low, high in pairwise(PERCENTILES)}
-REGRESSORS = ("intercept", "price_p50", *_GAPS, "net_demand", "wind_range", "net_imports")
+PERCENTILES = np.array([1, 5, 15, 30, 50, 70, 85, 95, 99])
+
+_SCORES = ndtri(PERCENTILES / 100)
+# The pinball loss that one month of evidence is worth, against half a squared spread.
+_LOSS_OF_A_MONTH = 0.2
+_TEN_GW = 10_000
+
+
+@dataclass(frozen=True)
+class Regressor:
+    """A column of the design, and its coefficient's prior mean by percentile and prior spread."""
+
+    values: Callable[[Outlook], Floats | float]
+    prior: Floats | float
+    spread: float
+
+
+def _gap(low: int, high: int) -> Regressor:
+    """The percentiles enter as gaps, which are never negative.
+
+    Bondell's constraints hold over a box of regressors. A box of raw percentiles would contain
+    crossed ones, and rule out even the fundamental distribution itself.
+    """
+    return Regressor(
+        lambda o: (o.price.percentile(high) - o.price.percentile(low)) / o.unit,
+        1.0 * (high <= PERCENTILES) if low >= 50 else -1.0 * (low >= PERCENTILES),
+        0.12,
+    )
+
+
+def _above_level(price: float | None, outlook: Outlook) -> float:
+    return 0.0 if price is None else float(price - outlook.price.mean.mean()) / outlook.unit
+
+
+def _driver(name: str, statistic: str) -> Regressor:
+    def within_month(outlook: Outlook) -> Floats:
+        values = outlook.drivers[name][statistic]
+        return (values - float(values.mean())) / _TEN_GW
+
+    return Regressor(within_month, 0.0, 0.05)
+
+
+REGRESSORS = {
+    "intercept": Regressor(lambda _: 1.0, 0.04 * _SCORES, 0.02),
+    "price_p50": Regressor(lambda o: o.price.percentile(50) / o.unit, 1.0, 0.02),
+    **{f"price_p{b:02d}_less_p{a:02d}": _gap(a, b) for a, b in pairwise(PERCENTILES.tolist())},
+    "cost_above_level": Regressor(lambda o: _above_level(o.unit, o), 0.2, 0.05),
+    "future_above_level": Regressor(lambda o: _above_level(o.clues.futures_price, o), 0.15, 0.05),
+    "recent_above_level": Regressor(lambda o: _above_level(o.clues.recent_price, o), 0.05, 0.03),
+    "backcast_level_error": Regressor(lambda o: o.clues.level_error, 0.4, 0.1),
+    "backcast_shape_error": Regressor(lambda o: o.clues.shape_error, 0.7, 0.3),
+    "net_demand_p05": _driver("net_demand_mw", "p05"),
+    "net_demand_p95": _driver("net_demand_mw", "p95"),
+    "demand_p50": _driver("demand_es_mw", "p50"),
+    "wind_p95": _driver("wind_es_mw", "p95"),
+    "solar_p50": _driver("solar_es_mw", "p50"),
+    "imports_mean": _driver("imports_es_mw", "mean"),
+    "exports_mean": _driver("exports_es_mw", "mean"),
+}
 
 
 @dataclass(frozen=True)
 class Recalibration:
-    """A plane for each percentile, (percentile, regressor), and the box where none cross."""
+    """A plane for each percentile, (percentile, regressor), and the box in which none cross."""
 
     coefficients: Floats
     lower: Floats
     upper: Floats
 
     def latent_quantiles(self, outlook: Outlook) -> Floats:
-        fitted = _regressors(outlook).clip(self.lower, self.upper) @ self.coefficients.T
-        knots = ndtri(np.array(PERCENTILES) / 100)
-        between = np.array([np.interp(ndtri(LEVELS), knots, row) for row in np.eye(len(knots))])
+        """All 99 percentiles in EUR/MWh, before the mass near zero is settled."""
+        fitted = _design(outlook).clip(self.lower, self.upper) @ self.coefficients.T
+        between = np.array([np.interp(ndtri(LEVELS), _SCORES, row) for row in np.eye(len(_SCORES))])
+        # The constraints hold to the solver's tolerance, and the tables demand more.
         return np.maximum.accumulate(outlook.unit * fitted @ between, axis=1)
 
 
 def fit_recalibration(
-    examples: Sequence[Example], settings: RecalibrationSettings
+    examples: Sequence[Example], outlook: Outlook, settings: RecalibrationSettings
 ) -> Recalibration:
+    """The box takes in the outlook's regressors too, so that its percentiles cannot cross."""
     sample = Sample.of(examples)
-    design = np.concatenate([_regressors(example.outlook) for example in examples])
-    lower, upper = design.min(axis=0), design.max(axis=0)
-    prior = np.zeros((len(PERCENTILES), len(REGRESSORS)))
-    prior[:, 1] = 1
-    for column, (low, high) in enumerate(_GAPS.values(), 2):
-        prior[:, column] = [(50 <= low < p) - (p < high <= 50) for p in PERCENTILES]
+    design = np.concatenate([_design(example.outlook) for example in examples])
+    everything = np.concatenate([design, _design(outlook)])
+    lower, upper = everything.min(axis=0), everything.max(axis=0)
+    regressors = REGRESSORS.values()
+    spreads = np.array([regressor.spread for regressor in regressors])
     coefficients = fit_noncrossing(
-        design,
-        sample.response,
-        np.array(PERCENTILES) / 100,
+        design[FITTED_HOURS],
+        sample.response[FITTED_HOURS],
+        PERCENTILES / 100,
         lower=lower,
         upper=upper,
-        weights=sample.weights,
-        prior=prior,
-        penalty=settings.shrinkage / sample.months,
+        weights=sample.weights[FITTED_HOURS],
+        prior=np.column_stack([np.broadcast_to(r.prior, len(PERCENTILES)) for r in regressors]),
+        penalty=settings.shrinkage * _LOSS_OF_A_MONTH / (sample.months * spreads**2),
     )
     return Recalibration(coefficients, lower, upper)
 
 
-def _regressors(outlook: Outlook) -> Floats:
-    price, drivers = outlook.price, outlook.drivers
-    gaps = [price.percentile(high) - price.percentile(low) for low, high in _GAPS.values()]
-    wind = drivers["wind_es_mw"]
-    return np.column_stack(
-        [
-            np.ones(len(price.mean)),
-            price.percentile(50) / outlook.unit,
-            *(g / outlook.unit for g in gaps),
-            drivers["net_demand_mw"]["p50"] / 1e5,
-            (wind["p95"] - wind["p05"]) / 1e5,
-            (drivers["imports_es_mw"]["mean"] - drivers["exports_es_mw"]["mean"]) / 1e5,
-        ]
-    )
+def _design(outlook: Outlook) -> Floats:
+    hours = len(outlook.price.mean)
+    return np.column_stack([np.broadcast_to(r.values(outlook), hours) for r in REGRESSORS.values()])

@@ -94,7 +94,8 @@ def calibrate(
     if not months:
         raise MissingDataError(
             f"No month from {min(observed)} to {max(observed)} has price_es_eur_mwh, demand, wind "
-            "and solar for most of its hours, so the market cannot be calibrated. Import them."
+            "and solar for most of its hours, so the market cannot be calibrated. "
+            "Load them with `mibelcast pull` or `mibelcast import`."
         )
     return fit_behaviour(months, strategic_companies(history, settings), settings, back_ends)
 

@@ -29,6 +29,7 @@ class Setting:
     fleet: Fleet
     terms: Terms
     battery_gw: Floats
+    load_levels: bool = False
 
     @cached_property
     def structure(self) -> Structure:
@@ -54,6 +55,7 @@ def setting_of(month: Month, history: History, settings: MarketSettings) -> Sett
         fleet=fleet_in(history.fleet, month, strategic_companies(history, settings)),
         terms=terms_of(month, history.origin, settings.rules),
         battery_gw=np.array([mw[-1] if len(mw) else 0.0 for mw in batteries]) / MW_PER_GW,
+        load_levels=settings.load_levels,
     )
 
 
@@ -101,13 +103,20 @@ class Case:
     def moves(self) -> tuple[Floats, Floats]:
         """Transitions per hour for each pair of states, forward and backward."""
         rates = self.states.transitions / len(self.states.of_hour)
+        if self.setting.load_levels:
+            rates = np.zeros_like(rates)
         first, second = np.triu_indices(self.states.count, 1)
         return rates[first, second], rates[second, first]
 
 
 def case_of(setting: Setting, drivers: Mapping[str, Floats]) -> Case:
-    """Reduces hourly drivers, named as in the scenario tables, to states of net demand."""
-    states = system_states(net_demand_mw(drivers), setting.day_types, setting.state_counts)
+    """Reduces hourly drivers, named as in the scenario tables, to states of net demand.
+
+    Load levels, the older way, group the hours by demand alone and forget their order.
+    """
+    demand = drivers["demand_es_mw"] + drivers["demand_pt_mw"]
+    feature = demand if setting.load_levels else net_demand_mw(drivers)
+    states = system_states(feature, setting.day_types, setting.state_counts)
 
     def by_state(pattern: str) -> Floats:
         names = [pattern.format(zone) for zone in ZONES]

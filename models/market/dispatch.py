@@ -68,13 +68,15 @@ def _columns(case: Case, result: Equilibrium, behaviour: Behaviour) -> dict[str,
         belongs = [[(b.zone, b.technology) == (z, technology) for b in blocks] for z in (0, 1)]
         return np.array(belongs, dtype=np.float64) @ result.output
 
+    # What backs off beyond the small plant is nuclear or run-of-river, and counts as curtailed.
+    must_run = must_run_supply(case, behaviour) - result.backed_off
     by_zone = {
         "demand": case.demand,
         "wind": behaviour["wind_offered"] * case.wind,
         "solar": behaviour["solar_offered"] * case.solar,
-        "curtailed": result.curtailed + result.dumped,
+        "curtailed": result.curtailed + result.dumped - must_run.clip(max=0),
         "nuclear": case.nuclear,
-        "must_run": must_run_supply(case, behaviour) - result.backed_off,
+        "must_run": must_run.clip(min=0),
         "hydro": case.run_of_river + result.release + result.discharge[PUMPED],
         "pumping": result.charge[PUMPED],
         "battery": result.discharge[BATTERY] - result.charge[BATTERY],

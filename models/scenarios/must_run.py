@@ -8,9 +8,8 @@ import numpy as np
 from models.calendar import ZONES, Month, Zone
 from models.history import History
 from models.scenarios.driver import Columns, Driver, Request, Scenarios
-from models.scenarios.persistence import persistent_outlook
 from models.scenarios.regression import NO_WEIGHT, shrunk_mean
-from models.scenarios.series import first_known, held
+from models.scenarios.series import first_known
 from models.scenarios.timeline import Timeline
 from solvers.arrays import Floats
 
@@ -20,9 +19,7 @@ _STAND_IN_LINE_MW = {"fr": 2_600.0, "pt": 3_000.0}
 # The French line is full far more often, so its usual limit lies at a lower quantile of the flow.
 _LINE_QUANTILE = {"fr": 0.90, "pt": 0.99}
 _INFLEXIBLE_GAS_QUANTILE = 0.05
-_EXPORT_HALF_LIFE_MONTHS = 2
-_USUAL_ERROR = 0.15
-_LEAST_SHARE_OF_MEDIAN = 0.25
+_LEVEL_MONTHS = 12
 
 
 @dataclass(frozen=True)
@@ -32,37 +29,38 @@ class _Record:
     measured: dict[str, Floats]
     stand_ins: dict[str, float]
 
-    def filled(self) -> dict[str, Floats]:
-        columns = {name: held(self.measured[name], value) for name, value in self.stand_ins.items()}
-        return columns | {"export_ma_mw": first_known(self.measured["export_ma_mw"], 0)}
+    def levels(self) -> dict[str, float]:
+        """Each column's value for the months around the origin.
+
+        A single month's balance moves with the price, because gas plants stop less when they earn
+        more. The median of a year does not, and explains past prices better.
+        """
+        export = first_known(self.measured["export_ma_mw"], 0)
+        levels = {"export_ma_mw": float(export[-_LEVEL_MONTHS:].mean())}
+        for name, stand_in in self.stand_ins.items():
+            values = self.measured[name]
+            if name == "must_run_es_mw":
+                # Put every month on the footing of that export, reported then or not.
+                values = values - export + levels["export_ma_mw"]
+            known = values[np.isfinite(values)]
+            recent = known[-1:] if name.startswith("line") else known[-_LEVEL_MONTHS:]
+            levels[name] = float(np.median(recent)) if len(recent) else stand_in
+        return levels
 
 
-def simulate(history: History, request: Request) -> Scenarios:
+def simulate(history: History, _: Request) -> Scenarios:
     timeline = Timeline.of(history)
     record = _record(timeline)
-    filled = record.filled()
-    columns = {name: values[-1:] for name, values in filled.items()}
-    export = shrunk_mean(record.measured["export_ma_mw"], 0, NO_WEIGHT, _EXPORT_HALF_LIFE_MONTHS)
-    if timeline.shortfall(record.measured["export_ma_mw"]) is None:
-        columns["export_ma_mw"] = np.array([export])
-    for zone in ZONES:
-        name = f"must_run_{zone}_mw"
-        supply = record.measured[name]
-        if timeline.shortfall(supply) is None:
-            if zone == "es":
-                # Put every month on the footing of the coming export, reported then or not.
-                supply = supply - filled["export_ma_mw"] + columns["export_ma_mw"]
-            columns[name] = _draws(timeline, supply, request, name)
-    return Scenarios(
-        {name: values[:, None] for name, values in columns.items()},
-        warnings=_warnings(timeline, record),
-    )
+    columns = {name: np.full((1, 1), level) for name, level in record.levels().items()}
+    return Scenarios(columns, warnings=_warnings(timeline, record))
 
 
 def observe(history: History, months: Sequence[Month]) -> list[Columns]:
-    timeline = Timeline.of(history, months)
-    columns = _record(timeline).filled()
-    return [timeline.constants(columns, month) for month in months]
+    levels = _record(Timeline.of(history)).levels()
+    return [
+        {name: np.full(month.hour_count, level) for name, level in levels.items()}
+        for month in months
+    ]
 
 
 def _record(timeline: Timeline) -> _Record:
@@ -106,15 +104,6 @@ def _must_run(timeline: Timeline, zone: Zone, own_supply: Floats) -> Floats:
     return np.maximum(timeline.monthly_mean(own_supply - modelled - gas) + inflexible_gas, 0)
 
 
-def _draws(timeline: Timeline, supply: Floats, request: Request, name: str) -> Floats:
-    logarithms = np.log(
-        np.maximum(supply, _LEAST_SHARE_OF_MEDIAN * np.nanmedian(supply)).clip(min=1)
-    )
-    outlook = persistent_outlook(timeline, logarithms, request.month, _USUAL_ERROR)
-    percentiles = (request.generator(name).permutation(request.draws) + 0.5) / request.draws
-    return np.exp(outlook.quantiles(percentiles))
-
-
 def _warnings(timeline: Timeline, record: _Record) -> tuple[str, ...]:
     sources = {
         "must_run_es_mw": "The Spanish balance (demand_es_mw, wind_es_mw, solar_es_mw,"
@@ -124,9 +113,9 @@ def _warnings(timeline: Timeline, record: _Record) -> tuple[str, ...]:
         "line_fr_mw": "net_import_fr_es_mw",
         "line_pt_mw": "net_import_pt_es_mw",
     }
-    filled = record.filled()
+    levels = record.levels()
     return tuple(
-        f"{source} {problem}; {name} = {filled[name][-1]:.0f} stands in."
+        f"{source} {problem}; {name} = {levels[name]:.0f} stands in."
         for name, source in sources.items()
         if (problem := timeline.shortfall(record.measured[name])) is not None
     )
@@ -136,7 +125,7 @@ DRIVER = Driver(
     name="must_run",
     description=(
         "Supply that runs whatever the price, measured as the rest of each zone's balance, with the"
-        " export to Morocco and the capacity of the lines. All persist from the last months."
+        " export to Morocco and the capacity of the lines. All hold the past year's level."
     ),
     factors=(),
     columns={

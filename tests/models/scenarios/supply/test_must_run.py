@@ -1,4 +1,3 @@
-import numpy as np
 import polars as pl
 import pytest
 
@@ -58,8 +57,15 @@ def test_supply_net_of_morocco_does_not_jump_when_that_flow_is_first_reported():
     morocco = pl.when(pl.col("time") >= PAST.start).then(-600)
     history = history_with(**SPAIN, **METERED, gas_es_mw=SWING, net_import_ma_es_mw=morocco)
     columns = must_run.simulate(history, request_for(draws=41)).columns
-    assert columns["export_ma_mw"] == pytest.approx(600)
-    assert np.median(columns["must_run_es_mw"]) == pytest.approx(REST_MW + 600, abs=1)
+    assert columns["export_ma_mw"] == pytest.approx(600 / 12)
+    assert columns["must_run_es_mw"] - columns["export_ma_mw"] == pytest.approx(REST_MW)
+
+
+def test_one_month_of_gas_at_full_load_does_not_move_the_level():
+    dear = pl.when(pl.col("time") >= PAST.start).then(5_000).otherwise(0)
+    columns = SPAIN | {"demand_es_mw": SPAIN["demand_es_mw"] + dear, "gas_es_mw": SWING + dear}
+    observed = observed_means(must_run.DRIVER, history_with(**columns, **METERED), PAST)
+    assert observed["must_run_es_mw"] == pytest.approx(REST_MW)
 
 
 def test_the_last_level_is_held_when_the_balance_ends():

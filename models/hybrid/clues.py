@@ -1,0 +1,53 @@
+"""What else was known at a month's origin that bears on the fundamental model's error."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from models.calendar import DayType, Month, day_types, hour_of_day
+from solvers.arrays import Floats, Integers
+
+_RECENT_HOURS = 28 * 24
+_SHAPE_HALF_LIFE_HOURS = 3 * 730
+_SLOTS = 48
+
+
+@dataclass(frozen=True)
+class Clues:
+    """The defaults mean that nothing is known.
+
+    Attributes:
+        level_error: The back-cast's mean error over its last four weeks, in reference costs.
+        shape_error: For each hour of the month, the recent error at that time of such a day.
+        recent_price: The mean price of those four weeks.
+        futures_price: The month's base-load quote.
+    """
+
+    level_error: float = 0.0
+    shape_error: Floats | float = 0.0
+    recent_price: float | None = None
+    futures_price: float | None = None
+
+
+def clues_for(month: Month, backcast: pl.DataFrame, futures_price: float | None) -> Clues:
+    """`backcast` holds the rows of that table for the month, oldest first."""
+    actual = backcast["actual_eur_mwh"].to_numpy()
+    errors = (actual - backcast["model_eur_mwh"].to_numpy()) / backcast[
+        "reference_cost_eur_mwh"
+    ].to_numpy()
+    weights = 0.5 ** (np.arange(len(errors))[::-1] / _SHAPE_HALF_LIFE_HOURS)
+    slots = _slots(backcast["time"])
+    by_slot = np.bincount(slots, weights * errors, _SLOTS)
+    by_slot /= np.maximum(np.bincount(slots, weights, _SLOTS), 1)
+    shape = by_slot[_slots(month.hours())]
+    return Clues(
+        level_error=float(errors[-_RECENT_HOURS:].mean()),
+        shape_error=shape - shape.mean(),
+        recent_price=float(actual[-_RECENT_HOURS:].mean()),
+        futures_price=futures_price,
+    )
+
+
+def _slots(times: pl.Series) -> Integers:
+    return hour_of_day(times) + np.where(day_types(times) == DayType.WORKING, 0, 24)

@@ -1,0 +1,72 @@
+import numpy as np
+import polars as pl
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import arrays
+
+from models.calendar import hour_of_day
+from models.forecast import LEVELS, Forecast
+from models.hybrid.clues import clues_for
+from models.hybrid.combination import equal_weights, mean_price
+from models.hybrid.zero_prices import near_zero_prices, settle
+from tests.models.hybrid.months import LIMITS, TARGET, examples_of
+
+
+def test_the_probability_below_zero_becomes_a_mass_shaped_like_past_low_prices():
+    latent = np.arange(-39.0, 60)[None, :]
+    quantiles = settle(latent, np.array([-5.0] * 25 + [0.0] * 75), LIMITS).quantiles[0]
+    assert quantiles[:9].tolist() == [-5] * 9
+    assert quantiles[11:40].tolist() == [0] * 29
+    assert quantiles[40:].tolist() == latent[0, 40:].tolist()
+
+
+def test_a_market_that_never_went_negative_is_not_forecast_to():
+    near_zero = near_zero_prices(examples_of(3))
+    assert settle(np.arange(-39.0, 60)[None, :], near_zero, LIMITS).quantiles.min() == 0
+
+
+@settings(derandomize=True, deadline=None, max_examples=50)
+@given(
+    arrays(float, (3, 99), elements=st.floats(-900, 900)),
+    arrays(float, 30, elements=st.floats(-600, 0.5)),
+)
+def test_settled_percentiles_never_cross_or_leave_the_limits(latent, near_zero):
+    quantiles = settle(np.sort(latent), np.sort(near_zero), (-500, 180.3)).quantiles
+    assert (np.diff(quantiles) >= 0).all()
+    assert -500 <= quantiles.min() <= quantiles.max() <= 180.3
+
+
+def test_equal_weights_average_each_percentile():
+    members = [Forecast.of_quantiles(scale * LEVELS[None, :]) for scale in (10, 20, 60)]
+    combined = equal_weights(members, LIMITS)
+    np.testing.assert_allclose(combined.quantiles[0], 30 * LEVELS)
+    assert combined.mean[0] == pytest.approx(15)
+
+
+@pytest.mark.parametrize(
+    ("together", "width"), [(True, 90), (False, 3.29 * 100 / (12 * 400) ** 0.5)]
+)
+def test_the_mean_price_spreads_as_the_hours_move_together(together, width):
+    uniform = Forecast.of_quantiles(np.tile(100 * LEVELS, (400, 1)))
+    noise = np.random.default_rng(0).standard_normal((500, 1 if together else 400))
+    draws = np.broadcast_to(noise, (500, 400))
+    mean = mean_price(uniform, draws, draws, [np.ones(400, dtype=bool)])
+    assert mean.mean[0] == pytest.approx(50)
+    assert (mean.percentile(95) - mean.percentile(5))[0] == pytest.approx(width, rel=0.1)
+
+
+def test_clues_split_the_back_cast_error_into_level_and_shape():
+    times = (TARGET - 2).hours()
+    backcast = pl.DataFrame(
+        {
+            "time": times,
+            "actual_eur_mwh": 55.0 + 24 * (hour_of_day(times) == 20),
+            "model_eur_mwh": 50.0,
+            "reference_cost_eur_mwh": 100.0,
+        }
+    )
+    clues = clues_for(TARGET, backcast, None)
+    assert (clues.level_error, clues.recent_price) == pytest.approx((0.06, 56))
+    evening = hour_of_day(TARGET.hours()) == 20
+    np.testing.assert_allclose(clues.shape_error, np.where(evening, 0.23, -0.01))
