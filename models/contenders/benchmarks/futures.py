@@ -48,7 +48,7 @@ def _relative_errors(history: History, month: Month) -> Floats:
     }
     if len(levels) < _FEWEST_QUOTED_MONTHS:
         levels = {past: float(recent_profile(history, past).mean()) for past in finished} | levels
-    errors = np.concatenate(
+    errors: Floats = np.concatenate(
         [
             (actual_prices(history, past) - _shaped(history, past, level)) / _scale(level)
             for past, level in levels.items()

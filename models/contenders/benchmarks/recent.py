@@ -30,7 +30,7 @@ def recent_profile(history: History, month: Month, column: str = PRICE) -> Float
     slots, values = _slots(recent["time"]), recent[column].to_numpy()
     counts = np.bincount(slots, minlength=_SLOTS)
     totals = np.bincount(slots, values, minlength=_SLOTS)
-    means = np.where(counts > 0, totals / counts.clip(min=1), values.mean())
+    means: Floats = np.where(counts > 0, totals / counts.clip(min=1), values.mean())
     return means[_slots(month.hours())]
 
 
@@ -40,5 +40,6 @@ def actual_prices(history: History, month: Month) -> Floats:
 
 def _slots(times: pl.Series) -> Integers:
     """Hours are alike if they share the clock time and are weekdays, Saturdays or Sundays."""
-    days_after_friday = (local(times).dt.weekday().to_numpy().astype(np.int64) - 5).clip(min=0)
+    weekday: Integers = local(times).dt.weekday().to_numpy().astype(np.int64)
+    days_after_friday: Integers = (weekday - 5).clip(min=0)
     return 24 * days_after_friday + hour_of_day(times)
