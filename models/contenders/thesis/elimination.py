@@ -12,22 +12,22 @@ from models.contenders.thesis.levels import TARGET_LEVELS, pinball
 from solvers.arrays import Floats
 from solvers.quantile_regression import fit_noncrossing
 
-# How precisely each level's coefficients are estimated, if errors are about normal.
-_PRECISION = np.exp(-(ndtri(TARGET_LEVELS) ** 2)) / (TARGET_LEVELS * (1 - TARGET_LEVELS))
+# The loss curves in proportion to the density at the quantile, taken here to be normal.
+_CURVATURE = np.exp(-(ndtri(TARGET_LEVELS) ** 2) / 2)
 _EXACT_FIT_LOSS = 1e-6
 
 
 class _Trial(NamedTuple):
     regressors: tuple[str, ...]
     criterion: float
-    significance: Floats  # proportional to each regressor's Wald statistic, summed over levels
+    significance: Floats  # about proportional to the loss that dropping each regressor would add
 
 
 def schwarz_criterion(residuals: Floats, coefficients: int) -> float:
-    """Equation 3.2, averaged over the target levels. `residuals` is hours × levels."""
+    """Equation 3.2 on the joint loss of the target levels. `residuals` is hours × levels."""
     rows = len(residuals)
-    loss = np.maximum(pinball(residuals, TARGET_LEVELS).mean(axis=0), _EXACT_FIT_LOSS)
-    return float(np.log(loss).mean() + coefficients * np.log(rows) / (2 * rows))
+    loss = max(pinball(residuals, TARGET_LEVELS).mean(), _EXACT_FIT_LOSS)
+    return float(np.log(loss) + coefficients * np.log(rows) / (2 * rows))
 
 
 def select_regressors(hours: Hours, candidates: Sequence[str]) -> tuple[str, ...]:
@@ -36,19 +36,22 @@ def select_regressors(hours: Hours, candidates: Sequence[str]) -> tuple[str, ...
     One statistic of the fundamental price always stays, so that the regression is not spurious.
     """
     best = _try(hours, without_collinear(hours, candidates))
-    while removable := _removable(best.regressors):
-        significance = dict(zip(best.regressors, best.significance, strict=True))
-        weakest = min(removable, key=significance.__getitem__)
-        smaller = _try(hours, tuple(name for name in best.regressors if name != weakest))
-        if smaller.criterion >= best.criterion:
-            break
-        best = smaller
+    batch = len(best.regressors) // 2
+    # Several go at once while that pays, which saves about half of the fits.
+    while dropped := _weakest_first(best)[:batch]:
+        smaller = _try(hours, tuple(name for name in best.regressors if name not in dropped))
+        if smaller.criterion < best.criterion:
+            best, batch = smaller, max(len(dropped) // 2, 1)
+        else:
+            batch = len(dropped) // 2
     return best.regressors
 
 
-def _removable(regressors: Sequence[str]) -> list[str]:
-    prices = [name for name in regressors if name.startswith("price_")]
-    return [name for name in regressors if [name] != prices]
+def _weakest_first(trial: _Trial) -> list[str]:
+    """All regressors but the strongest statistic of the price."""
+    ranked = [trial.regressors[index] for index in np.argsort(trial.significance, kind="stable")]
+    kept = [name for name in ranked if name.startswith("price_")][-1:]
+    return [name for name in ranked if name not in kept]
 
 
 def _try(hours: Hours, regressors: tuple[str, ...]) -> _Trial:
@@ -57,5 +60,5 @@ def _try(hours: Hours, regressors: tuple[str, ...]) -> _Trial:
     centre = design.mean(axis=0)
     planes = fit_noncrossing(design, hours.response, TARGET_LEVELS, lower=centre, upper=centre)
     criterion = schwarz_criterion(hours.response[:, None] - design @ planes.T, design.shape[1])
-    significance = _PRECISION @ planes**2 / np.diag(np.linalg.pinv(design.T @ design))
+    significance = _CURVATURE @ planes**2 / np.diag(np.linalg.pinv(design.T @ design))
     return _Trial(regressors, criterion, significance[1:])

@@ -19,7 +19,8 @@ DENSITY_LEVELS = (
 def at_every_level(values: Floats, levels: Floats) -> Floats:
     """Interpolates each row in normal scores, which is exact for a normal distribution."""
     shares = [np.interp(ndtri(LEVELS), ndtri(levels), knot) for knot in np.eye(len(levels))]
-    return values @ np.array(shares)
+    filled: Floats = values @ np.array(shares)
+    return filled
 
 
 def as_forecast(evidence: Evidence, latent: Floats, levels: Floats) -> Forecast:

@@ -24,9 +24,9 @@ _SCALE: Specification = {**_LOCATION, "sigma": ("price_p01", "price_mean", "wind
 _SHAPE: Specification = {**_SCALE, "nu": ("price_p01", "price_p30"), "tau": ("price_p99",)}
 SPECIFICATIONS = (_LOCATION, _SCALE, _SHAPE)
 
-_FOLDS = 3
+_FOLDS = 2
 _VALIDATION_HOURS = 600
-_FITTING_HOURS = 1800
+_FITTING_HOURS = 1000
 # Keeps BCPE's responses clear of the edge of its support. The other families only move with it.
 _SHIFT = 1.0
 
@@ -87,16 +87,18 @@ class DensityModel:
 
 
 def select_specification(family: Family, hours: Hours) -> Specification:
-    """The one of least validated deviance, among those that can be fitted on every fold."""
-    validated, failures = [], []
-    for specification in SPECIFICATIONS:
+    """Grows the specification for as long as its validated deviance falls."""
+    best, *richer = SPECIFICATIONS
+    least = validated_deviance(family, best, hours)
+    for specification in richer:
         try:
-            validated.append((validated_deviance(family, specification, hours), specification))
-        except FitError as failure:
-            failures.append(failure)
-    if not validated:
-        raise failures[0]
-    return min(validated, key=lambda scored: scored[0])[1]
+            deviance = validated_deviance(family, specification, hours)
+        except FitError:
+            break  # What cannot be fitted on a fold has not shown itself better.
+        if deviance >= least:
+            break
+        best, least = specification, deviance
+    return best
 
 
 def validated_deviance(family: Family, specification: Specification, hours: Hours) -> float:
