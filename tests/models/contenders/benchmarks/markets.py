@@ -34,6 +34,7 @@ def simulated_column(month, column):
     return simulated_tables()["hourly"].filter(inside)[column].to_numpy()
 
 
+@cache
 def outlook_of(month, limits=(-500.0, 4000.0)):
     """The weather is foreseen. The equilibrium's results are NaN or absent, to expose any use."""
     demand, wind, solar = weather = [simulated_column(month, name) for name in WEATHER]

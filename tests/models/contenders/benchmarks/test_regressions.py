@@ -1,4 +1,5 @@
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
@@ -20,6 +21,7 @@ NORMAL = stats.norm(scale=5)
 SKEWED = stats.gumbel_r(scale=5)
 
 
+@cache
 def linear_market(law):
     """Evidence in which equation 3.14 holds with errors of that law, and the true percentiles."""
     evidence = evidence_of(simulated_tables(), months=12)
