@@ -1,0 +1,1 @@
+"""Scores of probabilistic forecasts, their summaries, and tests of their differences."""
