@@ -31,11 +31,12 @@ def declare(
     settings: ModelSettings,
     partitions: dg.PartitionsDefinition,
     backfill_policy: dg.BackfillPolicy | None = None,
+    training_months: int | None = None,
 ) -> dg.AssetsDefinition:
     """The asset that `run` computes, with all that follows from the stage."""
     # The last training month ends at the origin, two partitions back.
     window = dg.TimeWindowPartitionMapping(
-        start_offset=-settings.recalibration.training_months - 1,
+        start_offset=-(training_months or settings.recalibration.training_months) - 1,
         allow_nonexistent_upstream_partitions=True,
     )
     upstream = [
@@ -65,7 +66,9 @@ def stamp_metadata(stamp: Stamp) -> dict[str, Any]:
     }
 
 
-def monthly_asset(stage: Stage, make: Make, settings: ModelSettings) -> dg.AssetsDefinition:
+def monthly_asset(
+    stage: Stage, make: Make, settings: ModelSettings, training_months: int | None = None
+) -> dg.AssetsDefinition:
     def run(context: dg.AssetExecutionContext, home: HomeResource) -> Iterator[Any]:
         month = Month.parse(context.partition_key)
         with faults_as_failures():
@@ -93,7 +96,7 @@ def monthly_asset(stage: Stage, make: Make, settings: ModelSettings) -> dg.Asset
         )
         yield check_result(problems)
 
-    return declare(run, stage, settings, MONTHS)
+    return declare(run, stage, settings, MONTHS, training_months=training_months)
 
 
 def _make(stage: Stage, make: Make, workspace: Workspace, month: Month) -> Product:

@@ -8,6 +8,7 @@ from functools import lru_cache
 from itertools import groupby
 
 from assets.calibration import CALIBRATION
+from assets.comparison import COMPARISON, months_for_comparison
 from assets.equilibrium import EQUILIBRIUM, missing_draws
 from assets.fan_out import process_pool
 from assets.forecast_graph import RESULT_TABLES
@@ -39,8 +40,13 @@ class Outcome:
     failures: dict[Month, str]
 
 
-def bring_up_to_date(home: Home, settings: Settings, months: Sequence[Month]) -> Outcome:
-    """A failed month stops only itself and the months that learn from it."""
+def bring_up_to_date(
+    home: Home, settings: Settings, months: Sequence[Month], *, compare: bool = False
+) -> Outcome:
+    """A failed month stops only itself and the months that learn from it.
+
+    With `compare`, the forecasts of the comparison are made too.
+    """
     publish_catalog(home, RESULT_TABLES)
     workspace = Workspace(home, settings)
     with counting("Checking what is stored", len(months)) as done:
@@ -48,6 +54,8 @@ def bring_up_to_date(home: Home, settings: Settings, months: Sequence[Month]) ->
         for month in months:
             if not all(workspace.is_current(stage, month) for stage in (FUNDAMENTAL, *_HYBRID)):
                 needs[month] = {month, *months_to_learn_from(workspace, month)}
+            if compare and not workspace.is_current(COMPARISON, month):
+                needs.setdefault(month, {month}).update(months_for_comparison(workspace, month))
             done()
     unsolved = [
         m for m in sorted(set().union(*needs.values())) if not workspace.is_current(FUNDAMENTAL, m)
@@ -62,6 +70,8 @@ def bring_up_to_date(home: Home, settings: Settings, months: Sequence[Month]) ->
         failures = _for_each(title, _make_fundamental, unsolved, home, settings, pool)
         ready = [month for month, needed in needs.items() if not needed & failures.keys()]
         failures |= _for_each("Fitting densities", _make_hybrid, ready, home, settings, pool)
+        if compare:
+            failures |= _for_each("Fitting the rivals", _make_rivals, ready, home, settings, pool)
     return Outcome([month for month in ready if month not in failures], failures)
 
 
@@ -112,6 +122,10 @@ def _make_fundamental(runner: Runner, month: Month) -> None:
 
 def _make_hybrid(runner: Runner, month: Month) -> None:
     _make_outdated(runner, month, _HYBRID)
+
+
+def _make_rivals(runner: Runner, month: Month) -> None:
+    _make_outdated(runner, month, [COMPARISON])
 
 
 def _make_outdated(runner: Runner, month: Month, stages: Sequence[Stage]) -> None:

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from dagster_project.commands.demo import demo
+from dagster_project.commands.evaluate import evaluate
 from dagster_project.commands.export import export
 from dagster_project.commands.forecast import backfill, forecast
 from dagster_project.commands.import_files import import_files
@@ -25,6 +26,7 @@ app.command()(pull)
 app.command()(forecast)
 app.command()(backfill)
 app.command()(export)
+app.command()(evaluate)
 app.command()(sql)
 app.command()(ui)
 

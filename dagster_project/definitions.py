@@ -4,11 +4,12 @@ import warnings
 
 import dagster as dg
 
-from assets.forecast_graph import forecast_assets
+from assets.forecast_graph import evaluation_assets, forecast_assets
 from assets.history import history_assets
 from assets.pulls import pull_assets
 from assets.resources import Cores, HomeResource
 from assets.services import Services
+from dagster_project.jobs import jobs
 from dagster_project.settings import Settings, load_settings
 from warehouse.home import Home
 
@@ -17,7 +18,13 @@ def build_definitions(home: Home, settings: Settings) -> dg.Definitions:
     # Single-run backfills and partition windows are marked beta, which a user can do nothing about.
     warnings.filterwarnings("ignore", category=dg.BetaWarning)
     return dg.Definitions(
-        assets=[*pull_assets(), *history_assets(), *forecast_assets(settings)],
+        assets=[
+            *pull_assets(),
+            *history_assets(),
+            *forecast_assets(settings),
+            *evaluation_assets(settings),
+        ],
+        jobs=list(jobs()),
         resources={
             "home": HomeResource(root=str(home.root)),
             "cores": Cores(workers=settings.run.workers),

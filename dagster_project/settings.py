@@ -5,7 +5,8 @@ import tomllib
 from pydantic import Field, ValidationError
 
 from dagster_project.errors import CommandError
-from models.settings import ModelSettings, Section
+from models.contenders.settings import StudySettings
+from models.settings import Section
 from warehouse.home import Home
 from warehouse.sources.clients.settings import PullSettings
 
@@ -16,7 +17,7 @@ class RunSettings(Section):
     workers: int = Field(default=0, ge=0, le=256)
 
 
-class Settings(ModelSettings):
+class Settings(StudySettings):
     """The whole file."""
 
     run: RunSettings = RunSettings()

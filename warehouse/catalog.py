@@ -20,6 +20,7 @@ from warehouse.provenance import ensure_provenance, provenance_view
 from warehouse.result_tables import FORECAST_TABLES
 from warehouse.results import STAMP_COLUMNS
 from warehouse.schema import Column, Table
+from warehouse.score_tables import HOURLY_SCORES, score_views
 
 
 def literal(text: str | Path) -> str:
@@ -45,6 +46,8 @@ def statements(home: Home, results: Sequence[Table]) -> list[str]:
         # The view takes its columns from the first file, so a damaged partition cannot break it.
         first = unglobbed(_placeholder(folder, columns))
         sql += _view(table, columns, first, f"{unglobbed(folder)}/**/*.parquet")
+    if HOURLY_SCORES in results:
+        sql += score_views()
     return [*sql, *_prices(), *_forecasts()]
 
 

@@ -26,7 +26,7 @@ def _crossing(percentiles: list[str]) -> dict[str, pl.Expr]:
     return {"the percentiles cross": ordered != ordered.list.sort()}
 
 
-def _forecast(name: str, description: str) -> Table:
+def _forecast(name: str, description: str, *, within_limits: bool = True) -> Table:
     limits = (
         _number("price_floor_eur_mwh", "The market's lowest allowed price"),
         _number("price_cap_eur_mwh", "The market's highest allowed price"),
@@ -34,7 +34,9 @@ def _forecast(name: str, description: str) -> Table:
     outside = (pl.col("p01") < pl.col("price_floor_eur_mwh")) | (
         pl.col("p99") > pl.col("price_cap_eur_mwh")
     )
-    rules = _crossing(PERCENTILE_COLUMNS) | {"a percentile is outside the price limits": outside}
+    rules = _crossing(PERCENTILE_COLUMNS)
+    if within_limits:
+        rules["a percentile is outside the price limits"] = outside
     values = (*_distribution(PERCENTILE_COLUMNS, "EUR/MWh"), *limits)
     return Table(name, description, (_MODEL, TIME), values, rules)
 
@@ -63,8 +65,8 @@ BACKCAST = Table(
 
 _DISPATCH = {
     "demand": "Demand",
-    "wind": "Wind available",
-    "solar": "Solar available",
+    "wind": "Wind offered",
+    "solar": "Solar offered",
     "curtailed": "Output curtailed",
     "nuclear": "Nuclear output",
     "must_run": "Cogeneration and other small output",
@@ -148,6 +150,27 @@ MONTH_PRICES = Table(
     _crossing(PERCENTILE_COLUMNS),
 )
 
+# A benchmark is stored as it is defined, and some know nothing of price limits.
+COMPARISON_FORECASTS = _forecast(
+    "comparison_forecasts",
+    "One row a contender and hour: its forecast of the Spanish price.",
+    within_limits=False,
+)
+REGRESSION_DIAGNOSTICS = Table(
+    "regression_diagnostics",
+    "One row a test of collinearity, stationarity or cointegration on the training months.",
+    (
+        Column("test", "Its name", pl.String()),
+        Column("subject", "The model or series that it tests", pl.String()),
+    ),
+    (
+        Column("statistic", "Its value, unless that is infinite"),
+        Column("p_value", "Where the test gives one", minimum=0, maximum=1),
+        Column("critical_value", "Where it gives no p-value"),
+        Column("passed", "Whether the regression's assumption holds", pl.Boolean(), required=True),
+    ),
+)
+
 FAILURES = Table(
     "failures",
     "One row a solve or fit that failed and has not succeeded since.",
@@ -163,4 +186,5 @@ FORECAST_TABLES = (
     RECALIBRATED_QUANTILES,
     PARAMETRIC_DENSITIES,
     COMBINED_DENSITY,
+    COMPARISON_FORECASTS,
 )

@@ -8,7 +8,7 @@ import typer
 from dagster_project.commands.months import From, To, month_range
 from dagster_project.errors import CommandError
 
-_MODELS = "published, fundamental, hm2, or a density family: sep2, sep3, st3, bcpe."
+_MODELS = "published, fundamental, or any other model that `mibelcast evaluate` lists."
 
 
 def export(
@@ -20,7 +20,7 @@ def export(
     """Write each hour's mean and 99 percentiles, in EUR/MWh, with times in UTC."""
     import polars as pl
 
-    from assets.hybrid import MODELS
+    from assets.comparison import COMPARISON, stage_of_model
     from assets.stage import Workspace
     from dagster_project.session import SIMULATED_LABEL, open_home, output, warn
     from dagster_project.settings import load_settings
@@ -30,9 +30,11 @@ def export(
 
     months, home, model = month_range(first, last), open_home(), model.lower()
     require_format(out)
-    if model not in MODELS:
-        raise CommandError(f"There is no model {model!r}. Choose from {', '.join(MODELS)}.")
-    stage = MODELS[model]
+    stages = stage_of_model()
+    if model not in stages:
+        raise CommandError(f"There is no model {model!r}. Choose from {', '.join(stages)}.")
+    stage = stages[model]
+    remedy = "evaluate --compare" if stage is COMPARISON else "backfill"
     table = stage.tables[0]
     about = {"model": model, "unit": "EUR/MWh", "zone": "ES", "time": "UTC, start of the hour"}
     frames = []
@@ -40,18 +42,21 @@ def export(
         if (stamp := read_stamp(home, table, str(month))) is None:
             raise CommandError(
                 f"There is no forecast for {month}. "
-                f"Make it with `mibelcast backfill --from {first} --to {last}`."
+                f"Make it with `mibelcast {remedy} --from {first} --to {last}`."
             )
         frames.append(read_partition(home, table, str(month)).filter(model=model))
         if frames[-1].is_empty():
-            raise CommandError(f"The {model} fit failed for {month}. The view `failures` says why.")
+            raise CommandError(
+                f"There is no {model} forecast for {month}. If its fit failed, the view `failures` "
+                "says why. Otherwise the settings leave it out, or it lacks its data."
+            )
         about[str(month)] = f"origin {stamp.origin.isoformat()}, fingerprint {stamp.fingerprint}"
 
     workspace = Workspace(home, load_settings(home))
     if stale := [str(month) for month in months if not workspace.is_current(stage, month)]:
         warn(
             f"Stale, and exported as stored: {', '.join(stale)}. Data, settings or code have "
-            "changed since. `mibelcast backfill` makes them again."
+            f"changed since. `mibelcast {remedy}` makes them again."
         )
     rows = pl.concat(frames).select("time", pl.col("mean", *PERCENTILE_COLUMNS).round(3) + 0.0)
     if home.simulated:

@@ -1,0 +1,120 @@
+"""The comparison: the forecasts of the thesis's models and of the benchmarks."""
+
+from dataclasses import asdict
+from typing import cast
+
+import dagster as dg
+import numpy as np
+import polars as pl
+
+from assets.forecast_rows import forecast_rows
+from assets.fundamental import FUNDAMENTAL
+from assets.hybrid import MODELS, load_examples, load_outlook, months_to_learn_from
+from assets.monthly import monthly_asset
+from assets.stage import Product, Stage, Workspace
+from models.calendar import Month
+from models.contenders.contender import Contender, Evidence
+from models.contenders.settings import StudySettings
+from models.errors import FitError, ModelError
+from models.forecast import Forecast
+from solvers.errors import SolverError
+from warehouse.history_tables import HOURLY, POWER_FUTURES
+from warehouse.result_tables import COMPARISON_FORECASTS, REGRESSION_DIAGNOSTICS
+
+# The last two are how numerical libraries give up, which must not cost the other models' work.
+_FIT_FAULTS = (ModelError, SolverError, ArithmeticError, ValueError)
+
+COMPARISON = Stage(
+    tables=(COMPARISON_FORECASTS, REGRESSION_DIAGNOSTICS),
+    group="evaluation",
+    description="The thesis's models and the benchmarks, on what was known at the month's origin. "
+    "The published forecast needs none of them.",
+    code=(
+        __name__,
+        "models.contenders",
+        "models.densities",
+        "models.futures",
+        "models.hybrid.outlook",
+        "models.hybrid.zero_prices",
+        "models.readiness",
+        "solvers.block_tridiagonal",
+        "solvers.frisch_newton",
+        "solvers.quantile_regression",
+    ),
+    sections=("comparison",),
+    upstream=(FUNDAMENTAL,),
+    learns_from=FUNDAMENTAL,
+    history=(HOURLY, POWER_FUTURES),
+)
+
+
+def comparison_asset(settings: StudySettings) -> dg.AssetsDefinition:
+    return monthly_asset(COMPARISON, _make, settings, settings.comparison.training_months)
+
+
+def stage_of_model() -> dict[str, Stage]:
+    """The stage that holds each model's forecast, by the name that `export --model` takes."""
+    from models.contenders.registry import CONTENDERS
+
+    return MODELS | dict.fromkeys(CONTENDERS, COMPARISON)
+
+
+def months_for_comparison(workspace: Workspace, month: Month) -> list[Month]:
+    return months_to_learn_from(_with_comparison_window(workspace), month)
+
+
+def _make(workspace: Workspace, month: Month) -> Product:
+    # Imported here, so that no other run waits for the contenders' libraries to load.
+    from models.contenders.registry import CONTENDERS
+    from models.contenders.thesis.diagnostics import diagnose
+
+    examples = load_examples(_with_comparison_window(workspace), month)
+    evidence = Evidence(workspace.history(month), load_outlook(workspace, month), examples)
+    forecasts, failures, diagnostics = {}, {}, []
+    for name in dict.fromkeys(_settings(workspace).comparison.models or CONTENDERS):
+        try:
+            if forecast := _checked_forecast(CONTENDERS[name], evidence):
+                forecasts[name] = forecast
+        except _FIT_FAULTS as fault:
+            failures[name] = str(fault) or type(fault).__name__
+    try:
+        diagnostics = [asdict(result) for result in diagnose(evidence)]
+    except _FIT_FAULTS as fault:
+        failures["diagnostics"] = str(fault) or type(fault).__name__
+
+    limits = evidence.outlook.limits
+    rows = [forecast_rows(forecast, name, month, limits) for name, forecast in forecasts.items()]
+    return Product(
+        [
+            pl.concat(map(COMPARISON_FORECASTS.conform, rows or [COMPARISON_FORECASTS.empty()])),
+            pl.DataFrame(diagnostics, REGRESSION_DIAGNOSTICS.dtypes).with_columns(
+                pl.when(pl.col("statistic").is_finite()).then("statistic")
+            ),
+        ],
+        {"models": ", ".join(forecasts), "training months": len(examples)},
+        warnings=[f"{name} failed. The view `failures` says why." for name in failures],
+        failures=failures,
+    )
+
+
+def _checked_forecast(contender: Contender, evidence: Evidence) -> Forecast | None:
+    """The table's own check would refuse the whole month for one model's fault."""
+    forecast = contender.forecast(evidence)
+    if forecast is not None:
+        if not (np.isfinite(forecast.quantiles).all() and np.isfinite(forecast.mean).all()):
+            raise FitError("Its forecast is not finite in every hour.")
+        if (np.diff(forecast.quantiles) < 0).any():
+            raise FitError("Its percentiles cross.")
+    return forecast
+
+
+def _with_comparison_window(workspace: Workspace) -> Workspace:
+    """Chooses and loads training months as the recalibration does, only more of them."""
+    settings = _settings(workspace)
+    window = {"training_months": settings.comparison.training_months}
+    recalibration = settings.recalibration.model_copy(update=window)
+    return Workspace(workspace.home, settings.model_copy(update={"recalibration": recalibration}))
+
+
+def _settings(workspace: Workspace) -> StudySettings:
+    return cast("StudySettings", workspace.settings)

@@ -1,0 +1,39 @@
+"""The jobs. A job's assets share their partitions, so the draws split the forecast into three."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import dagster as dg
+
+from assets.comparison import COMPARISON
+from assets.equilibrium import EQUILIBRIUM
+from assets.fundamental import FUNDAMENTAL
+from assets.scenarios import DESIGN
+from assets.scores import SCORES
+
+
+def jobs() -> Iterator[Any]:
+    named = dg.AssetSelection.assets
+    yield dg.define_asset_job(
+        "forecast_inputs",
+        named(DESIGN.name, *(stage.name for stage in EQUILIBRIUM.upstream)),
+        description="Step 1 of a forecast: the month's scenarios and calibration.",
+    )
+    yield dg.define_asset_job(
+        "forecast_draws",
+        named(EQUILIBRIUM.name),
+        description="Step 2 of a forecast: the equilibrium of each draw.",
+    )
+    yield dg.define_asset_job(
+        "published_forecast",
+        dg.AssetSelection.groups(FUNDAMENTAL.group),
+        description="Step 3 of a forecast: from the draws to the published distribution.",
+    )
+    yield dg.define_asset_job(
+        "comparison",
+        named(COMPARISON.name),
+        description="The forecasts of the thesis's models and of the benchmarks.",
+    )
+    yield dg.define_asset_job(
+        "scoring", named(SCORES.name), description="The scores of every stored forecast."
+    )

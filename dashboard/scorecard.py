@@ -1,0 +1,48 @@
+"""The result of an evaluation, as its tables and charts take it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import polars as pl
+
+
+@dataclass(frozen=True)
+class Scorecard:
+    """The summaries of some months' scores.
+
+    Attributes:
+        months: Those that were scored, in order.
+        headline: The model with which the others are compared, beside the reference.
+        label: What every output must say first, as for a simulated market, or nothing.
+        by_model: Sorted by pinball ratio, the best first.
+    """
+
+    months: Sequence[str]
+    headline: str
+    reference: str
+    label: str
+    by_model: pl.DataFrame
+    by_year: pl.DataFrame
+    by_hour: pl.DataFrame
+    pairs: pl.DataFrame
+    futures: pl.DataFrame
+    relative_performance: pl.DataFrame
+    pit: pl.DataFrame
+
+    @property
+    def models(self) -> list[str]:
+        return self.by_model["model"].to_list()
+
+    @property
+    def period(self) -> str:
+        first, last = self.months[0], self.months[-1]
+        return first if first == last else f"{first} to {last}, {len(self.months)} months"
+
+    @property
+    def partial(self) -> dict[str, int]:
+        """The models that lack some of the months, and how many each has."""
+        fewer = self.by_model.filter(pl.col("months") < len(self.months))
+        return dict(fewer.select("model", "months").iter_rows())
+
+    def name(self, model: str) -> str:
+        return f"{model}*" if model in self.partial else model

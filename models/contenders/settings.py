@@ -1,0 +1,30 @@
+"""The settings of the comparison. No stage of the published forecast reads them."""
+
+from typing import Annotated
+
+from pydantic import AfterValidator, Field
+
+from models.settings import ModelSettings, Section
+
+
+def _contender(name: str) -> str:
+    from models.contenders.registry import CONTENDERS  # Only a comparison needs them loaded.
+
+    if name not in CONTENDERS:
+        raise ValueError(f"choose from {', '.join(CONTENDERS)}")
+    return name
+
+
+class ComparisonSettings(Section):
+    """Without `models`, every contender runs."""
+
+    models: tuple[Annotated[str, AfterValidator(_contender)], ...] | None = Field(
+        default=None, min_length=1
+    )
+    training_months: int = Field(default=48, ge=3, le=120)
+
+
+class StudySettings(ModelSettings):
+    """The settings of the published forecast and of its rivals."""
+
+    comparison: ComparisonSettings = ComparisonSettings()
