@@ -40,6 +40,7 @@ COMPARISON = Stage(
         "solvers.block_tridiagonal",
         "solvers.frisch_newton",
         "solvers.quantile_regression",
+        "solvers.row_screening",
     ),
     sections=("comparison",),
     upstream=(FUNDAMENTAL,),

@@ -7,11 +7,11 @@ import polars as pl
 
 from assets.forecast_graph import RESULT_TABLES
 from assets.fundamental import FUNDAMENTAL_MODEL
-from assets.hybrid import PUBLISHED_MODEL
+from assets.hybrid import MODELS, PUBLISHED_MODEL
 from assets.scores import REFERENCE_MODEL, SCORES, ScoringWorkspace
 from dagster_project.progress import counting
 from dagster_project.runner import Runner
-from dagster_project.session import SIMULATED_LABEL
+from dagster_project.session import SIMULATED_LABEL, messages
 from dagster_project.settings import Settings
 from dashboard.scorecard import Scorecard
 from models.calendar import Month
@@ -22,6 +22,8 @@ from warehouse.home import Home
 from warehouse.results import read_partition
 from warehouse.schema import Table
 from warehouse.score_tables import HOURLY_SCORES, MEAN_PRICE_SCORES
+
+_FEATURED_RIVALS = 3
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,8 @@ def score_months(home: Home, settings: Settings, months: Sequence[Month]) -> Sco
             done()
     if outdated:
         span = outdated[0], outdated[-1]
-        Runner(home, settings).materialize([SCORES.name], partition_range=span)
+        with messages.status(f"Scoring {span[0]} to {span[1]}"):
+            Runner(home, settings).materialize([SCORES.name], partition_range=span)
     return Scoring(
         scored,
         without_forecast=[month for month in months if month not in stored],
@@ -69,12 +72,14 @@ def load_scorecard(home: Home, months: Sequence[Month]) -> Scorecard:
         )
 
     scores = load(HOURLY_SCORES)
+    by_model = summarise(scores).sort("pinball_ratio", "model")
     return Scorecard(
         months=[str(month) for month in months],
         headline=PUBLISHED_MODEL,
         reference=REFERENCE_MODEL,
+        featured=_featured(by_model, len(months)),
         label=SIMULATED_LABEL if home.simulated else "",
-        by_model=summarise(scores).sort("pinball_ratio", "model"),
+        by_model=by_model,
         by_year=summarise(scores, ["year"]),
         by_hour=summarise(scores, ["hour"]),
         pairs=pairwise(scores),
@@ -82,3 +87,10 @@ def load_scorecard(home: Home, months: Sequence[Month]) -> Scorecard:
         relative_performance=relative_performance(scores, FUNDAMENTAL_MODEL),
         pit=pit_histogram(scores),
     )
+
+
+def _featured(ranking: pl.DataFrame, months: int) -> list[str]:
+    """Our first and last stages, and the best rivals that cover every month."""
+    ours = [model for model in (PUBLISHED_MODEL, FUNDAMENTAL_MODEL) if model in ranking["model"]]
+    complete = ranking.filter(months=months)["model"]
+    return [*ours, *[model for model in complete if model not in MODELS][:_FEATURED_RIVALS]]

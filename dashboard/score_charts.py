@@ -3,7 +3,7 @@
 import polars as pl
 
 from dashboard.scorecard import Scorecard
-from dashboard.svg import COLOURS, Points, dot_chart, line_chart
+from dashboard.svg import Points, dot_chart, line_chart
 
 _BANDS = (50, 90, 98)
 
@@ -52,7 +52,4 @@ def score_charts(card: Scorecard) -> dict[str, str]:
 
 
 def _lines(card: Scorecard, rows: pl.DataFrame, x: str, y: str) -> dict[str, Points]:
-    """The headline model, and the best of those that cover every month."""
-    rivals = [m for m in card.models if m not in (card.headline, card.reference, *card.partial)]
-    featured = [m for m in (card.headline, *rivals) if m in card.models][: len(COLOURS)]
-    return {model: rows.filter(model=model).select(x, y).rows() for model in featured}
+    return {model: rows.filter(model=model).select(x, y).rows() for model in card.featured}

@@ -13,6 +13,7 @@ class Scorecard:
     Attributes:
         months: Those that were scored, in order.
         headline: The model with which the others are compared, beside the reference.
+        featured: The few models that a chart of lines has room for.
         label: What every output must say first, as for a simulated market, or nothing.
         by_model: Sorted by pinball ratio, the best first.
     """
@@ -20,6 +21,7 @@ class Scorecard:
     months: Sequence[str]
     headline: str
     reference: str
+    featured: Sequence[str]
     label: str
     by_model: pl.DataFrame
     by_year: pl.DataFrame

@@ -52,7 +52,7 @@ def against_futures(means: pl.DataFrame) -> pl.DataFrame:
         )
         errors = abs(ours).mean(), abs(theirs).mean(), ours.mean(), theirs.mean()
         # Rounded, so that a model that repeats the quote does not differ from it by arithmetic.
-        verdict = _test(abs(ours).round(6), abs(theirs).round(6), _ordinals(rows))
+        verdict = _test(np.abs(ours).round(6), np.abs(theirs).round(6), _ordinals(rows))
         models.append((model, rows.height, *errors, *verdict))
     return pl.DataFrame(models, _FUTURES | _VERDICT, orient="row").sort("mae_eur_mwh", "model")
 

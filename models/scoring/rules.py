@@ -20,7 +20,7 @@ def pinball(forecast: Forecast, actual: Floats) -> Floats:
 def crps(forecast: Forecast, actual: Floats) -> Floats:
     """Exact for the distribution that has all its probability on the percentiles."""
     middles = _MASS.cumsum() - _MASS / 2
-    return 2 * _quantile_losses(forecast, actual, middles) @ _MASS
+    return np.asarray(2 * _quantile_losses(forecast, actual, middles) @ _MASS)
 
 
 def winkler(forecast: Forecast, actual: Floats, band: int) -> Floats:

@@ -1,4 +1,4 @@
-"""The comparison and the scores. Most commands run in this process, where faults can be planted."""
+"""The comparison and the scores. Commands run in this process, where faults can be planted."""
 
 from dataclasses import replace
 from xml.etree import ElementTree
@@ -22,7 +22,7 @@ from models.contenders.registry import CONTENDERS
 from models.contenders.thesis.registry import THESIS_MODELS
 from models.errors import FitError
 from models.forecast import LEVELS, Forecast
-from tests.pipeline.small_home import MONTH, market, mibelcast
+from tests.pipeline.small_home import MONTH, market
 from warehouse.history import read_history, write_history
 from warehouse.history_tables import HOURLY, POWER_FUTURES
 from warehouse.home import Home
@@ -59,7 +59,7 @@ def change_prices(home, where, price):
 
 def test_stored_models_are_scored_and_the_views_agree_with_the_files(home, tmp_path):
     out = tmp_path / "scores"
-    done = mibelcast(home, "evaluate", "--from", MONTH - 2, "--to", MONTH + 2, "--out", out)
+    done = run(home, "evaluate", "--from", MONTH - 2, "--to", MONTH + 2, "--out", out)
     assert f"No forecast for {MONTH - 1}, {MONTH + 1} to {MONTH + 2}" in done.stderr
     assert "Stale" not in done.stderr
     assert "Of the 2 months" in done.stdout
