@@ -4,12 +4,12 @@ import numpy as np
 import polars as pl
 
 from assets.scenarios import SCENARIO_CODE
-from assets.stage import MODEL_INPUTS, Make, Product, Stage, Workspace
+from assets.stage import MARKET_INPUTS, Make, Product, Stage, Workspace
 from models.calendar import Month
 from models.market.behaviour import parameters_for
 from models.market.calibration import calibrate, calibration_months
 from models.market.case import strategic_companies
-from models.readiness import require_inputs
+from models.readiness import late_series, require_inputs
 from models.scenarios.registry import observe
 from warehouse import result_tables
 
@@ -29,7 +29,7 @@ CALIBRATION = Stage(
         "solvers.template",
     ),
     sections=("market", "solver"),
-    history=MODEL_INPUTS,
+    history=MARKET_INPUTS,
 )
 
 
@@ -77,7 +77,7 @@ def _make(workspace: Workspace, month: Month) -> Product:
         for past, solved in zip(fit.months, fit.solved, strict=True)
         for failure in solved.failures
     ]
-    return Product([parameters, backcast], metadata, warnings)
+    return Product([parameters, backcast], metadata, [*late_series(history), *warnings])
 
 
 MAKERS: dict[Stage, Make] = {CALIBRATION: _make}

@@ -9,7 +9,7 @@ import polars as pl
 
 from assets.forecast_rows import forecast_rows
 from assets.fundamental import FUNDAMENTAL
-from assets.hybrid import MODELS, load_examples, load_outlook, months_to_learn_from
+from assets.hybrid import LEARNING_CODE, MODELS, load_examples, load_outlook
 from assets.monthly import monthly_asset
 from assets.stage import Product, Stage, Workspace
 from models.calendar import Month
@@ -29,22 +29,10 @@ COMPARISON = Stage(
     group="evaluation",
     description="The thesis's models and the benchmarks, on what was known at the month's origin. "
     "The published forecast needs none of them.",
-    code=(
-        __name__,
-        "models.contenders",
-        "models.densities",
-        "models.futures",
-        "models.hybrid.outlook",
-        "models.hybrid.zero_prices",
-        "models.readiness",
-        "solvers.block_tridiagonal",
-        "solvers.frisch_newton",
-        "solvers.quantile_regression",
-        "solvers.row_screening",
-    ),
+    code=(__name__, *LEARNING_CODE, "models.contenders", "models.densities"),
     sections=("comparison",),
     upstream=(FUNDAMENTAL,),
-    learns_from=FUNDAMENTAL,
+    learns_from=(FUNDAMENTAL,),
     history=(HOURLY, POWER_FUTURES),
 )
 
@@ -60,19 +48,16 @@ def stage_of_model() -> dict[str, Stage]:
     return MODELS | dict.fromkeys(CONTENDERS, COMPARISON)
 
 
-def months_for_comparison(workspace: Workspace, month: Month) -> list[Month]:
-    return months_to_learn_from(_with_comparison_window(workspace), month)
-
-
 def _make(workspace: Workspace, month: Month) -> Product:
     # Imported here, so that no other run waits for the contenders' libraries to load.
     from models.contenders.registry import CONTENDERS
     from models.contenders.thesis.diagnostics import diagnose
 
-    examples = load_examples(_with_comparison_window(workspace), month)
+    settings = cast("StudySettings", workspace.settings).comparison
+    examples = load_examples(workspace, month, settings.training_months)
     evidence = Evidence(workspace.history(month), load_outlook(workspace, month), examples)
     forecasts, failures, diagnostics = {}, {}, []
-    for name in dict.fromkeys(_settings(workspace).comparison.models or CONTENDERS):
+    for name in dict.fromkeys(settings.models or CONTENDERS):
         try:
             if forecast := _checked_forecast(CONTENDERS[name], evidence):
                 forecasts[name] = forecast
@@ -107,15 +92,3 @@ def _checked_forecast(contender: Contender, evidence: Evidence) -> Forecast | No
         if (np.diff(forecast.quantiles) < 0).any():
             raise FitError("Its percentiles cross.")
     return forecast
-
-
-def _with_comparison_window(workspace: Workspace) -> Workspace:
-    """Chooses and loads training months as the recalibration does, only more of them."""
-    settings = _settings(workspace)
-    window = {"training_months": settings.comparison.training_months}
-    recalibration = settings.recalibration.model_copy(update=window)
-    return Workspace(workspace.home, settings.model_copy(update={"recalibration": recalibration}))
-
-
-def _settings(workspace: Workspace) -> StudySettings:
-    return cast("StudySettings", workspace.settings)

@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 
 from assets.calibration import CALIBRATION, load_behaviour
-from assets.checks import check_result, faults_as_failures, problems_of, schema_check
+from assets.checks import check_result, faults_as_failures, problems_of
 from assets.fan_out import fan_out
 from assets.monthly import declare, stamp_metadata
 from assets.partitions import draw_key, months_and_draws, parse_run_key, run_key
@@ -67,6 +67,8 @@ def equilibrium_asset(settings: ModelSettings) -> dg.AssetsDefinition:
                     ]
                     rows = _rows(solved)
                     if problems := problems_of(EQUILIBRIUM_RUNS, rows):
+                        for draw in solved:
+                            _fail(workspace, month, draw, "; ".join(problems))
                         yield check_result(problems)
                         return
                     for (draw,), part in rows.group_by("draw", maintain_order=True):

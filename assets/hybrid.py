@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from assets.calibration import CALIBRATION
-from assets.equilibrium import load_results
+from assets.equilibrium import EQUILIBRIUM, load_results
 from assets.forecast_rows import (
     distribution_rows,
     forecast_metadata,
@@ -32,33 +32,37 @@ from models.hybrid.zero_prices import near_zero_prices, settle
 from models.market.case import net_demand_mw
 from models.readiness import training_months
 from warehouse import result_tables as tables
-from warehouse.history_tables import HOURLY
+from warehouse.history_tables import HOURLY, POWER_FUTURES
 
 RECALIBRATED_MODEL = "hm2"
 PUBLISHED_MODEL = "published"
+
+# What turns past months into a fit, for this stage and for the comparison.
+LEARNING_CODE = (
+    __name__,
+    "models.futures",
+    "models.hybrid.clues",
+    "models.hybrid.outlook",
+    "models.hybrid.zero_prices",
+    "models.readiness",
+    "solvers.block_tridiagonal",
+    "solvers.frisch_newton",
+    "solvers.quantile_regression",
+    "solvers.row_screening",
+)
+
+_NO_QUOTE = "power_futures has no recent quote for the month, so the forecast goes without one."
 
 RECALIBRATED = Stage(
     tables=(tables.RECALIBRATED_QUANTILES, tables.RECALIBRATION_COEFFICIENTS),
     group="forecast",
     description="Non-crossing quantile regression of past prices on the fundamental percentiles "
     "that were forecast for them, shrunk towards those percentiles.",
-    code=(
-        __name__,
-        "models.futures",
-        "models.hybrid.clues",
-        "models.hybrid.outlook",
-        "models.hybrid.recalibration",
-        "models.hybrid.zero_prices",
-        "models.readiness",
-        "solvers.block_tridiagonal",
-        "solvers.frisch_newton",
-        "solvers.quantile_regression",
-        "solvers.row_screening",
-    ),
+    code=(*LEARNING_CODE, "models.hybrid.recalibration"),
     sections=("recalibration",),
-    upstream=(FUNDAMENTAL,),
-    learns_from=FUNDAMENTAL,
-    history=(HOURLY,),
+    upstream=(FUNDAMENTAL, CALIBRATION),
+    learns_from=(FUNDAMENTAL, CALIBRATION),
+    history=(HOURLY, POWER_FUTURES),
 )
 
 DENSITIES = Stage(
@@ -77,7 +81,7 @@ COMBINED = Stage(
     description="The published forecast: the densities' percentiles averaged with equal weights.",
     code=("models.hybrid.combination",),
     sections=("combination",),
-    upstream=(DENSITIES,),
+    upstream=(DENSITIES, EQUILIBRIUM),
 )
 
 # The stage that holds each model's forecast, by the name that `export --model` takes.
@@ -86,11 +90,6 @@ MODELS = {
     FUNDAMENTAL_MODEL: FUNDAMENTAL,
     RECALIBRATED_MODEL: RECALIBRATED,
 } | dict.fromkeys(FAMILIES, DENSITIES)
-
-
-def months_to_learn_from(workspace: Workspace, month: Month) -> list[Month]:
-    count = workspace.settings.recalibration.training_months
-    return training_months(workspace.history(month), count)
 
 
 def load_outlook(workspace: Workspace, month: Month, history: History | None = None) -> Outlook:
@@ -106,20 +105,21 @@ def load_outlook(workspace: Workspace, month: Month, history: History | None = N
     return Outlook(month, forecast_of(prices), drivers, limits_of(prices), clues)
 
 
-def load_examples(workspace: Workspace, month: Month) -> list[Example]:
+def load_examples(workspace: Workspace, month: Month, count: int) -> list[Example]:
     history = workspace.history(month)
     return [
         Example(
             load_outlook(workspace, past, history),
             history.hours_of(past)["price_es_eur_mwh"].to_numpy(),
         )
-        for past in months_to_learn_from(workspace, month)
+        for past in training_months(history, count)
     ]
 
 
 def _make_recalibrated(workspace: Workspace, month: Month) -> Product:
-    examples, outlook = load_examples(workspace, month), load_outlook(workspace, month)
-    fit = fit_recalibration(examples, outlook, workspace.settings.recalibration)
+    settings, outlook = workspace.settings.recalibration, load_outlook(workspace, month)
+    examples = load_examples(workspace, month, settings.training_months)
+    fit = fit_recalibration(examples, outlook, settings)
     forecast = settle(fit.latent_quantiles(outlook), near_zero_prices(examples), outlook.limits)
     coefficients = pl.concat(
         pl.DataFrame(
@@ -136,6 +136,7 @@ def _make_recalibrated(workspace: Workspace, month: Month) -> Product:
     return Product(
         [forecast_rows(forecast, RECALIBRATED_MODEL, month, outlook.limits), coefficients],
         forecast_metadata(forecast, month) | {"training months": len(examples)},
+        warnings=[_NO_QUOTE] if outlook.clues.futures_price is None else [],
     )
 
 
@@ -153,7 +154,8 @@ def _make_densities(workspace: Workspace, month: Month) -> Product:
         return replace(outlook, price=Forecast.of_quantiles(fit.latent_quantiles(outlook)))
 
     outlook = recalibrated(load_outlook(workspace, month))
-    examples = [Example(recalibrated(e.outlook), e.actual) for e in load_examples(workspace, month)]
+    past = load_examples(workspace, month, workspace.settings.recalibration.training_months)
+    examples = [Example(recalibrated(example.outlook), example.actual) for example in past]
     forecasts, failures = {}, {}
     for name, family in FAMILIES.items():
         try:
@@ -172,7 +174,6 @@ def _make_densities(workspace: Workspace, month: Month) -> Product:
             f"{name} base price, EUR/MWh": round(float(f.mean.mean()), 2)
             for name, f in forecasts.items()
         },
-        warnings=[f"{reason} The combination goes without it." for reason in failures.values()],
         failures=failures,
     )
 
@@ -199,6 +200,12 @@ def _make_combined(workspace: Workspace, month: Month) -> Product:
         ],
         forecast_metadata(forecast, month)
         | {"families": ", ".join(m["model"][0] for m in members)},
+        warnings=[
+            f"The {name} fit failed, and the combination goes without it. "
+            "The view `failures` says why."
+            for name in wanted
+            if name not in rows["model"]
+        ],
     )
 
 

@@ -7,7 +7,6 @@ import dagster as dg
 from threadpoolctl import threadpool_limits
 
 from assets.checks import (
-    USER_FAULTS,
     check_result,
     column_schema,
     faults_as_failures,
@@ -40,7 +39,7 @@ def declare(
         allow_nonexistent_upstream_partitions=True,
     )
     upstream = [
-        dg.AssetDep(other.name, partition_mapping=window if other is stage.learns_from else None)
+        dg.AssetDep(other.name, partition_mapping=window if other in stage.learns_from else None)
         for other in stage.upstream
     ]
     return dg.asset(
@@ -107,8 +106,8 @@ def _make(stage: Stage, make: Make, workspace: Workspace, month: Month) -> Produ
         # One thread gives the same digits on any number of cores.
         with threadpool_limits(1):
             product = make(workspace, month)
-    except USER_FAULTS as fault:
-        record_failure(workspace.home, stage.name, WHOLE, stamp, str(fault))
+    except Exception as fault:
+        record_failure(workspace.home, stage.name, WHOLE, stamp, str(fault) or repr(fault))
         raise
     for part, reason in product.failures.items():
         record_failure(workspace.home, stage.name, part, stamp, reason)

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import polars as pl
 
-from assets.stage import MODEL_INPUTS, Make, Product, Stage, Workspace
+from assets.stage import MARKET_INPUTS, Make, Product, Stage, Workspace
 from models.calendar import Month
 from models.sampling import latin_hypercube
 from models.scenarios.driver import Driver, Request
@@ -60,7 +60,7 @@ for _driver in DRIVERS.values():
         description=_driver.description,
         code=SCENARIO_CODE,
         upstream=(DESIGN, *(SCENARIOS[name] for name in _driver.needs)),
-        history=(HOURLY,) if _driver.needs else MODEL_INPUTS,
+        history=(HOURLY,) if _driver.needs else MARKET_INPUTS,
     )
 
 

@@ -15,12 +15,14 @@ from models.history import History
 from models.settings import ModelSettings
 from warehouse.archive import open_archive
 from warehouse.errors import WarehouseError
-from warehouse.history_tables import HISTORY_TABLES
+from warehouse.history_tables import HISTORY_TABLES, POWER_FUTURES
 from warehouse.home import Home
 from warehouse.results import Stamp, read_partition, read_stamp
 from warehouse.schema import Table
 
 MODEL_INPUTS = tuple(HISTORY_TABLES[name] for name in History.__annotations__ if name != "origin")
+# Power futures are a clue for the statistical stages alone.
+MARKET_INPUTS = tuple(table for table in MODEL_INPUTS if table is not POWER_FUTURES)
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,7 @@ class Stage:
         code: The modules and packages that decide its numbers.
         sections: The sections of the settings that it reads.
         upstream: The stages whose same month it reads.
-        learns_from: The stage whose earlier months it reads as well.
+        learns_from: Those of them whose earlier months it reads as well.
         history: The history tables that it reads.
     """
 
@@ -61,7 +63,7 @@ class Stage:
     code: tuple[str, ...]
     sections: tuple[str, ...] = ()
     upstream: tuple["Stage", ...] = ()
-    learns_from: "Stage | None" = None
+    learns_from: tuple["Stage", ...] = ()
     history: tuple[Table, ...] = ()
 
     @property
@@ -79,14 +81,27 @@ class Workspace:
     def __init__(self, home: Home, settings: ModelSettings) -> None:
         self.home, self.settings = home, settings
         self._archive = open_archive(home, MODEL_INPUTS)
-        self._recipes: dict[Stage, str] = {}
+        self._fingerprints: dict[tuple[Stage, Month], str] = {}
 
     def history(self, month: Month) -> History:
         return History(month.origin, **self._archive.for_modelling(month.origin))
 
     def fingerprint(self, stage: Stage, month: Month) -> str:
         """Earlier months need no place in it: what they knew, this month's origin knows too."""
-        return _digest(self._recipe(stage), str(month), self._archive.digest(month.origin))
+        if (stage, month) not in self._fingerprints:
+            settings, known = (
+                self.settings.known_at(month.origin),
+                self._archive.digests(month.origin),
+            )
+            self._fingerprints[stage, month] = _digest(
+                stage.name,
+                str(month),
+                stage.code_version,
+                *(getattr(settings, name).model_dump_json() for name in stage.sections),
+                *(known[table.name] for table in stage.history),
+                *(self.fingerprint(other, month) for other in stage.upstream),
+            )
+        return self._fingerprints[stage, month]
 
     def new_stamp(self, stage: Stage, month: Month, **details: Any) -> Stamp:
         fingerprint = self.fingerprint(stage, month)
@@ -109,18 +124,11 @@ class Workspace:
             )
         return stamp
 
-    def load(
-        self, stage: Stage, month: Month, table: Table | None = None, part: str | None = None
-    ) -> pl.DataFrame:
-        self.stamp(stage, month, part)
-        return read_partition(self.home, table or stage.tables[0], str(month), part)
-
-    def _recipe(self, stage: Stage) -> str:
-        if stage not in self._recipes:
-            sections = (getattr(self.settings, name).model_dump_json() for name in stage.sections)
-            upstream = map(self._recipe, stage.upstream)
-            self._recipes[stage] = _digest(stage.name, stage.code_version, *sections, *upstream)
-        return self._recipes[stage]
+    def load(self, stage: Stage, month: Month, table: Table | None = None) -> pl.DataFrame:
+        self.stamp(stage, month)
+        rows = read_partition(self.home, table or stage.tables[0], str(month))
+        self.stamp(stage, month)  # Another process may have replaced it meanwhile.
+        return rows
 
 
 Make = Callable[[Workspace, Month], Product]

@@ -10,20 +10,16 @@ from typing import Any
 import dagster as dg
 from rich import progress
 
-from assets.agreement import AGREEMENT_CHECK
-from assets.hybrid import COMBINED
 from assets.pulls import FIRST_PULLED_MONTH, days_of, pull_key, watching
 from assets.services import Services
-from assets.stage import Workspace
 from dagster_project.commands.months import month_range, next_month
 from dagster_project.errors import CommandError
-from dagster_project.runner import Runner, failure_reasons, refresh_history
+from dagster_project.runner import Runner, failure_reasons
 from dagster_project.session import messages
 from dagster_project.settings import Settings
 from models.calendar import Month
 from warehouse.errors import WarehouseError
 from warehouse.home import Home
-from warehouse.results import stored_months
 from warehouse.sources.clients.feeds import Span
 from warehouse.sources.clients.puller import Progress
 from warehouse.sources.clients.registry import CLIENTS, client_named
@@ -42,14 +38,6 @@ class Outcome:
     notes: Sequence[str] = ()
     errors: Sequence[str] = ()
     skipped: bool = False
-
-
-@dataclass(frozen=True)
-class Consequences:
-    """Where the sources now disagree, and the stored forecasts that the new data made stale."""
-
-    disagreements: Sequence[str]
-    stale: Sequence[Month]
 
 
 class Pull:
@@ -77,13 +65,6 @@ class Pull:
         reports = map(self._puller.reparse, self._named or CLIENTS)
         return [Outcome(r.source, 0, r.added, r.revised, errors=r.errors) for r in reports]
 
-    def update_history(self) -> Consequences:
-        current = self._current_forecasts()
-        checks = refresh_history(self._home).get_asset_check_evaluations()
-        found = (check.description or "" for check in checks if check.check_name == AGREEMENT_CHECK)
-        lines = [line for description in found for line in description.splitlines()]
-        return Consequences(lines, sorted(current - self._current_forecasts()))
-
     def _days(self, first: str | None, last: str | None) -> Span:
         latest = next_month()
         end = month_range(last, last)[0] if last else latest
@@ -106,11 +87,6 @@ class Pull:
         with _showing_progress(source) as show, watching(show):
             result = runner.attempt([key], partition_range=months, op_config=config)
         return _outcome(source, result)
-
-    def _current_forecasts(self) -> set[Month]:
-        workspace = Workspace(self._home, self._settings)
-        months = map(Month.parse, stored_months(self._home, COMBINED.tables[0]))
-        return {month for month in months if workspace.is_current(COMBINED, month)}
 
 
 def _key(day: date) -> str:

@@ -2,10 +2,8 @@
 
 import polars as pl
 
-from dashboard.scorecard import Scorecard
+from dashboard.scorecard import BANDS, Scorecard
 from dashboard.svg import Points, dot_chart, line_chart
-
-_BANDS = (50, 90, 98)
 
 
 def score_charts(card: Scorecard) -> dict[str, str]:
@@ -17,7 +15,7 @@ def score_charts(card: Scorecard) -> dict[str, str]:
         density=pl.col("share") / (pl.col("upper") - pl.col("lower")),
     )
     coverage = {
-        card.name(row["model"]): [100 * row[f"coverage_{band}"] for band in _BANDS]
+        card.name(row["model"]): [100 * row[f"coverage_{band}"] for band in BANDS]
         for row in card.by_model.iter_rows(named=True)
     }
     return {
@@ -46,7 +44,7 @@ def score_charts(card: Scorecard) -> dict[str, str]:
             "Hours held by the 50, 90 and 98% bands, in %",
             subtitle + (" * Fewer months." if card.partial else ""),
             coverage,
-            _BANDS,
+            BANDS,
         ),
     }
 

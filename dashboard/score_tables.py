@@ -5,9 +5,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from dashboard.scorecard import Scorecard
-
-_BANDS = (50, 90, 98)
+from dashboard.scorecard import BANDS, Scorecard
 
 
 @dataclass(frozen=True)
@@ -41,7 +39,7 @@ def model_table(card: Scorecard) -> TextTable:
             card.name(row["model"]),
             *(versus(row["model"], rival) for rival in (card.reference, card.headline)),
             *(f"{row[f'{score}_eur_mwh']:.2f}" for score in ("pinball", "mae")),
-            *(f"{100 * row[f'coverage_{band}']:.1f}" for band in _BANDS),
+            *(f"{100 * row[f'coverage_{band}']:.1f}" for band in BANDS),
         ]
         for row in card.by_model.iter_rows(named=True)
     ]
@@ -50,7 +48,7 @@ def model_table(card: Scorecard) -> TextTable:
         "Ratios of pinball loss, below 1 being better, with the Diebold-Mariano p-value where "
         "there are enough months. Pinball and MAE in EUR/MWh, then the % of hours in each band."
     )
-    header += [f"{band}%" for band in _BANDS]
+    header += [f"{band}%" for band in BANDS]
     return TextTable(f"Scores, {card.period}", header, rows, [note, *_partial_notes(card)])
 
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 import polars as pl
 
+BANDS = (50, 90, 98)
+
 
 @dataclass(frozen=True)
 class Scorecard:

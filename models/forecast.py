@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+from scipy.special import ndtri
 
 from solvers.arrays import Floats
 
@@ -31,3 +32,10 @@ class Forecast:
 
     def percentile(self, number: int) -> Floats:
         return self.quantiles[:, number - 1]
+
+
+def at_every_level(values: Floats, levels: Floats) -> Floats:
+    """Each row's 99 percentiles from those at `levels`, along straight lines in normal scores."""
+    shares = [np.interp(ndtri(LEVELS), ndtri(levels), knot) for knot in np.eye(len(levels))]
+    filled: Floats = values @ np.array(shares)
+    return filled

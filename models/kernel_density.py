@@ -38,7 +38,8 @@ class Tally:
 
     def quantiles(self, levels: Floats) -> Floats:
         ranks = (levels * self._running_counts[-1]).astype(np.int64)
-        return np.take(self._prices, self._running_counts.searchsorted(ranks, side="right"))
+        positions: Integers = self._running_counts.searchsorted(ranks, side="right")
+        return self._prices[positions]
 
     def density(self, independent: int) -> tuple[Floats, Floats]:
         """An even grid over the support, and the Epanechnikov density on it.

@@ -1,6 +1,7 @@
 """Whether a history is enough for a forecast, and which past months can train one."""
 
 from dataclasses import replace
+from datetime import timedelta
 
 import polars as pl
 
@@ -13,6 +14,7 @@ from models.scenarios.required import shortfall
 REQUIRED_HOURLY = ("price_es_eur_mwh", "demand_es_mw", "wind_es_mw", "solar_es_mw")
 FEWEST_TRAINING_MONTHS = 3
 
+_USUAL_DELAY = timedelta(days=3)
 _REMEDY = "Load the data with `mibelcast pull` or `mibelcast import`, or choose another month."
 
 
@@ -23,6 +25,20 @@ def require_inputs(history: History) -> None:
             f"A forecast made on {history.origin.astimezone(MADRID):%Y-%m-%d} needs a year of "
             "recent data, but:\n" + "".join(f"  {problem}\n" for problem in problems) + _REMEDY
         )
+
+
+def late_series(history: History) -> list[str]:
+    """A warning for each required hourly series that stops well before the origin."""
+    ends = history.hourly.select(
+        pl.col("time").filter(pl.col(name).is_not_null()).max().alias(name)
+        for name in REQUIRED_HOURLY
+    )
+    return [
+        f"{name} ends {(history.origin - end).days} days before the origin, so the forecast "
+        "rests on older data than it could. `mibelcast pull` may bring the rest."
+        for name, end in ends.row(0, named=True).items()
+        if history.origin - end > _USUAL_DELAY
+    ]
 
 
 def training_months(history: History, count: int) -> list[Month]:

@@ -1,7 +1,8 @@
 """The models' settings. Each section feeds one stage, and a change redoes only what follows."""
 
 from collections.abc import Collection
-from typing import Annotated
+from datetime import datetime
+from typing import Annotated, Self
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
@@ -99,3 +100,8 @@ class ModelSettings(Section):
     recalibration: RecalibrationSettings = RecalibrationSettings()
     densities: DensitySettings = DensitySettings()
     combination: CombinationSettings = CombinationSettings()
+
+    def known_at(self, origin: datetime) -> Self:
+        """Without the market rules announced since, which must not make a forecast stale."""
+        rules = tuple(rule for rule in self.market.rules if rule.is_known_at(origin))
+        return self.model_copy(update={"market": self.market.model_copy(update={"rules": rules})})

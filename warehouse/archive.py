@@ -19,13 +19,14 @@ class Archive:
 
     def __init__(self, stored: Sequence[tuple[Table, pl.DataFrame]]) -> None:
         self._view = PointInTime(stored)
-        self._digests: dict[datetime, str] = {}
+        self._digests: dict[datetime, dict[str, str]] = {}
         self.for_modelling = lru_cache(maxsize=2)(self._view.for_modelling)
 
-    def digest(self, origin: datetime) -> str:
-        """Changes exactly when something known at the origin does."""
+    def digests(self, origin: datetime) -> Mapping[str, str]:
+        """By table, a digest that changes exactly when something known at the origin does."""
         if origin not in self._digests:
-            self._digests[origin] = _digest(self._view.known_at(origin))
+            known = self._view.known_at(origin)
+            self._digests[origin] = {name: _digest(rows) for name, rows in known.items()}
         return self._digests[origin]
 
 
@@ -41,16 +42,15 @@ def _read(home: Home, tables: tuple[Table, ...], _versions: object) -> Archive:
     return Archive([(table, read_history(home, table)) for table in tables])
 
 
-def _digest(frames: Mapping[str, pl.DataFrame]) -> str:
+def _digest(rows: pl.DataFrame) -> str:
     digest = hashlib.sha256()
-    for name, rows in sorted(frames.items()):
-        for column in rows:
-            if column.null_count() == len(column):
-                continue
-            digest.update(f"{name}.{column.name}:{len(column)}".encode())
-            if column.dtype == pl.String:
-                digest.update(repr(column.to_list()).encode())
-            else:
-                numbers = column.to_physical().cast(pl.Float64).fill_null(np.inf)
-                digest.update(numbers.to_numpy().data)
+    for column in rows:
+        if column.null_count() == len(column):
+            continue
+        digest.update(f"{column.name}:{len(column)}".encode())
+        if column.dtype == pl.String:
+            digest.update(repr(column.to_list()).encode())
+        else:
+            numbers = column.to_physical().cast(pl.Float64).fill_null(np.inf)
+            digest.update(numbers.to_numpy().data)
     return digest.hexdigest()

@@ -43,6 +43,13 @@ def write_history(home: Home, table: Table, rows: pl.DataFrame) -> None:
     write_parquet(rows, history_file(home, table))
 
 
+def lags_behind_sources(home: Home) -> bool:
+    """Whether data was stored after the last merge, as an interrupted pull leaves it."""
+    stored = [path.stat().st_mtime_ns for path in home.sources.glob("*/*.parquet")]
+    merged = [path.stat().st_mtime_ns for path in home.history.glob("*.parquet")]
+    return max(stored, default=0) > min(merged, default=0)
+
+
 def merge_sources(home: Home, table: Table) -> pl.DataFrame:
     """The table as its sources give it now."""
     frames = list(offers(home, table).values())

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from dagster_project.commands.months import From, To, month_range, next_month
+from dagster_project.commands.months import From, To, by_months, month_range, next_month
 from dagster_project.errors import CommandError
 
 
@@ -36,7 +36,7 @@ def evaluate(
     from dagster_project.backfill import bring_up_to_date
     from dagster_project.commands import evaluation_summary as summary
     from dagster_project.evaluation import load_scorecard, score_months
-    from dagster_project.session import open_home, output
+    from dagster_project.session import open_home, output, warn
     from dagster_project.settings import load_settings
     from dashboard.score_report import write_report
 
@@ -47,7 +47,8 @@ def evaluate(
     if compare:
         past_origin = [month for month in months if month <= next_month()]
         failures = bring_up_to_date(home, settings, past_origin, compare=True).failures
-        summary.warn_of_failures(failures)
+        for line in by_months(sorted(failures.items())):
+            warn(line)
 
     scoring = score_months(home, settings, months)
     if not scoring.scored:

@@ -1,9 +1,9 @@
 """What `mibelcast evaluate` prints."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from itertools import groupby
+from collections.abc import Sequence
 
+from dagster_project.commands.months import spans
 from dagster_project.evaluation import Scoring
 from dagster_project.session import output, warn
 from dashboard.score_tables import TextTable, futures_table, hour_table, model_table, year_table
@@ -49,19 +49,8 @@ def warn_of_flaws(home: Home, scoring: Scoring) -> None:
         warn(sentence)
 
 
-def warn_of_failures(failures: Mapping[Month, str]) -> None:
-    for reason, items in groupby(sorted(failures.items()), lambda item: item[1]):
-        warn(f"{_spans([month for month, _ in items])}: {reason}")
-
-
 def _sentences(*cases: tuple[str, Sequence[Month]]) -> list[str]:
-    return [template.format(_spans(months)) for template, months in cases if months]
-
-
-def _spans(months: Sequence[Month]) -> str:
-    runs = groupby(enumerate(months), lambda pair: pair[1].ordinal - pair[0])
-    spans = ([month for _, month in run] for _, run in runs)
-    return ", ".join(f"{s[0]} to {s[-1]}" if len(s) > 1 else str(s[0]) for s in spans)
+    return [template.format(spans(months)) for template, months in cases if months]
 
 
 def _print_table(table: TextTable) -> None:

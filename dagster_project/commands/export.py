@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from dagster_project.commands.months import From, To, month_range
+from dagster_project.commands.months import From, To, month_range, spans
 from dagster_project.errors import CommandError
 
 _MODELS = "published, fundamental, or any other model that `mibelcast evaluate` lists."
@@ -53,9 +53,9 @@ def export(
         about[str(month)] = f"origin {stamp.origin.isoformat()}, fingerprint {stamp.fingerprint}"
 
     workspace = Workspace(home, load_settings(home))
-    if stale := [str(month) for month in months if not workspace.is_current(stage, month)]:
+    if stale := [month for month in months if not workspace.is_current(stage, month)]:
         warn(
-            f"Stale, and exported as stored: {', '.join(stale)}. Data, settings or code have "
+            f"Stale, and exported as stored: {spans(stale)}. Data, settings or code have "
             f"changed since. `mibelcast {remedy}` makes them again."
         )
     rows = pl.concat(frames).select("time", pl.col("mean", *PERCENTILE_COLUMNS).round(3) + 0.0)

@@ -1,12 +1,11 @@
 """`mibelcast forecast` and `mibelcast backfill`."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from dagster_project.commands.months import From, To, month_range, next_month
+from dagster_project.commands.months import From, To, by_months, month_range, next_month, spans
 from dagster_project.errors import CommandError
 
 if TYPE_CHECKING:
@@ -35,15 +34,13 @@ def backfill(first: From, last: To) -> None:
 
     months, home = month_range(first, last), open_home()
     made = _update(home, months)
-    affected = defaultdict(list)
-    for month in made:
-        stamp = read_stamp(home, COMBINED_DENSITY, str(month))
-        for warning in stamp.warnings if stamp else ():
-            affected[warning].append(month)
-    for warning, where in affected.items():
-        warn(f"{_span(where)}: {warning}")
+    stamps = {month: read_stamp(home, COMBINED_DENSITY, str(month)) for month in made}
+    for line in by_months(
+        (m, text) for m, stamp in stamps.items() if stamp for text in stamp.warnings
+    ):
+        warn(line)
     output.print(
-        f"{_span(months)}: {len(made)} made, {len(months) - len(made)} already up to date."
+        f"{spans(months)}: {len(made)} made, {len(months) - len(made)} already up to date."
     )
     if home.simulated:
         output.print(SIMULATED_LABEL)
@@ -67,15 +64,8 @@ def _update(home: "Home", months: "Sequence[Month]") -> "Sequence[Month]":
         )
     outcome = bring_up_to_date(home, load_settings(home), months)
     if outcome.failures:
-        by_reason = defaultdict(list)
-        for month, reason in sorted(outcome.failures.items()):
-            by_reason[reason].append(month)
-        lines = [f"{_span(where)}: {reason}" for reason, where in by_reason.items()]
-        raise CommandError("\n".join([*lines, "What succeeded is stored, and is not done again."]))
+        lines = by_months(sorted(outcome.failures.items()))
+        if outcome.made:
+            lines.append(f"The forecasts of {spans(outcome.made)} were made.")
+        raise CommandError("\n".join(lines))
     return outcome.made
-
-
-def _span(months: "Sequence[Month]") -> str:
-    if len(months) == 1:
-        return str(months[0])
-    return f"{len(months)} months from {months[0]} to {months[-1]}"

@@ -77,8 +77,10 @@ def import_files(
     print_summary(report, verbose=verbose)
     if report.stored:
         typer.echo("Updating the merged history...", err=True)
-        from dagster_project.runner import refresh_history
+        from dagster_project.commands.pull_summary import print_consequences
+        from dagster_project.history_update import update_history
+        from dagster_project.settings import load_settings
 
-        refresh_history(home)
+        print_consequences(update_history(home, load_settings(home)))
     if report.refused:
         raise typer.Exit(1)

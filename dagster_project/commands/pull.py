@@ -37,6 +37,7 @@ def pull(
     """
     from dagster_project.commands.pull_summary import print_consequences, print_outcomes
     from dagster_project.errors import CommandError
+    from dagster_project.history_update import update_history
     from dagster_project.pulling import Pull
     from dagster_project.session import open_home
     from dagster_project.settings import load_settings
@@ -44,9 +45,10 @@ def pull(
     if reparse and (refresh or first or last):
         raise CommandError("--reparse reads every kept reply. Drop --refresh, --from and --to.")
     home = open_home()
-    run = Pull(home, load_settings(home), source or ())
+    settings = load_settings(home)
+    run = Pull(home, settings, source or ())
     outcomes = run.reparse() if reparse else run.download(first, last, refresh=refresh)
     print_outcomes(outcomes)
-    print_consequences(run.update_history())
+    print_consequences(update_history(home, settings))
     if any(outcome.errors for outcome in outcomes):
         raise typer.Exit(1)

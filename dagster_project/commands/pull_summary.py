@@ -1,10 +1,12 @@
-"""What `mibelcast pull` prints when it is done."""
+"""What `mibelcast pull` prints when it is done. `import` ends with the consequences too."""
 
 from collections.abc import Sequence
 
 from rich.table import Table
 
-from dagster_project.pulling import Consequences, Outcome
+from dagster_project.commands.months import spans
+from dagster_project.history_update import Consequences
+from dagster_project.pulling import Outcome
 from dagster_project.session import messages, output, warn
 
 _MOST_LINES = 5
@@ -31,7 +33,7 @@ def print_consequences(consequences: Consequences) -> None:
         warn(f"Sources disagree. {line}")
     if stale := consequences.stale:
         warn(
-            f"These forecasts are now stale: {', '.join(map(str, stale))}. Data known at their "
+            f"These forecasts are now stale: {spans(stale)}. Data known at their "
             f"origins has changed. `mibelcast backfill --from {stale[0]} --to {stale[-1]}` "
             "makes them again."
         )

@@ -17,4 +17,4 @@ def sql(
     home = open_home()
     if home.simulated:
         messages.print(SIMULATED_LABEL)
-    sys.stdout.writelines(query_as_csv(home, RESULT_TABLES, query))
+    sys.stdout.buffer.writelines(map(str.encode, query_as_csv(home, RESULT_TABLES, query)))

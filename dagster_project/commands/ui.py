@@ -2,6 +2,7 @@
 
 import os
 import socket
+import subprocess
 import sys
 from typing import Annotated
 
@@ -36,4 +37,6 @@ def ui(port: Annotated[int, typer.Option(min=1, max=65535, help="The port.")] = 
     command = [sys.executable, "-m", "dagster", "dev", "--host", _LOOPBACK, "--port", str(port)]
     command += ["--module-name", "dagster_project.definitions", "--log-level", "warning"]
     environment = {"DAGSTER_HOME": str(home.dagster), HOME_VARIABLE: str(home.root)}
+    if os.name == "nt":  # Windows cannot replace a process.
+        raise typer.Exit(subprocess.call(command, env=os.environ | environment))
     os.execve(sys.executable, command, os.environ | environment)

@@ -32,14 +32,13 @@ class Clues:
 
 def clues_for(month: Month, backcast: pl.DataFrame, futures_price: float | None) -> Clues:
     """`backcast` holds the rows of that table for the month, oldest first."""
-    actual = backcast["actual_eur_mwh"].to_numpy()
-    errors = (actual - backcast["model_eur_mwh"].to_numpy()) / backcast[
-        "reference_cost_eur_mwh"
-    ].to_numpy()
+    prices = backcast.select("actual_eur_mwh", "model_eur_mwh", "reference_cost_eur_mwh")
+    actual, model, unit = prices.to_numpy().T
+    errors = (actual - model) / unit
     weights = 0.5 ** (np.arange(len(errors))[::-1] / _SHAPE_HALF_LIFE_HOURS)
     slots = _slots(backcast["time"])
-    by_slot = np.bincount(slots, weights * errors, _SLOTS)
-    by_slot /= np.maximum(np.bincount(slots, weights, _SLOTS), 1)
+    totals = np.bincount(slots, weights * errors, _SLOTS)
+    by_slot = totals / np.maximum(np.bincount(slots, weights, _SLOTS), 1)
     shape = by_slot[_slots(month.hours())]
     return Clues(
         level_error=float(errors[-_RECENT_HOURS:].mean()),

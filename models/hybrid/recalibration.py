@@ -12,7 +12,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.special import ndtri
 
-from models.forecast import LEVELS
+from models.forecast import at_every_level
 from models.hybrid.outlook import FITTED_HOURS, Example, Outlook, Sample
 from models.settings import RecalibrationSettings
 from solvers.arrays import Floats
@@ -20,7 +20,6 @@ from solvers.quantile_regression import fit_noncrossing
 
 PERCENTILES = np.array([1, 5, 15, 30, 50, 70, 85, 95, 99])
 
-_SCORES = ndtri(PERCENTILES / 100)
 # The pinball loss that one month of evidence is worth, against half a squared spread.
 _LOSS_OF_A_MONTH = 0.2
 _TEN_GW = 10_000
@@ -41,9 +40,10 @@ def _gap(low: int, high: int) -> Regressor:
     Bondell's constraints hold over a box of regressors. A box of raw percentiles would contain
     crossed ones, and rule out even the fundamental distribution itself.
     """
+    above, below = (low >= 50) & (high <= PERCENTILES), (high <= 50) & (low >= PERCENTILES)
     return Regressor(
         lambda o: (o.price.percentile(high) - o.price.percentile(low)) / o.unit,
-        1.0 * (high <= PERCENTILES) if low >= 50 else -1.0 * (low >= PERCENTILES),
+        above.astype(np.float64) - below,
         0.12,
     )
 
@@ -61,7 +61,7 @@ def _driver(name: str, statistic: str) -> Regressor:
 
 
 REGRESSORS = {
-    "intercept": Regressor(lambda _: 1.0, 0.04 * _SCORES, 0.02),
+    "intercept": Regressor(lambda _: 1.0, 0.04 * ndtri(PERCENTILES / 100), 0.02),
     "price_p50": Regressor(lambda o: o.price.percentile(50) / o.unit, 1.0, 0.02),
     **{f"price_p{b:02d}_less_p{a:02d}": _gap(a, b) for a, b in pairwise(PERCENTILES.tolist())},
     "cost_above_level": Regressor(lambda o: _above_level(o.unit, o), 0.2, 0.05),
@@ -90,9 +90,9 @@ class Recalibration:
     def latent_quantiles(self, outlook: Outlook) -> Floats:
         """All 99 percentiles in EUR/MWh, before the mass near zero is settled."""
         fitted = _design(outlook).clip(self.lower, self.upper) @ self.coefficients.T
-        between = np.array([np.interp(ndtri(LEVELS), _SCORES, row) for row in np.eye(len(_SCORES))])
+        percentiles = outlook.unit * at_every_level(fitted, PERCENTILES / 100)
         # The constraints hold to the solver's tolerance, and the tables demand more.
-        return np.maximum.accumulate(outlook.unit * fitted @ between, axis=1)
+        return np.maximum.accumulate(percentiles, axis=1)
 
 
 def fit_recalibration(

@@ -33,6 +33,9 @@ class Rule:
         if self.subject == "generation_tax_pu" and self.value >= 1:
             raise ValueError("write the tax as a share, such as 0.07 for 7%")
 
+    def is_known_at(self, origin: datetime) -> bool:
+        return self.announced < origin.astimezone(MADRID).date()
+
 
 def _rule(subject: Subject, value: float, *dates: str) -> Rule:
     return Rule(subject, value, *map(date.fromisoformat, dates))
@@ -92,8 +95,7 @@ class Terms:
 
 def terms_of(month: Month, origin: datetime, extra: Sequence[Rule] = ()) -> Terms:
     """The month's rules as they were known at `origin`."""
-    today = origin.astimezone(MADRID).date()
-    known = [rule for rule in (*RULES, *extra) if rule.announced < today]
+    known = [rule for rule in (*RULES, *extra) if rule.is_known_at(origin)]
     newest_first = sorted(known, key=lambda rule: rule.announced)[::-1]
     length = ((month + 1).first_day - month.first_day).days
     days = [month.first_day + timedelta(days=offset) for offset in range(length)]

@@ -5,7 +5,8 @@ import pytest
 
 from models.calendar import Month, hours_between
 from models.errors import MissingDataError
-from models.readiness import REQUIRED_HOURLY, require_inputs, training_months
+from models.readiness import REQUIRED_HOURLY, late_series, require_inputs, training_months
+from models.simulated_market import simulate_market
 from tests.support import history_at
 
 DELIVERY = Month(2024, 6)
@@ -67,3 +68,11 @@ def test_only_the_old_or_short_series_is_named(kept, problem):
     with pytest.raises(MissingDataError, match=problem) as raised:
         require_inputs(history_of(20, wind_es_mw=pl.when(kept).then(1.0)))
     assert "demand_es_mw" not in str(raised.value)
+
+
+def test_a_series_that_stops_days_before_the_origin_is_warned_about():
+    month = Month(2023, 6)
+    hourly = simulate_market(month - 4, month, seed=1)["hourly"]
+    early = pl.when(pl.col("time") < month.origin - timedelta(days=10)).then("wind_es_mw")
+    (warning,) = late_series(history_at({"hourly": hourly.with_columns(early)}, month.origin))
+    assert warning.startswith("wind_es_mw ends 10 days before the origin")

@@ -118,7 +118,7 @@ def test_a_failed_density_is_recorded_and_the_others_are_combined(runner, monkey
     runner.materialize(["parametric_densities", "combined_density"], str(MONTH))
     assert sql(runner.home.root, "SELECT part FROM failures").item() == "sep2"
     stamp = Workspace(runner.home, runner.settings).stamp(hybrid.COMBINED, MONTH)
-    assert "The SEP2 fit failed. The combination goes without it." in stamp.warnings
+    assert "The sep2 fit failed, and the combination goes without it." in stamp.warnings[-1]
 
 
 def test_crossing_quantiles_fail_the_blocking_check_and_are_not_stored(runner, monkeypatch):

@@ -45,7 +45,8 @@ def test_the_published_forecast_is_the_mean_of_the_densities(home):
     gap = sql(
         home,
         "SELECT max(abs(combined_density.p95 - members.p95)) AS gap FROM combined_density JOIN"
-        " (SELECT time, avg(p95) AS p95 FROM parametric_densities GROUP BY time) members USING (time)",
+        " (SELECT time, avg(p95) AS p95 FROM parametric_densities GROUP BY time) members"
+        " USING (time)",
     )
     assert gap.item() < 1e-9
 
@@ -88,6 +89,36 @@ def test_a_late_setting_makes_only_late_stages_stale(home):
     assert modified(home, "equilibrium_runs/**/*.parquet") == draws
     assert exported(home).equals(exported(home, model="st3"))
     assert not exported(home).equals(before)
+
+
+def test_what_the_market_model_cannot_have_known_or_used_reruns_no_draw(home, tmp_path):
+    draws, before = modified(home, "equilibrium_runs/**/*.parquet"), exported(home)
+    with (home / "mibelcast.toml").open("a") as settings:
+        settings.write('[[market.rules]]\nsubject = "generation_tax_pu"\nvalue = 0.5\n')
+        settings.write("announced = 2023-09-01\nstart = 2023-09-01\n")
+    quote = (
+        "trade_date,delivery_start,delivery_end,price_eur_mwh\n2023-08-31,2023-10-01,2023-10-31,300"
+    )
+    (tmp_path / "power_futures.csv").write_text(quote)
+    assert f"now stale: {MONTH}" in mibelcast(home, "import", tmp_path / "power_futures.csv").stderr
+
+    assert "power_futures" not in mibelcast(home, "forecast", "--month", MONTH).stderr
+    assert modified(home, "equilibrium_runs/**/*.parquet") == draws
+    assert exported(home)["mean"].mean() > before["mean"].mean() + 20
+
+
+def test_damaged_files_are_made_again(home):
+    before = exported(home)
+    for name in (f"backcast/{MONTH - 2}", f"wind_scenarios/{MONTH}", f"combined_density/{MONTH}"):
+        (home / "results" / f"{name}.parquet").write_bytes(b"PAR1 and no more")
+    mibelcast(home, "forecast", "--month", MONTH)
+    assert exported(home).equals(before)
+
+
+def test_a_month_without_enough_data_does_not_stop_the_others(home):
+    error = mibelcast(home, "backfill", "--from", MONTH - 5, "--to", MONTH - 3, status=1).stderr
+    assert f"{MONTH - 5}: A forecast made on 2023-04-01 learns from" in error
+    assert f"{MONTH - 3} were made" in error
 
 
 def test_the_fewest_series_give_a_forecast_with_warnings(tmp_path):

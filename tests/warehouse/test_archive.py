@@ -22,7 +22,7 @@ def fleet(**changes):
 
 def digest(days=None, units=None):
     days, units = daily() if days is None else days, fleet() if units is None else units
-    return Archive([(DAILY, days), (FLEET, units)]).digest(ORIGIN)
+    return tuple(Archive([(DAILY, days), (FLEET, units)]).digests(ORIGIN).values())
 
 
 @pytest.mark.parametrize(

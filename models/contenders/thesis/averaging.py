@@ -5,11 +5,11 @@ from itertools import combinations
 import numpy as np
 
 from models.contenders.contender import Evidence
-from models.contenders.thesis.levels import TARGET_LEVELS, at_every_level, pinball
+from models.contenders.thesis.levels import TARGET_LEVELS, pinball
 from models.contenders.thesis.multifactor import DensityModel
 from models.contenders.thesis.stages import three_stage_inputs
 from models.densities.registry import FAMILIES
-from models.forecast import Forecast
+from models.forecast import Forecast, at_every_level
 from solvers.arrays import Floats
 from solvers.quantile_regression import fit_quantile
 

@@ -1,11 +1,10 @@
 """From a few quantiles in the month's unit to the 99 percentiles of the price."""
 
 import numpy as np
-from scipy.special import ndtri
 
 from models.contenders.contender import Evidence
 from models.errors import FitError
-from models.forecast import BAND_PERCENTILES, LEVELS, Forecast
+from models.forecast import BAND_PERCENTILES, Forecast, at_every_level
 from models.hybrid.zero_prices import near_zero_prices, settle
 from solvers.arrays import Floats
 
@@ -14,13 +13,6 @@ TARGET_LEVELS = np.array(BAND_PERCENTILES) / 100
 DENSITY_LEVELS = (
     np.array([1, 2, 3, 5, 9, 14, 21, 30, 40, 50, 60, 70, 79, 86, 91, 95, 97, 98, 99]) / 100
 )
-
-
-def at_every_level(values: Floats, levels: Floats) -> Floats:
-    """Interpolates each row in normal scores, which is exact for a normal distribution."""
-    shares = [np.interp(ndtri(LEVELS), ndtri(levels), knot) for knot in np.eye(len(levels))]
-    filled: Floats = values @ np.array(shares)
-    return filled
 
 
 def as_forecast(evidence: Evidence, latent: Floats, levels: Floats) -> Forecast:

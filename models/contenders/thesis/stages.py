@@ -6,10 +6,10 @@ import numpy as np
 
 from models.contenders.contender import Evidence
 from models.contenders.thesis.hours import PRICE_PERCENTILES, Hours, coming_hours, past_hours
-from models.contenders.thesis.levels import TARGET_LEVELS, at_every_level
+from models.contenders.thesis.levels import TARGET_LEVELS
 from models.contenders.thesis.planes import Planes
 from models.contenders.thesis.pooled import hm2_planes
-from models.forecast import Forecast
+from models.forecast import Forecast, at_every_level
 
 
 class Inputs(NamedTuple):

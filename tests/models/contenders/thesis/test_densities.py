@@ -8,7 +8,7 @@ from models.contenders.thesis.averaging import convex_weights
 from models.contenders.thesis.extremal import ParetoTail, hm4
 from models.contenders.thesis.hourly import hm3
 from models.contenders.thesis.hours import past_hours
-from models.contenders.thesis.levels import DENSITY_LEVELS, at_every_level
+from models.contenders.thesis.levels import DENSITY_LEVELS
 from models.contenders.thesis.mixture import fit_mixture
 from models.contenders.thesis.multifactor import (
     SPECIFICATIONS,
@@ -18,7 +18,7 @@ from models.contenders.thesis.multifactor import (
 )
 from models.densities.registry import FAMILIES
 from models.errors import FitError
-from models.forecast import LEVELS
+from models.forecast import LEVELS, at_every_level
 from tests.models.contenders.thesis import made_up
 
 SEP3 = FAMILIES["sep3"]

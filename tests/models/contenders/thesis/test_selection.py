@@ -7,9 +7,9 @@ from scipy.special import ndtri
 from models.contenders.thesis.collinearity import collinearity, without_collinear
 from models.contenders.thesis.elimination import schwarz_criterion, select_regressors
 from models.contenders.thesis.hours import MEANS, PERCENTILES, past_hours
-from models.contenders.thesis.levels import TARGET_LEVELS, at_every_level
+from models.contenders.thesis.levels import TARGET_LEVELS
 from models.contenders.thesis.planes import fit_planes
-from models.forecast import LEVELS
+from models.forecast import LEVELS, at_every_level
 from tests.models.contenders.thesis import made_up
 
 
