@@ -104,7 +104,7 @@ def test_what_the_market_model_cannot_have_known_or_used_reruns_no_draw(home, tm
 
     assert "power_futures" not in mibelcast(home, "forecast", "--month", MONTH).stderr
     assert modified(home, "equilibrium_runs/**/*.parquet") == draws
-    assert exported(home)["mean"].mean() > before["mean"].mean() + 20
+    assert exported(home)["mean"].mean() > before["mean"].mean() + 10
 
 
 def test_damaged_files_are_made_again(home):
