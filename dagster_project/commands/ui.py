@@ -34,7 +34,9 @@ def ui(port: Annotated[int, typer.Option(min=1, max=65535, help="The port.")] = 
     sys.stdout.flush()
     # Dagster imports from its working directory, where a user's own `models` could hide ours.
     os.chdir(home.dagster)
-    command = [sys.executable, "-m", "dagster", "dev", "--host", _LOOPBACK, "--port", str(port)]
+    # Its successor, `dg dev`, needs a project folder, which an installed package does not have.
+    command = [sys.executable, "-W", "ignore:Function `dev_command`", "-m", "dagster", "dev"]
+    command += ["--host", _LOOPBACK, "--port", str(port)]
     command += ["--module-name", "dagster_project.definitions", "--log-level", "warning"]
     environment = {"DAGSTER_HOME": str(home.dagster), HOME_VARIABLE: str(home.root)}
     if os.name == "nt":  # Windows cannot replace a process.
