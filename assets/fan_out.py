@@ -23,7 +23,7 @@ def process_pool(workers: int) -> Iterator[ProcessPoolExecutor]:
     """A pool whose workers stop at once when the block fails or this process dies."""
     context = multiprocessing.get_context("spawn")  # Forking after Polars has run can deadlock.
     lifeline, held = context.Pipe(duplex=False)
-    with ProcessPoolExecutor(workers, context, _follow_parent, (lifeline,)) as pool:
+    with ProcessPoolExecutor(workers, context, _set_up_worker, (lifeline,)) as pool:
         try:
             yield pool
         except BaseException:
@@ -44,10 +44,12 @@ def fan_out(
         yield from pool.map(function, items, chunksize=_CHUNK)
 
 
-def _follow_parent(lifeline: "multiprocessing.connection.Connection") -> None:
+def _set_up_worker(lifeline: "multiprocessing.connection.Connection") -> None:
     def exit_when_cut() -> None:
         wait([lifeline])
         os._exit(1)
 
+    # The workers already fill the cores. Polars and the BLAS read these when they load.
+    os.environ |= dict.fromkeys(("POLARS_MAX_THREADS", "OPENBLAS_NUM_THREADS"), "1")
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=exit_when_cut, daemon=True).start()

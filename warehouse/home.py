@@ -74,6 +74,11 @@ class Home:
         return self.root / "results"
 
     @property
+    def cache(self) -> Path:
+        """What only saves time. It can be deleted."""
+        return self.root / "cache"
+
+    @property
     def charts(self) -> Path:
         return self.root / "charts"
 

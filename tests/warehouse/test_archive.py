@@ -61,8 +61,8 @@ def test_every_known_change_gives_a_digest_of_its_own():
 
 def test_each_origin_has_the_digest_of_what_it_knew():
     archive = Archive([(DAILY, daily())])
-    later = [archive.digest(ORIGIN.replace(month=month)) for month in (5, 6)]
-    assert archive.digest(ORIGIN) != later[0] == later[1]
+    later = [archive.digests(ORIGIN.replace(month=month)) for month in (5, 6)]
+    assert archive.digests(ORIGIN) != later[0] == later[1]
 
 
 def test_a_snapshot_is_reused_until_a_table_is_replaced_and_never_changes(tmp_path):
@@ -78,3 +78,15 @@ def test_a_snapshot_is_reused_until_a_table_is_replaced_and_never_changes(tmp_pa
     assert open_archive(home, tables) is first
     write_history(home, DAILY, daily(gas_eur_mwh=[40, 41, 42]))
     assert [gas(empty), gas(first), gas(open_archive(home, tables))] == [[], [30, 31], [40, 41]]
+
+
+def test_digests_are_shared_through_a_cache_that_may_be_damaged(tmp_path):
+    def archive(price):
+        rows = pl.DataFrame({"date": [date(2020, 1, 1)], "gas_eur_mwh": [price]})
+        return Archive([(DAILY, DAILY.conform(rows))], tmp_path)
+
+    first = archive(10.0).digests(ORIGIN)
+    assert archive(20.0).digests(ORIGIN) == first
+    (cached,) = tmp_path.iterdir()
+    cached.write_text("{")
+    assert archive(20.0).digests(ORIGIN) != first

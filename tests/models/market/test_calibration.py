@@ -126,7 +126,9 @@ def test_a_month_with_half_its_prices_is_skipped(record):
 
 
 def test_without_prices_the_window_and_the_remedy_are_named():
-    with pytest.raises(MissingDataError, match=r"2024-04 to 2024-08 has price_es_eur_mwh.*Import"):
+    with pytest.raises(
+        MissingDataError, match=r"2024-04 to 2024-08 has price_es_eur_mwh.*mibelcast import"
+    ):
         fit(HOURLY.empty())
 
 
