@@ -1,6 +1,6 @@
 """From a few hundred solved draws to many correlated points (Bello, section 2.3.4).
 
-Averaging neighbours hour by hour would blend unrelated wind profiles and erase the hourly spread.
+Averaging neighbours hour by hour would blend unrelated wind profiles and distort each hour.
 So what is interpolated is the month's price-duration curve, which is smooth in the risk factors,
 and each point borrows the order of its hours from one solved draw.
 """
