@@ -1,5 +1,7 @@
 """Dagster's own records, kept inside the home and shared by the UI and the command line."""
 
+from typing import Any
+
 import dagster as dg
 import yaml
 
@@ -18,6 +20,12 @@ concurrency:
     max_concurrent_runs: 2
 """
 
+# Assets print nothing, and capturing output starts processes that answer Ctrl-C with a traceback.
+_NO_CAPTURE = {
+    "module": "dagster._core.storage.noop_compute_log_manager",
+    "class": "NoOpComputeLogManager",
+}
+
 
 def open_instance(home: Home) -> dg.DagsterInstance:
     # Two processes that both create Dagster's databases would trip over each other.
@@ -31,8 +39,9 @@ def open_instance(home: Home) -> dg.DagsterInstance:
             "class": PooledEventLog.__name__,
             "config": {"base_dir": str(home.dagster / "history" / "runs")},
         }
-        own_storage = {"storage", "event_log_storage"} & chosen.keys()
-        overrides = {} if own_storage else {"event_log_storage": pooled}
+        overrides: dict[str, Any] = {"compute_logs": _NO_CAPTURE}
+        if not {"storage", "event_log_storage"} & chosen.keys():
+            overrides["event_log_storage"] = pooled
         # Despite its name, this opens the lasting instance in that folder.
         instance = dg.DagsterInstance.local_temp(str(home.dagster), overrides)
         instance.get_asset_keys(limit=1)

@@ -63,7 +63,7 @@ def test_what_came_after_the_origin_does_not_matter(future, home, tmp_path):
 
 def test_the_last_days_before_the_origin_do_matter(home, tmp_path):
     before = exported(home)
-    (tmp_path / "gas.csv").write_text("date,gas_eur_mwh\n2023-08-30,150\n2023-08-31,150\n")
+    (tmp_path / "gas.csv").write_text("date,gas_eur_mwh\n2023-08-30,45\n2023-08-31,45\n")
     mibelcast(home, "import", tmp_path / "gas.csv")
     mibelcast(home, "forecast", "--month", MONTH)
     assert exported(home)["mean"].mean() > 1.05 * before["mean"].mean()
