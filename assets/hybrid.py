@@ -156,6 +156,7 @@ def _make_densities(workspace: Workspace, month: Month) -> Product:
     outlook = recalibrated(load_outlook(workspace, month))
     past = load_examples(workspace, month, workspace.settings.recalibration.training_months)
     examples = [Example(recalibrated(example.outlook), example.actual) for example in past]
+    near_zero = near_zero_prices(examples)
     forecasts, failures = {}, {}
     for name, family in FAMILIES.items():
         try:
@@ -165,7 +166,7 @@ def _make_densities(workspace: Workspace, month: Month) -> Product:
         except FitError as error:
             failures[name] = str(error)
         else:
-            forecasts[name] = settle(latent, near_zero_prices(examples), outlook.limits)
+            forecasts[name] = settle(latent, near_zero, outlook.limits)
     if not forecasts:
         raise FitError(" ".join(failures.values()))
     return Product(

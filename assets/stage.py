@@ -89,10 +89,8 @@ class Workspace:
     def fingerprint(self, stage: Stage, month: Month) -> str:
         """Earlier months need no place in it: what they knew, this month's origin knows too."""
         if (stage, month) not in self._fingerprints:
-            settings, known = (
-                self.settings.known_at(month.origin),
-                self._archive.digests(month.origin),
-            )
+            settings = self.settings.known_at(month.origin)
+            known = self._archive.digests(month.origin)
             self._fingerprints[stage, month] = _digest(
                 stage.name,
                 str(month),
@@ -108,15 +106,17 @@ class Workspace:
         return Stamp(str(month), month.origin, fingerprint, self.home.simulated, **details)
 
     def is_current(self, stage: Stage, month: Month, part: str | None = None) -> bool:
-        stamps = (read_stamp(self.home, table, str(month), part) for table in stage.tables)
-        return all(
-            stamp and stamp.fingerprint == self.fingerprint(stage, month) for stamp in stamps
-        )
+        return self._check(stage, month, part)[1]
+
+    def _check(self, stage: Stage, month: Month, part: str | None) -> tuple[Stamp | None, bool]:
+        """The first table's stamp, and whether all the stage's tables are up to date."""
+        stamps = [read_stamp(self.home, table, str(month), part) for table in stage.tables]
+        return stamps[0], all(s and s.fingerprint == self.fingerprint(stage, month) for s in stamps)
 
     def stamp(self, stage: Stage, month: Month, part: str | None = None) -> Stamp:
         """The stamp of a partition that another needs, which must be up to date."""
-        stamp = read_stamp(self.home, stage.tables[0], str(month), part)
-        if stamp is None or not self.is_current(stage, month, part):
+        stamp, current = self._check(stage, month, part)
+        if stamp is None or not current:
             raise WarehouseError(
                 f"{stage.name} is {'stale' if stamp else 'missing'} for {month}"
                 f"{'' if part is None else f', draw {part}'}. Materialize it first, or use "
