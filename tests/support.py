@@ -12,8 +12,10 @@ from warehouse.point_in_time import PointInTime
 
 SHARED = Path(__file__).parents[2] / "shared"
 
+# A folder of that name beside the checkout may be empty, or something else altogether.
 needs_shared = pytest.mark.skipif(
-    not SHARED.is_dir(), reason="the real data and reference values in ../shared are absent"
+    not (SHARED / "data" / "history").is_dir(),
+    reason="the real data and reference values in ../shared are absent",
 )
 
 
