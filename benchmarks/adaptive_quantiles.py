@@ -1,6 +1,6 @@
 """Every dressing's CRPS skill, coverage and reliability on adaptive LEAR's forecasts of 2024.
 
-python -m benchmarks.adaptive_quantiles HOME [--figure FILE] [--out FILE]
+python -m benchmarks.adaptive_quantiles [--figure FILE] [--out FILE]
 """
 
 import argparse
@@ -113,11 +113,10 @@ def figure(scores: pl.DataFrame) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("home", type=Path)
     parser.add_argument("--figure", type=Path, help="An SVG file for the reliability diagram.")
     parser.add_argument("--out", type=Path, help="A Parquet file for every hour's scores.")
     given = parser.parse_args()
-    scores = hourly_scores(lear_days(given.home, _FIRST, _LAST))
+    scores = hourly_scores(lear_days(_FIRST, _LAST))
     if given.out:
         scores.write_parquet(given.out)
     print_table(scores)

@@ -1,6 +1,6 @@
 """The equilibrium's hourly error on actual drivers, by year: model error without driver error.
 
-    python benchmarks/backcast.py FIRST LAST [--load-levels]
+    python -m benchmarks.backcast FIRST LAST [--load-levels]
 
 Each month is solved with the calibration of its own origin, which `mibelcast backfill` stored in
 the home. With `--load-levels` it is calibrated and solved with load levels instead of states.

@@ -1,6 +1,6 @@
 """Scores the forward curve's shape models with Svantesson and Rastegar's metrics.
 
-    python benchmarks/curve_shape.py [--fit-to 2023] [--test-to 2025]
+    python -m benchmarks.curve_shape [--fit-to 2023] [--test-to 2025]
 
 It needs a home with the real history. Each model is fitted once, on what was known when the year
 `--fit-to` closed, and is given the true mean of every later month.

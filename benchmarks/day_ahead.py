@@ -1,10 +1,10 @@
 """The day-ahead models' MAE on the data and the days of Sebastián et al. (arXiv 2311.02610).
 
-    python -m benchmarks.day_ahead FILE HOME [--first DATE --last DATE --step DAYS] [--out FILE]
+    python -m benchmarks.day_ahead FILE [--first DATE --last DATE --step DAYS] [--out FILE]
 
-FILE is their Spanish data set. HOME is a home with imported history, from which the second half
-of the table takes gas, CO2, French prices and the dispatch. The file's stamps are the ends of the
-hours, so its days run from 23:00 to 23:00, and those inputs are moved to match.
+FILE is their Spanish data set. The second half of the table takes gas, CO2, French prices and the
+dispatch from the home's history. The file's stamps are the ends of the hours, so its days run from
+23:00 to 23:00, and those inputs are moved to match.
 """
 
 import argparse
@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from benchmarks.short_term_tasks import Tasks, days_between, stored_tables
+from benchmarks.short_term_tasks import Tasks, days_between
 from models.short_term.daily_grid import HOURS, day_grid, fill_holes
 from models.short_term.day_ahead.ensemble import WEIGHTS, combined, with_dispatch
 from models.short_term.day_ahead.lags import lag
@@ -30,10 +30,10 @@ def an_hour_later(grid: Floats) -> Floats:
     return np.append(np.nan, grid.ravel()[:-1]).reshape(grid.shape)
 
 
-def panels(rows: pl.DataFrame, home: Path, first: date, last: date) -> dict[str, Panel]:
+def panels(rows: pl.DataFrame, first: date, last: date) -> dict[str, Panel]:
     """Every day to `last`, for each set of inputs. A row holds only what its own origin knew."""
     price, demand, renewables = (rows[c].to_numpy().reshape(-1, HOURS) for c in rows.columns[1:])
-    task = Tasks(stored_tables(home)).task(DAY, last)
+    task = Tasks().task(DAY, last)
     ours = panel_of(task, with_tso=False, days=len(price) - LEAD_IN_DAYS - 1)
     demand, renewables = demand / 1000, renewables / 1000
     theirs = Panel(price, demand, renewables, demand - renewables, ours.calendar)
@@ -64,7 +64,6 @@ def forecasts(inputs: dict[str, Panel], row: int) -> dict[str, Floats]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("file", type=Path)
-    parser.add_argument("home", type=Path)
     parser.add_argument("--first", type=date.fromisoformat, default=date(2022, 1, 1))
     parser.add_argument("--last", type=date.fromisoformat, default=date(2023, 5, 31))
     parser.add_argument("--step", type=int, default=1)
@@ -72,7 +71,7 @@ def main() -> None:
     given = parser.parse_args()
     day = pl.col("Date").dt.date()
     rows = pl.read_csv(given.file, try_parse_dates=True).filter(day <= given.last)
-    inputs = panels(rows, given.home, given.first, given.last)
+    inputs = panels(rows, given.first, given.last)
 
     days, start = days_between(given.first, given.last, given.step), rows["Date"][0].date()
     made = pl.concat(pl.DataFrame(forecasts(inputs, (each - start).days)) for each in days)

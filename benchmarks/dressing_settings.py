@@ -1,13 +1,11 @@
 """Chooses the dressings' memories, on every fourth day of 2023.
 
-python -m benchmarks.dressing_settings HOME
+python -m benchmarks.dressing_settings
 """
 
-import sys
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
-from pathlib import Path
 
 import numpy as np
 import polars as pl
@@ -39,9 +37,9 @@ def _losses(record: Record, actual: Floats) -> Iterator[tuple[str, float, float]
             yield f"form {form.numeral}", forgetting, crps(forecast, actual).mean()
 
 
-def main(home: Path) -> None:
+def main() -> None:
     rows = []
-    for past, upcoming in lear_days(home, date(2023, 1, 1), date(2023, 12, 31), step=4):
+    for past, upcoming in lear_days(date(2023, 1, 1), date(2023, 12, 31), step=4):
         rows += _losses(Record.of(past, upcoming), upcoming.actual)
     schema = {"model": pl.String, "setting": pl.Float64, "loss": pl.Float64}
     losses = pl.DataFrame(rows, schema, orient="row")
@@ -51,4 +49,4 @@ def main(home: Path) -> None:
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main()

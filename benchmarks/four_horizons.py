@@ -1,8 +1,8 @@
 """Franco's models and ours on the paper's test period, and the bands of ours up to 2023.
 
-    python -m benchmarks.four_horizons HOME {day,week,month,year,bands} [--step DAYS]
+    python -m benchmarks.four_horizons {day,week,month,year,bands} [--step DAYS]
 
-HOME holds the imported history. As in the paper, MAE is the mean over origins, Q3 their third
+As in the paper, MAE is the mean over origins, Q3 their third
 quartile, a week is its first 144 hours and a month is 30 daily means, all within the test period.
 """
 
@@ -10,11 +10,10 @@ import argparse
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from datetime import date, timedelta
-from pathlib import Path
 
 import numpy as np
 
-from benchmarks.short_term_tasks import Tasks, days_between, stored_tables
+from benchmarks.short_term_tasks import Tasks, days_between
 from models.errors import ModelError
 from models.forecast import Forecast
 from models.short_term import naive
@@ -120,11 +119,10 @@ def bands(tasks: Tasks, step: int) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("home", type=Path)
     parser.add_argument("test", choices=[*HORIZONS, "bands"])
     parser.add_argument("--step", type=int, default=1, help="days between origins")
     arguments = parser.parse_args()
-    tasks = Tasks(stored_tables(arguments.home))
+    tasks = Tasks()
     if arguments.test == "bands":
         bands(tasks, arguments.step)
     elif arguments.test == YEAR.name:

@@ -1,6 +1,6 @@
 """Times the import of daily OMIE files against a bare pandas loop over the same files.
 
-Run as `python benchmarks/imports.py`. The loop only reads and joins the files: it recognises,
+Run as `python -m benchmarks.imports`. The loop only reads and joins the files: it recognises,
 checks, dates and stores nothing.
 """
 

@@ -1,6 +1,6 @@
 """The interpolated percentiles against those of directly solved correlated draws.
 
-    python benchmarks/interpolation.py MONTH... [--direct 2000]
+    python -m benchmarks.interpolation MONTH... [--direct 2000]
 
 It reads months that `mibelcast forecast` stored in the home.
 """

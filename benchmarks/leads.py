@@ -1,6 +1,6 @@
 """A thin backtest of `forecast --as-of`: the same delivery months, seen from further and further.
 
-    python benchmarks/leads.py [--first 2019-01] [--last 2025-12] [--step 7] [--draws 40]
+    python -m benchmarks.leads [--first 2019-01] [--last 2025-12] [--step 7] [--draws 40]
 
 Every seventh month visits each calendar month once. Origins are the first of a month, whose
 calibration and training months `mibelcast backfill` must have stored in the home, from a year

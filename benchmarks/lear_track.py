@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator
 from datetime import date, timedelta
-from pathlib import Path
 
 import numpy as np
 
-from benchmarks.short_term_tasks import Tasks, days_between, stored_tables
+from benchmarks.short_term_tasks import Tasks, days_between
 from models.calendar import hours_between, start_of
 from models.short_term.daily_grid import HOURS, grids, to_periods
 from models.short_term.day_ahead.lear import adaptive_lear
@@ -18,9 +17,9 @@ from models.short_term.task import DAY, TSO_FORECASTS
 PAST_DAYS = 182
 
 
-def lear_days(home: Path, first: date, last: date, step: int = 1) -> Iterator[tuple[Track, Track]]:
+def lear_days(first: date, last: date, step: int = 1) -> Iterator[tuple[Track, Track]]:
     """The half year before each day, and the day itself with its prices."""
-    track = _lear_track(Tasks(stored_tables(home)), first - timedelta(PAST_DAYS), last)
+    track = _lear_track(Tasks(), first - timedelta(PAST_DAYS), last)
 
     def between(start: date, end: date) -> Track:
         rows = slice(*(track.time.search_sorted(start_of(day)) for day in (start, end)))

@@ -1,9 +1,9 @@
-"""The neural hybrid and its benchmarks on real prices. HOME holds the imported history.
+"""The neural hybrid and its benchmarks on real prices.
 
-    python -m benchmarks.neural_hybrid HOME day     2017, beside the paper's errors
-    python -m benchmarks.neural_hybrid HOME week    the same, also with the paper's drivers
-    python -m benchmarks.neural_hybrid HOME later   weeks of 2018 to 2023
-    python -m benchmarks.neural_hybrid HOME inputs  backward elimination on 2016
+    python -m benchmarks.neural_hybrid day     2017, beside the paper's errors
+    python -m benchmarks.neural_hybrid week    the same, also with the paper's drivers
+    python -m benchmarks.neural_hybrid later   weeks of 2018 to 2023
+    python -m benchmarks.neural_hybrid inputs  backward elimination on 2016
 
 The wind and solar forecasts of 2015 to 2017 are too good to be day-ahead, which flatters any model
 that reads them.
@@ -14,13 +14,12 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
-from pathlib import Path
 from time import process_time
 
 import numpy as np
 import polars as pl
 
-from benchmarks.short_term_tasks import Tasks, days_between, stored_tables
+from benchmarks.short_term_tasks import Tasks, days_between
 from models.errors import ModelError
 from models.short_term.naive import LAST_WEEK
 from models.short_term.neural.elimination import discarded_inputs
@@ -121,9 +120,8 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("home", type=Path)
     parser.add_argument("tables", nargs="+", choices=tables)
     arguments = parser.parse_args()
-    stored = Tasks(stored_tables(arguments.home))
+    stored = Tasks()
     for table in arguments.tables:
         tables[table](stored)

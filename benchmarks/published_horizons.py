@@ -1,18 +1,17 @@
 """The candidates for the published week, month and year, by their MAE and its third quartile.
 
-    python -m benchmarks.published_horizons HOME [--step DAYS]
+    python -m benchmarks.published_horizons [--step DAYS]
 
-HOME holds the imported history. Origins start in 2018, and every forecast ends within 2023. The
+Origins start in 2018, and every forecast ends within 2023. The
 statistical and naive models compete, as they are quick and need no forecast of the TSO.
 """
 
 import argparse
 from datetime import date
-from pathlib import Path
 
 import numpy as np
 
-from benchmarks.short_term_tasks import Tasks, days_between, stored_tables
+from benchmarks.short_term_tasks import Tasks, days_between
 from models.calendar import start_of
 from models.forecast import Forecast
 from models.short_term import naive
@@ -33,10 +32,9 @@ def error_of(model: Forecaster, task: Task, actual: Floats) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("home", type=Path)
     parser.add_argument("--step", type=int, default=60)
     given = parser.parse_args()
-    tasks = Tasks(stored_tables(given.home))
+    tasks = Tasks()
     print("horizon,origins,model,MAE,third quartile,lowest third quartile")
     for horizon in (WEEK, MONTH, YEAR):
         days = days_between(FIRST, END, given.step)

@@ -1,6 +1,6 @@
 """How the price paths, the month's statistics and Portugal's forecast compare with what came.
 
-    python benchmarks/risk.py FIRST LAST
+    python -m benchmarks.risk FIRST LAST
 
 It reads what `mibelcast backfill` stored in the home, and leaves out months that lack a forecast
 or a price.

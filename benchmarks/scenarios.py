@@ -1,15 +1,14 @@
 """Scores the scenarios against what happened, each month forecast at its own origin.
 
-Run as `python benchmarks/scenarios.py HISTORY`, with a folder that `mibelcast import` accepts and
-that covers 2015 to February 2024.
+    python -m benchmarks.scenarios
+
+The home's history must cover 2015 to February 2024.
 """
 
 import argparse
-import tempfile
 from collections.abc import Callable, Sequence
 from datetime import datetime
 from functools import lru_cache
-from pathlib import Path
 
 import numpy as np
 import polars as pl
@@ -22,10 +21,8 @@ from models.scenarios.driver import Driver, Request
 from models.scenarios.registry import DRIVERS
 from models.scenarios.sun import sun_at
 from solvers.arrays import Floats, Integers
-from warehouse.history import merge_sources
+from warehouse.archive import open_archive
 from warehouse.home import Home
-from warehouse.point_in_time import PointInTime
-from warehouse.sources.importer import import_paths
 
 MONTHS = Month(2017, 1).through(Month(2023, 12))
 DRAWS = 250
@@ -184,19 +181,13 @@ def print_table(scores: pl.DataFrame) -> None:
         print("|", " | ".join([f"`{column}`", *errors, months, hourly, hours]), "|")
 
 
-def load_history(folder: Path) -> HistoryAt:
-    with tempfile.TemporaryDirectory() as scratch:
-        home = Home.open(Path(scratch))
-        if refused := import_paths(home, [folder]).refused:
-            raise SystemExit(refused[0].error)
-        view = PointInTime((table, merge_sources(home, table)) for table in MODEL_INPUTS)
-    return lambda origin: History(origin, **view.for_modelling(origin))
-
-
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("history", type=Path, help="the folder of history tables")
-    history_at = load_history(parser.parse_args().history)
+    argparse.ArgumentParser(description=__doc__).parse_args()
+    archive = open_archive(Home.open(), MODEL_INPUTS)
+
+    def history_at(origin: datetime) -> History:
+        return History(origin, **archive.for_modelling(origin))
+
     print_table(backtest(history_at, list(DRIVERS.values()), MONTHS, DRAWS))
 
 

@@ -1,18 +1,15 @@
-"""Short-term tasks at many origins, and their outcomes, from a home with imported history."""
+"""Short-term tasks at many origins, and their outcomes, from the home's history."""
 
-from collections.abc import Mapping
 from datetime import date, timedelta
-from pathlib import Path
 
-import polars as pl
-
+from assets.stage import MODEL_INPUTS
 from models.history import History
 from models.short_term.periods import actual_prices
 from models.short_term.task import Horizon, Task, origin_of
 from solvers.arrays import Floats
 from warehouse.daily_views import DailyViews
 from warehouse.history import read_history
-from warehouse.history_tables import HISTORY_TABLES
+from warehouse.history_tables import HOURLY
 from warehouse.home import Home
 
 
@@ -20,19 +17,16 @@ def days_between(first: date, last: date, step: int = 1) -> list[date]:
     return [first + timedelta(days=day) for day in range(0, (last - first).days + 1, step)]
 
 
-def stored_tables(home: Path) -> dict[str, pl.DataFrame]:
-    opened = Home.open(home)
-    names = (name for name in History.__annotations__ if name != "origin")
-    return {name: read_history(opened, HISTORY_TABLES[name]) for name in names}
-
-
 class Tasks:
-    """`Tasks(stored_tables(home)).task(DAY, day)` is what the pipeline would ask on that day."""
+    """`Tasks().task(DAY, day)` is what the pipeline would ask on that day."""
 
-    def __init__(self, tables: Mapping[str, pl.DataFrame]) -> None:
-        self.hourly = tables["hourly"]
-        stored = [(HISTORY_TABLES[name], rows) for name, rows in tables.items()]
-        self._views = DailyViews(stored)
+    def __init__(self) -> None:
+        home = Home.open()
+        stored = {table: read_history(home, table) for table in MODEL_INPUTS}
+        self.hourly = stored[HOURLY]
+        if self.hourly.is_empty():
+            raise SystemExit(f"{home.root} has no history. Set MIBELCAST_HOME, or import some.")
+        self._views = DailyViews(list(stored.items()))
 
     def task(self, horizon: Horizon, first_day: date) -> Task:
         origin = origin_of(first_day)
