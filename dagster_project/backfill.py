@@ -4,18 +4,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from assets.comparison import COMPARISON
-from assets.forecast_graph import FORECAST_STAGES, RESULT_TABLES, forget_outdated_failures
+from assets.forecast_graph import FORECAST_STAGES, forget_outdated_failures
 from assets.stage import Stage, Workspace
+from dagster_project.errors import CommandError
 from dagster_project.execution import carry_out
+from dagster_project.months import by_months, spans
 from dagster_project.plan import Goals, Plan, Planner
 from dagster_project.progress import counting
-from dagster_project.runner import after_each_forecast, refresh_history
+from dagster_project.runner import after_each_forecast, prepare_home
 from dagster_project.session import warn
 from dagster_project.settings import Settings
 from dagster_project.survey import State
 from models.calendar import Month
-from warehouse.catalog import publish_catalog
-from warehouse.history import lags_behind_sources
 from warehouse.home import Home
 from warehouse.requested import record_request
 
@@ -26,6 +26,15 @@ class Outcome:
 
     made: Sequence[Month]
     failures: dict[Month, str]
+
+    @property
+    def faults(self) -> list[str]:
+        return by_months(sorted(self.failures.items()))
+
+    def require_success(self) -> None:
+        if self.failures:
+            made = [f"The forecasts of {spans(self.made)} were made."] if self.made else []
+            raise CommandError("\n".join([*self.faults, *made]))
 
 
 def bring_up_to_date(
@@ -49,10 +58,7 @@ def bring_up_to_date(
 
 
 def prepared_workspace(home: Home, settings: Settings) -> Workspace:
-    """A workspace on all stored data, even if an import was cut short or the home was moved."""
-    if lags_behind_sources(home):
-        refresh_history(home)
-    publish_catalog(home, RESULT_TABLES)
+    prepare_home(home)
     return Workspace(home, settings)
 
 

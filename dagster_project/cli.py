@@ -3,6 +3,7 @@
 import atexit
 import gc
 import sys
+from collections.abc import Callable
 from importlib.metadata import version
 from typing import Annotated
 
@@ -33,27 +34,29 @@ from warehouse.errors import WarehouseError
 
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
+_COMMANDS: dict[str, dict[str, Callable[..., None]]] = {
+    "Start": {"demo": demo, "pull": pull, "import": import_files},
+    "Forecast": {
+        "forecast": forecast,
+        "backfill": backfill,
+        "short-term": short_term,
+        "curve": curve,
+    },
+    "Ask about a month": {
+        "risk": risk,
+        "paths": paths,
+        "low-prices": low_prices,
+        "drivers": drivers,
+        "what-if": what_if,
+    },
+    "Read what is stored": {"export": export, "evaluate": evaluate, "report": report, "sql": sql},
+    "Operate": {"ui": ui, "status": status, "retry": retry, "service": service},
+}
+
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-app.command()(demo)
-app.command("import")(import_files)
-app.command()(pull)
-app.command()(forecast)
-app.command()(backfill)
-app.command()(drivers)
-app.command("what-if")(what_if)
-app.command()(export)
-app.command()(paths)
-app.command()(risk)
-app.command()(curve)
-app.command()(evaluate)
-app.command()(low_prices)
-app.command()(short_term)
-app.command()(report)
-app.command()(sql)
-app.command()(ui)
-app.command()(status)
-app.command()(retry)
-app.command()(service)
+for panel, commands in _COMMANDS.items():
+    for name, command in commands.items():
+        app.command(name, rich_help_panel=panel)(command)
 
 
 def _print_version(wanted: bool) -> None:

@@ -5,14 +5,11 @@ from datetime import date, timedelta
 import polars as pl
 
 from assets.curve import CURVE, curve_partition
-from assets.forecast_graph import RESULT_TABLES
 from dagster_project.errors import CommandError
-from dagster_project.runner import Runner, failure_reasons, refresh_history
+from dagster_project.runner import Runner, failure_reasons, prepare_home
 from dagster_project.settings import load_settings
 from models.calendar import hours_between
 from models.curve.evidence import end_of
-from warehouse.catalog import publish_catalog
-from warehouse.history import lags_behind_sources
 from warehouse.home import Home
 from warehouse.results import Stamp, read_partition, read_stamp
 from warehouse.sources.profiles.profile import Profile, Volumes
@@ -20,11 +17,9 @@ from warehouse.sources.profiles.profile import Profile, Volumes
 
 def stored_curve(home: Home, day: date, model: str) -> tuple[pl.DataFrame, pl.DataFrame, Stamp]:
     """Builds the curve afresh, and gives its hours and contracts."""
-    if lags_behind_sources(home):
-        refresh_history(home)
-    publish_catalog(home, RESULT_TABLES)
-    config = {CURVE.name: {"config": {"as_of": str(day), "model": model}}}
-    result = Runner(home, load_settings(home)).attempt([CURVE.name], op_config=config)
+    prepare_home(home)
+    config = {"as_of": str(day), "model": model}
+    result = Runner(home, load_settings(home)).attempt([CURVE.name], config=config)
     partition = curve_partition(day, model)
     if not result.success or (stamp := read_stamp(home, CURVE.tables[0], *partition)) is None:
         raise CommandError("\n".join(failure_reasons(result)))

@@ -1,10 +1,9 @@
-"""Brings a range of months' scores up to date, and sums them up."""
+"""Brings a range of months' scores up to date."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from assets.forecast_graph import RESULT_TABLES
-from assets.scorecard import load_scorecard
 from assets.scores import SCORES, ScoringWorkspace
 from dagster_project.progress import counting
 from dagster_project.runner import Runner, after_each_forecast
@@ -13,8 +12,6 @@ from dagster_project.settings import Settings
 from models.calendar import Month
 from warehouse.catalog import publish_catalog
 from warehouse.home import Home
-
-__all__ = ["Scoring", "load_scorecard", "score_months"]
 
 
 @dataclass(frozen=True)

@@ -1,30 +1,24 @@
-"""Launches the pull assets, one run a source, and then brings the history up to date."""
+"""Launches the pull assets, one run a source."""
 
-import time
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
 import dagster as dg
-from rich import progress
 
 from assets.pulls import FIRST_PULLED_MONTH, days_of, pull_key, watching
 from assets.services import Services
-from dagster_project.commands.months import month_range, next_month
 from dagster_project.errors import CommandError
+from dagster_project.months import month_range, next_month, one_month
+from dagster_project.progress import showing_progress
 from dagster_project.runner import Runner, failure_reasons
-from dagster_project.session import messages
 from dagster_project.settings import Settings
 from models.calendar import Month
 from warehouse.errors import WarehouseError
 from warehouse.home import Home
 from warehouse.sources.clients.feeds import Span
-from warehouse.sources.clients.puller import Progress
 from warehouse.sources.clients.registry import CLIENTS, client_named
-
-_SECONDS_BETWEEN_LINES = 30
 
 
 @dataclass(frozen=True)
@@ -67,7 +61,7 @@ class Pull:
 
     def _days(self, first: str | None, last: str | None) -> Span:
         latest = next_month()
-        end = month_range(last, last)[0] if last else latest
+        end = one_month(last or None)
         start = min(end, latest - 1) - self._settings.pull.history_months
         start = month_range(first, last or first)[0] if first else start
         if start > latest or end < FIRST_PULLED_MONTH:
@@ -82,10 +76,8 @@ class Pull:
             return Outcome(source)
         # Dagster records each partition of a run, so months that are done stay out of it.
         months = _key(min(each[0] for each in due)), _key(max(each[-1] for each in due))
-        key = pull_key(source)
-        config = {key.to_python_identifier(): {"config": {"refresh": refresh}}}
-        with _showing_progress(source) as show, watching(show):
-            result = runner.attempt([key], partition_range=months, op_config=config)
+        with showing_progress(f"Pulling {source}", "days") as show, watching(show):
+            result = runner.attempt([pull_key(source)], None, months, {"refresh": refresh})
         return _outcome(source, result)
 
 
@@ -104,28 +96,3 @@ def _outcome(source: str, result: dg.ExecuteInProcessResult) -> Outcome:
     requests, added, revised = counts
     errors = [] if result.success else "\n".join(failure_reasons(result)).splitlines()
     return Outcome(source, requests, added, revised, values.get("notes", "").splitlines(), errors)
-
-
-@contextmanager
-def _showing_progress(source: str) -> Iterator[Progress]:
-    """A bar in a terminal, and a line now and then in a log."""
-    bar = progress.Progress(
-        progress.SpinnerColumn(),
-        *progress.Progress.get_default_columns(),
-        console=messages,
-        transient=True,
-        disable=not messages.is_terminal,
-    )
-    task, last_line = bar.add_task(f"Pulling {source}", total=None), time.monotonic()
-
-    def show(done: int, total: int) -> None:
-        nonlocal last_line
-        bar.update(task, completed=done, total=total)
-        if bar.disable and time.monotonic() - last_line > _SECONDS_BETWEEN_LINES:
-            messages.print(f"Pulling {source}: {done / total:.0%}")
-            last_line = time.monotonic()
-
-    if bar.disable:
-        messages.print(f"Pulling {source}")
-    with bar:
-        yield show

@@ -9,9 +9,9 @@ from pydantic import Field
 from assets.checks import USER_FAULTS
 from assets.resources import HomeResource
 from dagster_project import routines, short_term
-from dagster_project.commands.months import next_month
 from dagster_project.errors import CommandError
 from dagster_project.health import HEALTH
+from dagster_project.months import next_month
 from dagster_project.ownership import owning_a_run
 from dagster_project.settings import Settings, load_settings
 from models.calendar import Month

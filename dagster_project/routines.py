@@ -7,9 +7,9 @@ from assets.forecast_graph import FORECAST_STAGES
 from assets.scores import ScoringWorkspace
 from dagster_project.backfill import bring_up_to_date, plan_for, prepared_workspace, reach
 from dagster_project.backlog import clear_backlog, forecast_months
-from dagster_project.commands.months import by_months, next_month
 from dagster_project.errors import CommandError
 from dagster_project.evaluation import score_months
+from dagster_project.months import by_months, next_month
 from dagster_project.plan import Task
 from dagster_project.pulling import Pull
 from dagster_project.runner import refresh_history
@@ -75,4 +75,4 @@ def refresh_after_draws(home: Home, settings: Settings, solved: Sequence[Month])
             possible.add(task)
             if task.month in solved or waits & affected:
                 affected.add(task)
-    return by_months(sorted(reach(goals, plan.only(affected), home, settings).failures.items()))
+    return reach(goals, plan.only(affected), home, settings).faults

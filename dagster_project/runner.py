@@ -14,6 +14,7 @@ from dagster_project.ownership import owning_a_run
 from dagster_project.session import warn
 from dagster_project.settings import Settings, load_settings
 from warehouse.catalog import publish_catalog
+from warehouse.history import lags_behind_sources
 from warehouse.history_tables import HISTORY_TABLES
 from warehouse.home import Home
 
@@ -38,9 +39,10 @@ class Runner:
         assets: Sequence[dg.AssetKey | str],
         partition: str | None = None,
         partition_range: tuple[str, str] | None = None,
+        config: Mapping[str, object] | None = None,
     ) -> dg.ExecuteInProcessResult:
         """One run of the assets and their checks. If it fails, the error gives the reasons."""
-        result = self.attempt(assets, partition, partition_range)
+        result = self.attempt(assets, partition, partition_range, config)
         _require_success(result)
         return result
 
@@ -49,16 +51,18 @@ class Runner:
         assets: Sequence[dg.AssetKey | str],
         partition: str | None = None,
         partition_range: tuple[str, str] | None = None,
-        op_config: Mapping[str, object] | None = None,
+        config: Mapping[str, object] | None = None,
     ) -> dg.ExecuteInProcessResult:
-        """The same, but a failed run is returned."""
+        """The same, but a failed run is returned. Each of the assets gets the `config`."""
+        keys = [dg.AssetKey.from_coercible(asset) for asset in assets]
+        ops = {key.to_python_identifier(): {"config": config} for key in keys if config}
         job = self._definitions.resolve_implicit_global_asset_job_def()
         with storage_faults(self.home), owning_a_run(self.home) as owner:
             result = job.execute_in_process(
-                run_config={**_QUIET, "ops": op_config or {}},
+                run_config={**_QUIET, "ops": ops},
                 instance=self._instance,
                 partition_key=partition,
-                asset_selection=[dg.AssetKey.from_coercible(asset) for asset in assets],
+                asset_selection=keys,
                 raise_on_error=False,
                 tags=owner | _range_tags(partition_range),
             )
@@ -144,6 +148,13 @@ def refresh_history(home: Home) -> dg.ExecuteInProcessResult:
     result = Runner(home, load_settings(home)).materialize(keys)
     publish_catalog(home, RESULT_TABLES)
     return result
+
+
+def prepare_home(home: Home) -> None:
+    """Brings in all stored data and renews the views, as after a cut-short import or a move."""
+    if lags_behind_sources(home):
+        refresh_history(home)
+    publish_catalog(home, RESULT_TABLES)
 
 
 def after_each_forecast(home: Home, settings: Settings) -> None:

@@ -11,17 +11,17 @@ from assets.services import Services
 from assets.short_term import graph
 from assets.short_term.days import by_days, tomorrow
 from assets.short_term.workspace import DailyWorkspace
-from dagster_project.commands.months import next_month
 from dagster_project.errors import CommandError
+from dagster_project.months import next_month
 from dagster_project.progress import counting
 from dagster_project.routines import pull_latest
-from dagster_project.runner import Runner, after_each_forecast, failure_reasons, refresh_history
+from dagster_project.runner import Runner, after_each_forecast, failure_reasons, prepare_home
 from dagster_project.settings import Settings
 from models.calendar import Month, local
 from models.short_term.daily_grid import PRICE
 from models.short_term.task import HORIZONS
 from warehouse.catalog import publish_catalog
-from warehouse.history import lags_behind_sources, read_history
+from warehouse.history import read_history
 from warehouse.history_tables import HOURLY
 from warehouse.home import Home
 from warehouse.short_term_tables import FAILURES, FORECASTS, PUBLISHED, SCORES, Key, stored_keys
@@ -40,9 +40,8 @@ def make_forecasts(home: Home, settings: Settings, keys: Sequence[Key]) -> list[
     for (horizon, model), wanted in days.items():
         name = graph.asset_name(horizon)
         for span in _ranges(wanted, keys, horizon, model):
-            config = {name: {"config": {"models": [model]}}}
             with graph.watching(partial(counting, f"Fitting the {horizon}", unit="fits")):
-                result = runner.attempt([name], partition_range=span, op_config=config)
+                result = runner.attempt([name], partition_range=span, config={"models": [model]})
             faults += [] if result.success else failure_reasons(result)
     if not (scored := runner.attempt([SCORES.name])).success:
         faults += failure_reasons(scored)
@@ -52,8 +51,7 @@ def make_forecasts(home: Home, settings: Settings, keys: Sequence[Key]) -> list[
 
 def require_prices(home: Home, days: Sequence[date]) -> None:
     """Refuses a request of which nothing can be made, before it leaves failures to be retried."""
-    if lags_behind_sources(home):
-        refresh_history(home)
+    prepare_home(home)
     known = local(read_history(home, HOURLY).drop_nulls(PRICE)["time"]).dt.date()
     if not (known + timedelta(days=1)).is_in(days).any():
         stored = f"run from {known[0]} to {known[-1]}" if len(known) else "are not stored yet"

@@ -9,8 +9,8 @@ from typing import Any
 
 from assets.stage import Workspace
 from dagster_project.backlog import Backlog, find_backlog
-from dagster_project.commands.months import by_months, spans
 from dagster_project.freshness import Verdict, check_freshness
+from dagster_project.months import by_months, spans
 from dagster_project.settings import Settings
 from dagster_project.short_term import Fault, find_faults
 from dagster_project.survey import Finding, State

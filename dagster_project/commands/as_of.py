@@ -1,20 +1,6 @@
 """`mibelcast forecast --as-of`."""
 
-from typing import Annotated
-
-import typer
-
-from dagster_project.commands.months import by_months
 from dagster_project.errors import CommandError
-
-AsOf = Annotated[
-    str | None,
-    typer.Option(metavar="YYYY-MM-DD", help="As seen at 00:00 Madrid time on this day."),
-]
-Months = Annotated[
-    int | None,
-    typer.Option(metavar="N", help="With --as-of: so many months after that day's, 1 to 12."),
-]
 
 # What benchmarks/leads.py covers, beyond the scheduled forecast.
 BACKTESTED_LEADS = (3, 6, 12)
@@ -26,9 +12,8 @@ def require_spain(zone: str) -> None:
 
 
 def forecast_from(as_of: str | None, count: int | None, month: str | None) -> None:
-    from assets.as_of_workspace import origin_of
     from assets.questions import parse_day
-    from dagster_project.commands.question_summary import print_as_of
+    from dagster_project.commands.as_of_summary import print_as_of
     from dagster_project.questions import forecast_as_of
     from dagster_project.session import open_home
     from dagster_project.settings import load_settings
@@ -43,10 +28,9 @@ def forecast_from(as_of: str | None, count: int | None, month: str | None) -> No
     if not 1 <= count <= LONGEST_LEAD_MONTHS:
         raise CommandError(f"--months must be from 1 to {LONGEST_LEAD_MONTHS}, not {count}.")
     day = parse_day(as_of)
-    months = [Month.containing(origin_of(day)) + lead for lead in range(1, count + 1)]
+    months = [Month(day.year, day.month) + lead for lead in range(1, count + 1)]
     home = open_home()
     outcome = forecast_as_of(home, load_settings(home), day, months)
     if stored := [month for month in months if month not in outcome.failures]:
         print_as_of(home, day, stored, len(outcome.made))
-    if outcome.failures:
-        raise CommandError("\n".join(by_months(outcome.failures.items())))
+    outcome.require_success()

@@ -1,15 +1,22 @@
-"""What `mibelcast curve` prints."""
+"""What `mibelcast curve` prints and writes."""
 
 from collections.abc import Sequence
+from pathlib import Path
 
 import polars as pl
-from rich import box
-from rich.table import Table
 
-from dagster_project.session import output, warn
+from dagster_project.commands.presenting import (
+    print_table,
+    print_title,
+    print_warnings,
+    write_result,
+)
+from dagster_project.session import output
 from models.calendar import MARKET_TIME_ZONE, is_peak
+from models.quarter_hours import quarter_hour_prices, quarter_hour_starts
 from models.risk.position import Position
 from warehouse.curve_tables import LEVEL_SOURCES
+from warehouse.home import Home
 from warehouse.results import Stamp
 from warehouse.sources.profiles.profile import Profile, Volumes
 
@@ -17,7 +24,7 @@ _DAY = pl.col("time").dt.convert_time_zone(MARKET_TIME_ZONE).dt.date()
 _PRICE = pl.col("price_eur_mwh")
 
 
-def level_spans(hours: pl.DataFrame) -> list[str]:
+def _level_spans(hours: pl.DataFrame) -> list[str]:
     spans = hours.group_by(pl.col("level_source").rle_id().alias("span"), maintain_order=True).agg(
         first=_DAY.first(), last=_DAY.last(), source=pl.col("level_source").first()
     )
@@ -26,7 +33,7 @@ def level_spans(hours: pl.DataFrame) -> list[str]:
 
 def print_curve(hours: pl.DataFrame, contracts: pl.DataFrame, stamp: Stamp) -> None:
     day, model = hours["as_of", "model"].row(0)
-    output.print(f"\nSpanish forward curve at the close of {day}, shape {model}", style="bold")
+    print_title(f"Spanish forward curve at the close of {day}, shape {model}")
     means = pl.concat(
         year.select(
             period=pl.lit(period),
@@ -37,7 +44,7 @@ def print_curve(hours: pl.DataFrame, contracts: pl.DataFrame, stamp: Stamp) -> N
         )
         for period, year in _years(hours.with_columns(peak=is_peak(hours["time"]))).items()
     )
-    output.print(_table(["EUR/MWh", "Base", "Peak", "Lowest hour", "Highest hour"], means))
+    _print(["EUR/MWh", "base", "peak", "lowest hour", "highest hour"], means)
 
     used = contracts.filter(pl.col("left_out").is_null())
     if not used.is_empty():
@@ -49,7 +56,7 @@ def print_curve(hours: pl.DataFrame, contracts: pl.DataFrame, stamp: Stamp) -> N
             "quote_eur_mwh",
             "curve_eur_mwh",
         )
-        output.print(_table(["Contract", "Quoted", "Price", "Curve"], shown))
+        _print(["Contract", "quoted on", "quote", "curve"], shown)
     if (used["delivery_start"] <= day).any():
         output.print("A contract in delivery counts spot prices for its past hours.")
     for row in contracts.drop_nulls("left_out").iter_rows(named=True):
@@ -58,10 +65,9 @@ def print_curve(hours: pl.DataFrame, contracts: pl.DataFrame, stamp: Stamp) -> N
             "{left_out}.".format(**row)
         )
     output.print("The level rests on:")
-    for span in level_spans(hours):
+    for span in _level_spans(hours):
         output.print(f"- {span}")
-    for warning in stamp.warnings:
-        warn(warning)
+    print_warnings(stamp)
 
 
 def print_value(profile: Profile, times: pl.Series, volumes: Volumes, hours: pl.DataFrame) -> None:
@@ -77,11 +83,32 @@ def print_value(profile: Profile, times: pl.Series, volumes: Volumes, hours: pl.
         amount, base = float(position.amounts_eur[0]), float(position.base_eur_mwh[0])
         rows.append((name, position.total_mwh, amount, position.per_mwh(amount), base))
     kind = "Cost" if profile.side == "load" else "Revenue"
-    output.print(f"\n{kind} of {profile.origin.label} on the curve, undiscounted", style="bold")
-    headings = ["", "MWh", "EUR", "EUR/MWh", "Base"]
-    output.print(_table(headings, pl.DataFrame(rows, orient="row")))
+    print_title(f"{kind} of {profile.origin.label} on the curve, undiscounted")
+    _print(["", "MWh", "EUR", "EUR/MWh", "base"], pl.DataFrame(rows, orient="row"))
     if volumes.notes:
         output.print("\n- ".join(["Assumed:", *volumes.notes]))
+
+
+def write_curve(
+    home: Home, hours: pl.DataFrame, stamp: Stamp, out: Path, *, by_quarter_hour: bool
+) -> None:
+    times, prices, period = hours["time"], hours["price_eur_mwh"].to_numpy(), "hour"
+    if by_quarter_hour:
+        times, prices = quarter_hour_starts(times), quarter_hour_prices(prices)
+        period = "quarter-hour"
+    rows = pl.DataFrame({"time": times, "price_eur_mwh": prices.round(3) + 0.0})
+    about = {
+        "as of": f"the close of {hours['as_of'][0]}",
+        "model": hours["model"][0],
+        "unit": "EUR/MWh",
+        "zone": "ES",
+        "time": f"UTC, start of the {period}",
+        "level": "; ".join(_level_spans(hours)),
+        "fingerprint": stamp.fingerprint,
+    }
+    if stamp.warnings:
+        about["warnings"] = " ".join(stamp.warnings)
+    write_result(home, rows, out, about, f"{rows.height:,} {period}s")
 
 
 def _years(hours: pl.DataFrame) -> dict[str, pl.DataFrame]:
@@ -90,10 +117,8 @@ def _years(hours: pl.DataFrame) -> dict[str, pl.DataFrame]:
     return {f"{year['day'][0]} to {year['day'][-1]}": year for year in years}
 
 
-def _table(headings: Sequence[str], rows: pl.DataFrame) -> Table:
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
-    for position, heading in enumerate(headings):
-        table.add_column(heading, justify="right" if position else "left", overflow="fold")
-    for row in rows.iter_rows():
-        table.add_row(*(f"{x:z,.2f}" if isinstance(x, float) else x or "" for x in row))
-    return table
+def _print(header: Sequence[str], rows: pl.DataFrame) -> None:
+    cells = (
+        [f"{x:z,.2f}" if isinstance(x, float) else x or "" for x in row] for row in rows.rows()
+    )
+    print_table(header, cells)

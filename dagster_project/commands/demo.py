@@ -18,10 +18,11 @@ training_months = 6
 def demo() -> None:
     """Run the main job offline on a simulated market, in a home of its own."""
     from dagster_project.commands.forecast import forecast_and_summarise
+    from dagster_project.commands.presenting import print_label
     from dagster_project.commands.report import refresh_dashboard
     from dagster_project.evaluation import score_months
     from dagster_project.runner import refresh_history
-    from dagster_project.session import SIMULATED_LABEL, output
+    from dagster_project.session import output
     from dagster_project.settings import Settings, load_settings
     from models.calendar import Month
     from models.simulated_market import simulate_market
@@ -35,7 +36,7 @@ def demo() -> None:
     if not home.settings_file.exists():
         home.settings_file.write_text(_SETTINGS)
     settings, usual = load_settings(home), Settings()
-    output.print(SIMULATED_LABEL, style="bold yellow")
+    print_label(home)
     output.print(
         f"The demo solves {settings.monte_carlo.draws} draws and learns from "
         f"{settings.recalibration.training_months} months, where a real forecast takes "

@@ -1,59 +1,57 @@
 """What `mibelcast drivers` prints."""
 
+from collections.abc import Iterator
+
 import polars as pl
 
-from assets.explanation import EXPLANATION
-from assets.stage import Workspace
-from dagster_project.commands.question_summary import (
-    figures,
+from dagster_project.commands.presenting import (
+    band,
     print_label,
+    print_table,
     print_title,
+    print_warnings,
     signed,
+    stamp_of,
 )
-from dagster_project.errors import CommandError
-from dagster_project.session import output, warn
-from dagster_project.settings import load_settings
+from dagster_project.session import output
 from models.calendar import Month
 from warehouse.explanation_tables import GENERATION_MIX, PRICE_DRIVERS
 from warehouse.home import Home
-from warehouse.results import read_partition, read_stamp
+from warehouse.results import read_partition
 
 
 def print_drivers(home: Home, month: Month) -> None:
-    remedy = f"`mibelcast forecast --month {month}`"
-    if (stamp := read_stamp(home, PRICE_DRIVERS, str(month))) is None:
-        raise CommandError(f"There are no drivers for {month} yet. Make them with {remedy}.")
-    if not Workspace(home, load_settings(home)).is_current(EXPLANATION, month):
-        warn(f"Data, settings or code have changed since. {remedy} makes them again.")
-    for warning in stamp.warnings:
-        warn(warning)
-    print_title(f"What drives the Spanish base price of {month.first_day:%B %Y}", stamp)
+    stamp = stamp_of(home, PRICE_DRIVERS, month)
+    print_warnings(stamp)
+    print_title(f"What drives the Spanish base price of {month.first_day:%B %Y}", stamp.origin)
     output.print("In the equilibrium, as each factor goes from its 10th to its 90th percentile")
-    drivers = read_partition(home, PRICE_DRIVERS, str(month))
-    table = figures("Risk factor", "low", "high", "", "price, EUR/MWh", "of variance")
+    print_table(
+        ["Risk factor", "low", "high", "", "price, EUR/MWh", "of variance"],
+        _factor_rows(read_partition(home, PRICE_DRIVERS, str(month))),
+    )
+    print_table(
+        ["GWh", "Spain", "90% band", "Portugal", "90% band"],
+        _mix_rows(read_partition(home, GENERATION_MIX, str(month))),
+    )
+    print_label(home)
+
+
+def _factor_rows(drivers: pl.DataFrame) -> Iterator[list[str]]:
     for row in drivers.iter_rows(named=True):
         decimals = {"MW": 0, "pu": 2}.get(row["value_unit"], 1)
-        table.add_row(
+        yield [
             row["label"],
             *(f"{row[end]:,.{decimals}f}" for end in ("low_value", "high_value")),
             row["value_unit"],
             signed(row["effect_eur_mwh"]),
             f"{row['variance_share_pu']:.0%}",
-        )
-    table.add_row("Interactions, chance", *[""] * 4, f"{1 - sum(drivers['variance_share_pu']):.0%}")
-    output.print(table)
-    _print_mix(read_partition(home, GENERATION_MIX, str(month)))
-    print_label(home)
-
-
-def _print_mix(mix: pl.DataFrame) -> None:
-    table = figures("GWh", "Spain", "90% band", "Portugal", "90% band")
-    for rows in mix.sort("zone", maintain_order=True).partition_by("technology"):
-        energies = [
-            [round(gwh) for gwh in row]
-            for row in rows.select("mean_gwh", "p05_gwh", "p95_gwh").iter_rows()
         ]
+    yield ["Interactions, chance", *[""] * 4, f"{1 - sum(drivers['variance_share_pu']):.0%}"]
+
+
+def _mix_rows(mix: pl.DataFrame) -> Iterator[list[str]]:
+    for rows in mix.sort("zone", maintain_order=True).partition_by("technology"):
+        energies = rows.select(pl.col("mean_gwh", "p05_gwh", "p95_gwh").round()).rows()
         if any(map(any, energies)):
-            cells = ((f"{mean:,}", f"{low:,} to {high:,}") for mean, low, high in energies)
-            table.add_row(rows["label"][0], *(cell for pair in cells for cell in pair))
-    output.print(table)
+            cells = ((f"{mean:z,.0f}", band(low, high, 0)) for mean, low, high in energies)
+            yield [rows["label"][0], *(cell for pair in cells for cell in pair)]

@@ -1,15 +1,20 @@
 """`mibelcast export`."""
 
 from collections.abc import Sequence
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
-import typer
-
-from dagster_project.commands.as_of import AsOf, require_spain
-from dagster_project.commands.months import month_range, spans
-from dagster_project.commands.zones import Zone
+from dagster_project.commands.as_of import require_spain
+from dagster_project.commands.options import (
+    AsOf,
+    DeliveryMonth,
+    Model,
+    OptionalFrom,
+    OptionalTo,
+    Out,
+    Zone,
+)
 from dagster_project.errors import CommandError
+from dagster_project.months import months_among, next_month, spans
 
 if TYPE_CHECKING:
     from datetime import date
@@ -20,42 +25,31 @@ if TYPE_CHECKING:
     from warehouse.home import Home
     from warehouse.results import Stamp
 
-_MODELS = "published, fundamental, or any other model that `mibelcast evaluate` lists."
-
 _Partitions = list[tuple["Stamp", "pl.DataFrame"]]
 
 
 def export(
     *,
-    first: Annotated[
-        str | None, typer.Option("--from", metavar="YYYY-MM", help="The first delivery month.")
-    ] = None,
-    last: Annotated[
-        str | None, typer.Option("--to", metavar="YYYY-MM", help="The last one, included.")
-    ] = None,
-    out: Annotated[Path, typer.Option(metavar="FILE", help="A .csv, .parquet or .xlsx file.")],
-    model: Annotated[str, typer.Option(metavar="NAME", help=_MODELS)] = "published",
+    month: DeliveryMonth = None,
+    first: OptionalFrom = None,
+    last: OptionalTo = None,
+    out: Out,
+    model: Model = "published",
     zone: Zone = "ES",
     as_of: AsOf = None,
 ) -> None:
-    """Write each hour's mean and 99 percentiles, in EUR/MWh, with times in UTC."""
+    """Write each hour's stored mean and 99 percentiles, in EUR/MWh, with times in UTC."""
     import polars as pl
 
     from assets.questions import parse_day
-    from dagster_project.session import SIMULATED_LABEL, open_home, output, write_labelled
-    from warehouse.export import require_format
+    from dagster_project.commands.presenting import print_label, provenance, write_result
+    from dagster_project.session import open_home
     from warehouse.result_tables import PERCENTILE_COLUMNS
 
-    months = None if first is None or last is None else month_range(first, last)
-    if months is None and as_of is None:
-        raise typer.BadParameter("Give --from and --to, or --as-of.")
-    if months is None and (first or last):
-        raise CommandError("With --as-of, give both --from and --to, or neither for every month.")
-    home, model = open_home(), model.lower()
-    require_format(out)
+    months, home = months_among(month, first, last), open_home()
     about = {"model": model, "unit": "EUR/MWh", "zone": zone, "time": "UTC, start of the hour"}
     if as_of is None:
-        partitions = _scheduled(home, months or (), model, zone)
+        partitions = _scheduled(home, months or [next_month()], model, zone)
         subject = f"the {model} forecast{'' if zone == 'ES' else f' in {zone}'}"
     else:
         require_spain(zone)
@@ -64,13 +58,11 @@ def export(
         subject = f"the forecast as of {day}"
 
     for stamp, _ in partitions:
-        about[stamp.month] = f"origin {stamp.origin.isoformat()}, fingerprint {stamp.fingerprint}"
+        about[stamp.month] = provenance(stamp)
     rows = pl.concat(rows for _, rows in partitions)
     rows = rows.select("time", pl.col("mean", *PERCENTILE_COLUMNS).round(3) + 0.0)
-    write_labelled(home, rows, out, about)
-    output.print(f"Wrote {rows.height:,} hours of {subject} to {out}.")
-    if home.simulated:
-        output.print(SIMULATED_LABEL)
+    write_result(home, rows, out, about, f"{rows.height:,} hours of {subject}")
+    print_label(home)
 
 
 def _scheduled(home: "Home", months: "Sequence[Month]", model: str, zone: str) -> _Partitions:

@@ -5,11 +5,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from dagster_project.commands.as_of import AsOf, Months, forecast_from, require_spain
-from dagster_project.commands.months import From, To, by_months, month_range, next_month, spans
-from dagster_project.commands.zones import Zone
+from dagster_project.commands.as_of import forecast_from, require_spain
+from dagster_project.commands.options import AsOf, DeliveryMonth, From, To, Zone
 from dagster_project.early_workers import early_workers
-from dagster_project.errors import CommandError
+from dagster_project.months import by_months, month_range, one_month, require_origin_passed, spans
 
 if TYPE_CHECKING:
     from models.calendar import Month
@@ -18,13 +17,13 @@ if TYPE_CHECKING:
 
 @early_workers()
 def forecast(
-    month: Annotated[
-        str | None,
-        typer.Option(metavar="YYYY-MM", help="The delivery month.", show_default="next month"),
-    ] = None,
+    month: DeliveryMonth = None,
     zone: Zone = "ES",
     as_of: AsOf = None,
-    months: Months = None,
+    months: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="With --as-of: so many months after that day's, 1 to 12."),
+    ] = None,
 ) -> None:
     """Forecast a month as of the first day of the month before, or up to 12 from any day."""
     from dagster_project.session import open_home
@@ -32,30 +31,27 @@ def forecast(
     if as_of is not None or months is not None:
         require_spain(zone)
         forecast_from(as_of, months, month)
-        return
-    (target,) = [next_month()] if month is None else month_range(month, month)
-    forecast_and_summarise(open_home(), target, zone)
+    else:
+        target = one_month(month)
+        forecast_and_summarise(open_home(), target, zone)
 
 
 @early_workers()
 def backfill(first: From, last: To) -> None:
     """Forecast a range of months, skipping what is up to date."""
-    from dagster_project.session import SIMULATED_LABEL, open_home, output, warn
+    from dagster_project.commands.presenting import print_label, stamp_of
+    from dagster_project.session import open_home, output, warn
     from warehouse.result_tables import COMBINED_DENSITY
-    from warehouse.results import read_stamp
 
     months, home = month_range(first, last), open_home()
     made = update_forecasts(home, months)
-    stamps = {month: read_stamp(home, COMBINED_DENSITY, str(month)) for month in made}
-    for line in by_months(
-        (m, text) for m, stamp in stamps.items() if stamp for text in stamp.warnings
-    ):
+    remarks = ((m, text) for m in made for text in stamp_of(home, COMBINED_DENSITY, m).warnings)
+    for line in by_months(remarks):
         warn(line)
     output.print(
         f"{spans(months)}: {len(made)} made, {len(months) - len(made)} already up to date."
     )
-    if home.simulated:
-        output.print(SIMULATED_LABEL)
+    print_label(home)
 
 
 def forecast_and_summarise(home: "Home", month: "Month", zone: str = "ES") -> None:
@@ -65,19 +61,20 @@ def forecast_and_summarise(home: "Home", month: "Month", zone: str = "ES") -> No
     print_forecast(home, month, zone)
 
 
+def require_forecast(home: "Home", month: "Month") -> None:
+    """For the commands that answer a question about a month."""
+    from dagster_project.session import messages
+
+    if update_forecasts(home, [month]):
+        messages.print(f"The forecast of {month} was missing or stale, and has been made.")
+
+
 def update_forecasts(home: "Home", months: "Sequence[Month]") -> "Sequence[Month]":
+    """Returns the months that were not up to date."""
     from dagster_project.backfill import bring_up_to_date
     from dagster_project.settings import load_settings
 
-    if months[-1] > next_month():
-        raise CommandError(
-            f"{months[-1]} cannot be forecast before {(months[-1] - 1).first_day}, its origin. "
-            f"The latest month now is {next_month()}."
-        )
+    require_origin_passed(months[-1])
     outcome = bring_up_to_date(home, load_settings(home), months)
-    if outcome.failures:
-        lines = by_months(sorted(outcome.failures.items()))
-        if outcome.made:
-            lines.append(f"The forecasts of {spans(outcome.made)} were made.")
-        raise CommandError("\n".join(lines))
+    outcome.require_success()
     return outcome.made

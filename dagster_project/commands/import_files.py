@@ -1,53 +1,44 @@
-"""`mibelcast import`. Heavy modules load inside the command, so that `--help` answers at once."""
+"""`mibelcast import`."""
 
 from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
-_PANEL = "When a file is ambiguous"
+from dagster_project.commands.file_options import (
+    DateOrder,
+    Decimal,
+    Duplicates,
+    Encoding,
+    Timezone,
+    about_the_file,
+)
 
 
 def import_files(
     paths: Annotated[
-        list[Path], typer.Argument(metavar="PATH", help="Files, folders, zips or gzips.")
+        list[Path], typer.Argument(metavar="PATH...", help="Files, folders, zips or gzips.")
     ],
     series: Annotated[
         Literal["co2", "ttf", "mibgas", "coal", "brent", "eurusd"] | None,
-        typer.Option(help="What an investing.com file holds.", rich_help_panel=_PANEL),
+        about_the_file("What an investing.com file holds."),
     ] = None,
     indicator: Annotated[
-        int | None,
-        typer.Option(help="ESIOS indicator of a table with no id column.", rich_help_panel=_PANEL),
+        int | None, about_the_file("ESIOS indicator of a table with no id column.")
     ] = None,
     table: Annotated[
         Literal["gas_futures", "power_futures", "peak_futures"] | None,
-        typer.Option(help="Which futures a table holds.", rich_help_panel=_PANEL),
+        about_the_file("Which futures a table holds."),
     ] = None,
-    timezone: Annotated[
-        str | None,
-        typer.Option(help="Zone of times with no offset, such as UTC.", rich_help_panel=_PANEL),
-    ] = None,
-    date_order: Annotated[
-        Literal["dmy", "mdy"] | None,
-        typer.Option(help="How to read 01/02/2024.", rich_help_panel=_PANEL),
-    ] = None,
-    decimal: Annotated[
-        Literal["point", "comma"] | None,
-        typer.Option(help="The decimal mark, for numbers such as 1.234.", rich_help_panel=_PANEL),
-    ] = None,
+    timezone: Timezone = None,
+    date_order: DateOrder = None,
+    decimal: Decimal = None,
     unit: Annotated[
         Literal["eur_mwh", "cent_kwh"] | None,
-        typer.Option(help="Unit of old OMIE prices that do not show it.", rich_help_panel=_PANEL),
+        about_the_file("Unit of old OMIE prices that do not show it."),
     ] = None,
-    duplicates: Annotated[
-        Literal["first", "last", "skip"] | None,
-        typer.Option(help="Which to keep of a file's conflicting rows.", rich_help_panel=_PANEL),
-    ] = None,
-    encoding: Annotated[
-        str | None,
-        typer.Option(help="Encoding, if not Unicode or Windows-1252.", rich_help_panel=_PANEL),
-    ] = None,
+    duplicates: Duplicates = None,
+    encoding: Encoding = None,
     verbose: Annotated[
         bool, typer.Option("--verbose", "-v", help="List every file, however many there are.")
     ] = False,
@@ -56,7 +47,8 @@ def import_files(
 
     A bad file changes nothing. The good files beside it are stored, and the exit status is 1.
     """
-    from dagster_project.commands.import_summary import print_summary, showing_progress
+    from dagster_project.commands.import_summary import print_summary
+    from dagster_project.progress import showing_progress
     from dagster_project.session import open_home
     from warehouse.sources.importer import ImportOptions, import_paths
 
@@ -72,7 +64,7 @@ def import_files(
         duplicates=duplicates,
     )
     home = open_home()
-    with showing_progress() as progress:
+    with showing_progress("Reading", "files") as progress:
         report = import_paths(home, paths, options, progress)
     print_summary(report, verbose=verbose)
     if report.stored:

@@ -1,85 +1,55 @@
 """What `mibelcast import` shows. File names and cells are printed as text, never as markup."""
 
 import re
-import time
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from datetime import date, datetime
 from zoneinfo import ZoneInfo
 
-from rich.console import Console
-from rich.progress import MofNCompleteColumn, Progress
 from rich.text import Text
 
+from dagster_project.session import messages, output
 from warehouse.history_tables import MARKET_TIME_ZONE
 from warehouse.observations import Change
-from warehouse.sources import importer
 from warehouse.sources.importer import FileReport, ImportReport
 from warehouse.sources.reading.text import count_of
 
 _LISTED_FILES = 40
 _LISTED_MESSAGES = 20
-_SECONDS_BETWEEN_LINES = 5
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
-
-
-@contextmanager
-def showing_progress() -> Iterator[importer.Progress]:
-    """A bar on a terminal; in a log, a line every few seconds."""
-    console = Console(stderr=True)
-    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-    last_line = time.monotonic()
-    with Progress(
-        *columns, console=console, transient=True, disable=not console.is_terminal
-    ) as bar:
-        task = bar.add_task("Reading", total=None)
-
-        def advance(done: int, total: int) -> None:
-            nonlocal last_line
-            stage = "Storing" if done == total else "Reading"
-            bar.update(task, completed=done, total=total, description=stage)
-            if not console.is_terminal and time.monotonic() - last_line > _SECONDS_BETWEEN_LINES:
-                console.print(f"Read {done:,} of {total:,} files", highlight=False)
-                last_line = time.monotonic()
-
-        yield advance
 
 
 def print_summary(report: ImportReport, *, verbose: bool = False) -> None:
     """Prints what was stored on standard output, and what was refused on standard error."""
-    out, errors = Console(soft_wrap=True), Console(stderr=True, soft_wrap=True)
     if verbose or len(report.stored) <= _LISTED_FILES:
         for file in report.stored:
-            _print_stored(out, file.label, [file], file.notes)
+            _print_stored(file.label, [file], file.notes)
     else:
         by_layout = defaultdict(list)
         for file in report.stored:
             by_layout[file.layout].append(file)
         for files in by_layout.values():
             notes = [f"{file.label}: {note}" for file in files for note in file.notes]
-            _print_stored(out, count_of(len(files), "file"), files, _first_few(notes))
+            _print_stored(count_of(len(files), "file"), files, _first_few(notes))
 
     skipped = [f"Skipped {file.label}: {'; '.join(file.notes)}." for file in report.skipped]
     refused = [f"Refused {file.error}" for file in report.refused]
     for line in skipped if verbose else _first_few(skipped):
-        out.print(_text(line, "dim"))
+        output.print(_text(line, "dim"))
     for line in refused if verbose else _first_few(refused):
-        errors.print(_text(line, "red"))
-    out.print(_text(_totals(report), "bold"))
+        messages.print(_text(line, "red"))
+    output.print(_text(_totals(report), "bold"))
 
 
-def _print_stored(
-    console: Console, title: str, files: Sequence[FileReport], notes: Sequence[str]
-) -> None:
-    console.print(_text(title, "bold") + _text(f" ({files[0].layout})", "dim"))
+def _print_stored(title: str, files: Sequence[FileReport], notes: Sequence[str]) -> None:
+    output.print(_text(title, "bold") + _text(f" ({files[0].layout})", "dim"))
     by_table = defaultdict(list)
     for change in (change for file in files for change in file.changes):
         by_table[change.batch.table.name].append(change)
     for table, changes in by_table.items():
-        console.print(_text(f"  {table}{_span(changes)}: {_counts(changes)}"))
+        output.print(_text(f"  {table}{_span(changes)}: {_counts(changes)}"))
     for note in notes:
-        console.print(_text(f"  {note}", "yellow"))
+        output.print(_text(f"  {note}", "yellow"))
 
 
 def _span(changes: Sequence[Change]) -> str:

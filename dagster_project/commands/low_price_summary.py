@@ -1,19 +1,17 @@
-"""What `mibelcast low-prices` prints and writes."""
+"""What `mibelcast low-prices` prints."""
 
-from collections.abc import Mapping, Sequence
-from pathlib import Path
+from collections.abc import Sequence
 
 import numpy as np
 import polars as pl
 
 from assets.forecast_graph import RESULT_TABLES
 from assets.hybrid import PUBLISHED_MODEL
-from dagster_project.commands.evaluation_summary import print_table
-from dagster_project.commands.months import by_months, spans
+from dagster_project.commands.presenting import print_table, print_title
 from dagster_project.errors import CommandError
-from dagster_project.session import output, warn, write_labelled
-from dashboard.score_tables import TextTable
-from models.calendar import MADRID, DayType, Month, day_types, hour_of_day
+from dagster_project.months import by_months, spans
+from dagster_project.session import output, warn
+from models.calendar import DayType, Month, day_types, hour_of_day
 from warehouse.home import Home
 from warehouse.query import query_as_csv
 
@@ -33,12 +31,9 @@ _SHARES = {
 
 
 def print_outlook(month: Month, hours: pl.DataFrame, count: pl.DataFrame) -> None:
-    row, origin = count.row(0, named=True), month.origin.astimezone(MADRID)
-    output.print(
-        f"\nSpanish prices at or below {row['threshold_eur_mwh']:g} EUR/MWh in "
-        f"{month.first_day:%B %Y}, as seen on {origin.day} {origin:%B %Y}",
-        style="bold",
-    )
+    row = count.row(0, named=True)
+    event = f"Spanish prices at or below {row['threshold_eur_mwh']:g} EUR/MWh"
+    print_title(f"{event} in {month.first_day:%B %Y}", month.origin)
     output.print(
         f"The {row['model']} model expects {row['mean']:.0f} of {hours.height} hours. "
         f"Median {row['p50']:.0f}, 50% band {row['p25']:.0f} to {row['p75']:.0f}, "
@@ -57,8 +52,8 @@ def print_outlook(month: Month, hours: pl.DataFrame, count: pl.DataFrame) -> Non
         ]
         for day, name in _DAYS.items()
     ]
-    title = "Chance of such a price, %, in the two hours from (Madrid time)"
-    print_table(TextTable(title, ["", *(f"{start:02d}h" for start in starts)], rows, []))
+    output.print("The chance of such a price in %, by two hours of Madrid time:")
+    print_table(["", *(f"{start:02d}h" for start in starts)], rows)
 
 
 def load_scores(home: Home, months: Sequence[Month]) -> pl.DataFrame:
@@ -124,22 +119,17 @@ def print_scores(scores: pl.DataFrame, months: Sequence[Month]) -> None:
     thresholds = dict.fromkeys(
         f"{ours[f'{end}_threshold_eur_mwh']:g}" for end in ("lowest", "highest")
     )
-    title = (
+    print_title(
         f"Prices at or below {' to '.join(thresholds)} EUR/MWh, {spans(months)}: "
         f"{ours['low_hours']:,} of {ours['hours']:,} hours"
     )
     header = ["model", "Brier", f"to {best}", *_SHARES.values(), "count MAE", "90% band"]
-    note = (
+    print_table(header, rows)
+    output.print(
         "Sensitivity, specificity, predictivities and accuracy are in % of hours. The last two "
         "columns judge the month's number of low hours: its mean error, and the % of months that "
         "its band held."
     )
-    print_table(TextTable(title, header, rows, [note]))
-
-
-def write_rows(home: Home, rows: pl.DataFrame, out: Path, about: Mapping[str, str]) -> None:
-    write_labelled(home, rows, out, about)
-    output.print(f"Wrote {rows.height:,} rows to {out}.")
 
 
 def _query(home: Home, query: str) -> pl.DataFrame:

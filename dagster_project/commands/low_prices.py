@@ -6,8 +6,16 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from dagster_project.commands.months import by_months, month_range, next_month
+from dagster_project.commands.forecast import require_forecast
+from dagster_project.commands.options import (
+    DeliveryMonth,
+    Model,
+    OptionalFrom,
+    OptionalOut,
+    OptionalTo,
+)
 from dagster_project.errors import CommandError
+from dagster_project.months import months_among, next_month
 
 if TYPE_CHECKING:
     from dagster_project.settings import Settings
@@ -16,10 +24,7 @@ if TYPE_CHECKING:
 
 
 def low_prices(
-    month: Annotated[
-        str | None,
-        typer.Option(metavar="YYYY-MM", help="The delivery month.", show_default="next month"),
-    ] = None,
+    month: DeliveryMonth = None,
     threshold: Annotated[
         str | None,
         typer.Option(
@@ -28,39 +33,19 @@ def low_prices(
             show_default="the setting, or 5",
         ),
     ] = None,
-    model: Annotated[
-        str | None,
-        typer.Option(
-            metavar="NAME", help="Of the outlook, such as hybrid.", show_default="published"
-        ),
-    ] = None,
-    first: Annotated[
-        str | None,
-        typer.Option("--from", metavar="YYYY-MM", help="Score all models from this month instead."),
-    ] = None,
-    last: Annotated[
-        str | None, typer.Option("--to", metavar="YYYY-MM", help="The last one, included.")
-    ] = None,
-    out: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="FILE", help="Write the hours, or the scores: .csv, .parquet or .xlsx."
-        ),
-    ] = None,
+    model: Model = "published",
+    first: OptionalFrom = None,
+    last: OptionalTo = None,
+    out: OptionalOut = None,
 ) -> None:
-    """Show a month's chances of extremely low prices, or score the models of them."""
-    from dagster_project.session import SIMULATED_LABEL, open_home, output
+    """Show a month's chances of extremely low prices. With --from and --to, score every model."""
+    from dagster_project.commands.presenting import print_label
+    from dagster_project.session import open_home
     from dagster_project.settings import load_settings
-    from warehouse.export import require_format
 
-    if (first is None) != (last is None) or (first is not None and (month or model)):
-        raise CommandError(
-            "Give --month and --model for an outlook, or both --from and --to for scores."
-        )
-    if out is not None:
-        require_format(out)
-    wanted = month if month is not None else str(next_month())
-    months = month_range(wanted if first is None else first, wanted if last is None else last)
+    months = months_among(month, first, last) or [next_month()]
+    if first is not None and model != "published":
+        raise CommandError("--from and --to score every model. Leave out --model.")
     home = open_home()
     usual = load_settings(home)
     settings = usual if threshold is None else _with_threshold(usual, threshold)
@@ -68,8 +53,7 @@ def low_prices(
         _outlook(home, usual, settings, months[0], _known_model(model), out)
     else:
         _score(home, usual, settings, months, out)
-    if home.simulated:
-        output.print(SIMULATED_LABEL)
+    print_label(home)
 
 
 def _with_threshold(settings: "Settings", text: str) -> "Settings":
@@ -88,25 +72,23 @@ def _with_threshold(settings: "Settings", text: str) -> "Settings":
     return settings.model_copy(update={"low_prices": section})
 
 
-def _known_model(name: str | None) -> str:
+def _known_model(name: str) -> str:
     from assets.hybrid import PUBLISHED_MODEL
 
-    if name is None or name.lower() == PUBLISHED_MODEL:
-        return PUBLISHED_MODEL
-    from models.low_prices.registry import MODELS
+    if name != PUBLISHED_MODEL:
+        from models.low_prices.registry import MODELS
 
-    if name.lower() not in MODELS:
-        names = ", ".join([PUBLISHED_MODEL, *MODELS])
-        raise CommandError(f"There is no model {name!r}. Choose from {names}.")
-    return name.lower()
+        if name not in MODELS:
+            names = ", ".join([PUBLISHED_MODEL, *MODELS])
+            raise CommandError(f"There is no model {name!r}. Choose from {names}.")
+    return name
 
 
 def _update_rivals(home: "Home", settings: "Settings", months: "Sequence[Month]") -> None:
     from assets.low_prices import LOW_PRICE_RIVALS
     from dagster_project.backfill import bring_up_to_date
 
-    if failures := bring_up_to_date(home, settings, months, also=[LOW_PRICE_RIVALS]).failures:
-        raise CommandError("\n".join(by_months(sorted(failures.items()))))
+    bring_up_to_date(home, settings, months, also=[LOW_PRICE_RIVALS]).require_success()
 
 
 def _outlook(
@@ -120,11 +102,11 @@ def _outlook(
     from assets.hybrid import PUBLISHED_MODEL
     from assets.low_prices import LOW_PRICE_RIVALS, LOW_PRICES, make_low_prices, make_rivals
     from assets.stage import Workspace
-    from dagster_project.commands.forecast import update_forecasts
-    from dagster_project.commands.low_price_summary import print_outlook, write_rows
+    from dagster_project.commands.low_price_summary import print_outlook
+    from dagster_project.commands.presenting import print_warnings, write_result
     from dagster_project.session import warn
 
-    update_forecasts(home, [month])
+    require_forecast(home, month)
     stage, make = LOW_PRICES, make_low_prices
     if model != PUBLISHED_MODEL:
         stage, make = LOW_PRICE_RIVALS, make_rivals
@@ -139,14 +121,13 @@ def _outlook(
     hours, count, *fits = (rows.filter(model=model) for rows in frames)
     if hours.is_empty():
         raise CommandError(f"{model} failed for {month}. {reason}")
-    for warning in workspace.stamp(LOW_PRICES, month).warnings:
-        warn(warning)
+    print_warnings(workspace.stamp(LOW_PRICES, month))
     if any("share" in rows["fitted_on"] for rows in fits):
         warn(f"Too few examples to learn from, so {model} gives just the share of low hours.")
     print_outlook(month, hours, count)
     if out is not None:
         about = {"model": model, "zone": "ES", "time": "UTC", "origin": month.origin.isoformat()}
-        write_rows(
+        write_result(
             home, hours.select("time", "threshold_eur_mwh", "probability", "alarm"), out, about
         )
 
@@ -159,6 +140,7 @@ def _score(
     out: Path | None,
 ) -> None:
     from dagster_project.commands import low_price_summary as summary
+    from dagster_project.commands.presenting import write_result
     from dagster_project.session import warn
 
     _update_rivals(home, settings, [month for month in months if month <= next_month()])
@@ -171,4 +153,4 @@ def _score(
     summary.warn_of_flaws(home, months)
     summary.print_scores(scores, months)
     if out is not None:
-        summary.write_rows(home, scores, out, {"from": str(months[0]), "to": str(months[-1])})
+        write_result(home, scores, out, {"from": str(months[0]), "to": str(months[-1])})

@@ -1,13 +1,10 @@
-"""`mibelcast paths`, and the options that it shares with `risk`."""
+"""`mibelcast paths`."""
 
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
-import typer
-
-from dagster_project.commands.forecast import update_forecasts
-from dagster_project.commands.months import month_range
-from dagster_project.commands.zones import Zone
+from dagster_project.commands.forecast import require_forecast
+from dagster_project.commands.options import DeliveryMonth, Out, PathCount, Seed, Zone
+from dagster_project.months import one_month
 
 if TYPE_CHECKING:
     from assets.risk import Paths
@@ -15,31 +12,22 @@ if TYPE_CHECKING:
     from warehouse.home import Home
     from warehouse.results import Stamp
 
-DeliveryMonth = Annotated[str, typer.Option(metavar="YYYY-MM", help="The delivery month.")]
-Count = Annotated[
-    int | None,
-    typer.Option("--paths", min=100, max=10_000, help="How many price paths.", show_default="2000"),
-]
-Seed = Annotated[
-    int | None, typer.Option(min=0, help="For another set of paths.", show_default="the month's")
-]
-
 
 def paths(
-    month: DeliveryMonth,
-    out: Annotated[Path, typer.Option(metavar="FILE", help="A .csv, .parquet or .xlsx file.")],
+    *,
+    month: DeliveryMonth = None,
+    out: Out,
     zone: Zone = "ES",
-    count: Count = None,
+    count: PathCount = None,
     seed: Seed = None,
 ) -> None:
     """Write equally likely paths of a month's hourly prices: a row an hour, a column a path."""
     import polars as pl
 
-    from dagster_project.session import SIMULATED_LABEL, open_home, output, write_labelled
-    from warehouse.export import require_format
+    from dagster_project.commands.presenting import print_label, provenance, write_result
+    from dagster_project.session import open_home
 
-    (target,), home = month_range(month, month), open_home()
-    require_format(out)
+    target, home = one_month(month), open_home()
     drawn, stamp = current_paths(home, target, zone, count, seed)
     prices = drawn.prices(zone).round(2) + 0.0
     names = [f"path_{number:04d}" for number in range(1, len(prices) + 1)]
@@ -49,12 +37,10 @@ def paths(
         "zone": zone,
         "time": "UTC, start of the hour",
         "seed": str(drawn.seed),
-        str(target): f"origin {stamp.origin.isoformat()}, fingerprint {stamp.fingerprint}",
+        str(target): provenance(stamp),
     }
-    write_labelled(home, rows, out, about)
-    output.print(f"Wrote {len(prices):,} paths of {rows.height} hours, in EUR/MWh, to {out}.")
-    if home.simulated:
-        output.print(SIMULATED_LABEL)
+    write_result(home, rows, out, about, f"{len(prices):,} paths of {rows.height} hours")
+    print_label(home)
 
 
 def current_paths(
@@ -66,14 +52,12 @@ def current_paths(
     from assets.portugal import PUBLISHED
     from assets.risk import load_paths
     from assets.stage import Workspace
-    from dagster_project.session import messages, warn
+    from dagster_project.commands.presenting import print_warnings
     from dagster_project.settings import load_settings
 
-    if update_forecasts(home, [month]):
-        messages.print(f"The forecast of {month} was missing or stale, and has been made.")
+    require_forecast(home, month)
     workspace = Workspace(home, load_settings(home))
     stamp = workspace.stamp(PUBLISHED[zone], month)
-    for warning in stamp.warnings:
-        warn(warning)
+    print_warnings(stamp)
     with threadpool_limits(1):  # As in the assets, for the same digits.
         return load_paths(workspace, month, count, seed), stamp

@@ -2,10 +2,9 @@
 
 from collections.abc import Sequence
 
-from rich.table import Table
-
-from dagster_project.commands.months import spans
+from dagster_project.commands.presenting import print_table
 from dagster_project.history_update import Consequences
+from dagster_project.months import spans
 from dagster_project.pulling import Outcome
 from dagster_project.session import messages, output, warn
 
@@ -13,13 +12,13 @@ _MOST_LINES = 5
 
 
 def print_outcomes(outcomes: Sequence[Outcome]) -> None:
-    table = Table("Source", "State", box=None, pad_edge=False)
-    for heading in ("Requests", "New values", "Revised"):
-        table.add_column(heading, justify="right")
-    for outcome in outcomes:
-        counts = (outcome.requests, outcome.added, outcome.revised)
-        table.add_row(outcome.source, _state(outcome), *(f"{count:,}" for count in counts))
-    output.print(table)
+    print_table(
+        ["Source", "state", "requests", "new values", "revised"],
+        (
+            [o.source, _state(o), *(f"{count:,}" for count in (o.requests, o.added, o.revised))]
+            for o in outcomes
+        ),
+    )
     for outcome in outcomes:
         for note in _abridged(outcome.notes):
             output.print(f"{outcome.source}: {note}")

@@ -6,16 +6,17 @@ from typing import Annotated
 
 import typer
 
-from dagster_project.commands import profile_options as about
-from dagster_project.commands.months import month_range
-from dagster_project.commands.paths import Count, DeliveryMonth, Seed, current_paths
-from dagster_project.commands.zones import Zone
+from dagster_project.commands.file_options import ProfileReader, with_profile_options
+from dagster_project.commands.options import AsJson, DeliveryMonth, PathCount, Seed, Zone
+from dagster_project.commands.paths import current_paths
 from dagster_project.errors import CommandError
+from dagster_project.months import one_month
 
 _LEVELS = 0.5, 0.999
 _LARGEST_HEDGE = 100_000
 
 
+@with_profile_options
 def risk(
     profile: Annotated[
         Path,
@@ -24,7 +25,8 @@ def risk(
             help="Load or generation by hour or quarter-hour: CSV, xlsx, Parquet.",
         ),
     ],
-    month: DeliveryMonth,
+    *,
+    month: DeliveryMonth = None,
     zone: Zone = "ES",
     level: Annotated[float, typer.Option(help="Of VaR and CVaR, as 95 or 0.95.")] = 95,
     hedge_mw: Annotated[
@@ -34,51 +36,37 @@ def risk(
         float | None,
         typer.Option(help="Of base load, in EUR/MWh.", show_default="the expected base price"),
     ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON, for programs.")] = False,
-    count: Count = None,
+    as_json: AsJson = False,
+    count: PathCount = None,
     seed: Seed = None,
-    side: about.Side = None,
-    unit: about.Unit = None,
-    column: about.Column = None,
-    sheet: about.Sheet = None,
-    stamps: about.Stamps = None,
-    gaps: about.Gaps = "refuse",
-    timezone: about.Timezone = None,
-    date_order: about.DateOrder = None,
-    decimal: about.Decimal = None,
-    duplicates: about.Duplicates = None,
-    encoding: about.Encoding = None,
+    reader: ProfileReader,
 ) -> None:
     """Value a load or generation profile: expected amount, VaR, CVaR and the best hedge."""
+    from dagster_project.commands.presenting import print_label
     from dagster_project.commands.risk_summary import Report, print_json, print_report
     from dagster_project.session import open_home
     from models.risk.position import Position, assess
-    from warehouse.sources.options import ImportOptions
-    from warehouse.sources.profiles.options import ProfileOptions
-    from warehouse.sources.profiles.reader import read_profile
 
-    (target,), share = month_range(month, month), _as_share(level)
+    target, share = one_month(month), _as_share(level)
     _check_size("--hedge-mw", hedge_mw)
     _check_size("--hedge-price", hedge_price)
-    reading = ImportOptions(
-        timezone=timezone,
-        date_order=date_order,
-        decimal=decimal,
-        duplicates=duplicates,
-        encoding=encoding,
-    )
     # The file comes first, so that a slip in it costs no forecast.
-    read = read_profile(profile, ProfileOptions(side, unit, column, sheet, stamps, reading))
-    volumes = read.by_hour(target.hours(), gaps_as_zero=gaps == "zero")
+    read = reader.read(profile)
+    volumes = read.by_hour(target.hours(), gaps_as_zero=reader.gaps == "zero")
 
-    paths, stamp = current_paths(open_home(), target, zone, count, seed)
+    home = open_home()
+    paths, stamp = current_paths(home, target, zone, count, seed)
     position = Position.on(paths.prices(zone), volumes.energy_mwh.to_numpy(), read.side)
     notes = list(volumes.notes)
     if hedge_price is None:
         notes.append("base load trades at its expected price; --hedge-price gives the market's")
     assessment = assess(position, share, hedge_mw, hedge_price)
     report = Report(read.origin.label, zone, stamp, paths.seed, assessment, notes)
-    (print_json if as_json else print_report)(report)
+    if as_json:
+        print_json(report)
+    else:
+        print_report(report)
+        print_label(home)
 
 
 def _as_share(level: float) -> float:

@@ -6,11 +6,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import typer
-from rich import box
-from rich.table import Table
 
-from dagster_project.session import SIMULATED_LABEL, output, warn
-from models.calendar import MADRID, Month
+from dagster_project.commands.presenting import print_table, print_title
+from dagster_project.session import output, warn
+from models.calendar import Month
 from models.risk.position import Assessment, Hedge, Position, Risk
 from warehouse.results import Stamp
 from warehouse.risk_tables import ZONE_ADJECTIVES
@@ -70,17 +69,13 @@ def print_json(report: Report) -> None:
 def print_report(report: Report) -> None:
     assessment, position = report.assessment, report.assessment.position
     words, month = _WORDS[position.side], Month.parse(report.stamp.month)
-    origin = report.stamp.origin.astimezone(MADRID)
-    output.print(
-        f"\n{words.amount.capitalize()} of {report.profile} at the {ZONE_ADJECTIVES[report.zone]} "
-        f"day-ahead price, {month.first_day:%B %Y}",
-        style="bold",
-    )
+    price = f"the {ZONE_ADJECTIVES[report.zone]} day-ahead price, {month.first_day:%B %Y}"
+    print_title(f"{words.amount.capitalize()} of {report.profile} at {price}", report.stamp.origin)
     output.print(
         f"{_quantity(position.total_mwh)} MWh in {len(position.energy_mwh)} hours, on "
-        f"{len(position.amounts_eur):,} price paths as seen on {origin.day} {origin:%B %Y}"
+        f"{len(position.amounts_eur):,} price paths"
     )
-    output.print(_table(assessment, words))
+    print_table(["", *(_HEADINGS[name] for name in assessment.cases)], _rows(assessment, words))
     tail = _percent(1 - assessment.level)
     output.print(
         f"VaR: the {words.amount} is {words.worse} this in {tail} of the paths.\n"
@@ -90,8 +85,6 @@ def print_report(report: Report) -> None:
     for assumption in report.assumptions:
         output.print(f"- {assumption}")
     _warn(assessment)
-    if report.stamp.simulated:
-        output.print(SIMULATED_LABEL, style="bold yellow")
 
 
 def _record(position: Position, hedge: Hedge, risk: Risk) -> dict[str, Any]:
@@ -108,28 +101,26 @@ def _record(position: Position, hedge: Hedge, risk: Risk) -> dict[str, Any]:
     return {"hedge_mw": round(hedge.mw, 6) + 0.0, **rounded}
 
 
-def _table(assessment: Assessment, words: _Words) -> Table:
-    table = Table("", box=box.SIMPLE_HEAD)
-    for name in assessment.cases:
-        table.add_column(_HEADINGS[name], justify="right", overflow="fold")
+def _rows(assessment: Assessment, words: _Words) -> list[list[str]]:
     hedges, risks = zip(*assessment.cases.values(), strict=True)
-    table.add_row(f"Base load {words.trade}, MW", *(_quantity(hedge.mw) for hedge in hedges))
-    table.add_row("  at EUR/MWh", *(f"{h.price_eur_mwh:.2f}" if h.mw else "" for h in hedges))
     decimals = 0 if max(abs(risk.cvar_eur) for risk in risks) >= 10_000 else 2
 
-    def add(title: str, amount: Callable[[Risk], float | None], places: int = decimals) -> None:
-        table.add_row(
-            title, *("" if x is None else f"{x:z,.{places}f}" for x in map(amount, risks))
-        )
+    def row(
+        title: str, amount: Callable[[Risk], float | None], places: int = decimals
+    ) -> list[str]:
+        return [title, *("" if x is None else f"{x:z,.{places}f}" for x in map(amount, risks))]
 
-    level = _percent(assessment.level)
-    add(f"Expected {words.amount}, EUR", lambda risk: risk.expected_eur)
-    add("  per MWh", lambda risk: assessment.position.per_mwh(risk.expected_eur), 2)
-    add(f"{words.amount.capitalize()} at VaR {level}, EUR", lambda risk: risk.var_eur)
-    add(f"  {words.worse} expected by", lambda risk: risk.var_worse_than_expected_eur)
-    add(f"{words.amount.capitalize()} at CVaR {level}, EUR", lambda risk: risk.cvar_eur)
-    add(f"  {words.worse} expected by", lambda risk: risk.cvar_worse_than_expected_eur)
-    return table
+    level, subject = _percent(assessment.level), words.amount.capitalize()
+    return [
+        [f"Base load {words.trade}, MW", *(_quantity(hedge.mw) for hedge in hedges)],
+        ["  at EUR/MWh", *(f"{h.price_eur_mwh:.2f}" if h.mw else "" for h in hedges)],
+        row(f"Expected {words.amount}, EUR", lambda risk: risk.expected_eur),
+        row("  per MWh", lambda risk: assessment.position.per_mwh(risk.expected_eur), 2),
+        row(f"{subject} at VaR {level}, EUR", lambda risk: risk.var_eur),
+        row(f"  {words.worse} expected by", lambda risk: risk.var_worse_than_expected_eur),
+        row(f"{subject} at CVaR {level}, EUR", lambda risk: risk.cvar_eur),
+        row(f"  {words.worse} expected by", lambda risk: risk.cvar_worse_than_expected_eur),
+    ]
 
 
 def _warn(assessment: Assessment) -> list[str]:

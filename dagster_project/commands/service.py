@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from dagster_project.commands.options import Port
 from dagster_project.errors import CommandError
 
 if TYPE_CHECKING:
@@ -23,7 +24,7 @@ def service(
     host: Annotated[
         str, typer.Option(help="The web server's address. The UI has no log-in.")
     ] = LOOPBACK,
-    port: Annotated[int, typer.Option(min=1, max=65535, help="The web server's port.")] = 3000,
+    port: Port = 3000,
 ) -> None:
     """Run one process of a deployment: the UI, the daemon, or a cluster's worker."""
     from dagster_project.cluster import BROKER_VARIABLE, POSTGRES_VARIABLE, on_cluster

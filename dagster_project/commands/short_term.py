@@ -2,11 +2,11 @@
 
 from datetime import date, timedelta
 from enum import StrEnum
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from dagster_project.commands.options import Model, OptionalOut, QuarterHours
 from dagster_project.errors import CommandError
 
 
@@ -30,35 +30,26 @@ _LAST = typer.Option(
 
 def short_term(
     *,
-    horizon: Annotated[Horizon, typer.Option(case_sensitive=False, help=_HORIZON)],
+    horizon: Annotated[Horizon, typer.Option(case_sensitive=False, help=_HORIZON)] = Horizon.DAY,
     first: Annotated[str | None, _FIRST] = None,
     last: Annotated[str | None, _LAST] = None,
-    model: Annotated[
-        str, typer.Option(metavar="NAME", help="An unknown name lists the horizon's models.")
-    ] = "published",
-    quarter_hours: Annotated[
-        bool, typer.Option("--quarter-hours", help="Give the day by quarter-hour.")
-    ] = False,
-    out: Annotated[Path, typer.Option(metavar="FILE", help="A .csv, .parquet or .xlsx file.")],
+    model: Model = "published",
+    quarter_hours: QuarterHours = False,
+    out: OptionalOut = None,
 ) -> None:
-    """Forecast the next day, week, month or year from each origin day, and write the result."""
-    import polars as pl
-
-    from assets.short_term.days import by_days
+    """Forecast the day, week, month or year that starts tomorrow, or on each day of a range."""
     from assets.short_term.issuing import require_model
     from assets.short_term.workspace import DailyWorkspace
-    from dagster_project.session import SIMULATED_LABEL, open_home, output, warn, write_labelled
+    from dagster_project.commands.short_term_summary import show_forecasts
+    from dagster_project.session import open_home
     from dagster_project.settings import load_settings
     from dagster_project.short_term import make_forecasts, require_prices
-    from models.short_term.task import origin_of
-    from warehouse.export import require_format
-    from warehouse.short_term_tables import FORECASTS, Key, exported
+    from warehouse.short_term_tables import FORECASTS, Key
 
     if quarter_hours and horizon is not Horizon.DAY:
         raise CommandError("Only the day is offered by quarter-hour. Leave out --quarter-hours.")
-    keys = [Key(horizon.value, model.lower(), day) for day in _days(first, last)]
-    require_model(horizon.value, model.lower())
-    require_format(out)
+    keys = [Key(horizon.value, model, day) for day in _days(first, last)]
+    require_model(horizon.value, model)
     settings = load_settings(home := open_home())
     require_prices(home, [key.first_day for key in keys])
     faults = make_forecasts(home, settings, keys)
@@ -66,21 +57,7 @@ def short_term(
     unmade = DailyWorkspace(home, settings.short_term).outdated(FORECASTS, keys) if faults else []
     made = {k: stamp for k in keys if k not in unmade and (stamp := k.stamp(home, FORECASTS))}
     if made:
-        forecasts = pl.concat(
-            key.rows(home, FORECASTS).with_columns(origin=origin_of(key.first_day)) for key in made
-        )
-        rows = exported(forecasts, quarter_hours=quarter_hours)
-        warnings = by_days((k.first_day, w) for k, stamp in made.items() for w in stamp.warnings)
-        about = {"model": model.lower(), "horizon": horizon.value, "unit": "EUR/MWh", "zone": "ES"}
-        about |= {"time": "UTC, start of the period", "warnings": "\n".join(warnings) or "none"}
-        write_labelled(home, rows, out, about)
-        for warning in warnings:
-            warn(warning)
-        makers = ", ".join(forecasts["made_by"].unique(maintain_order=True))
-        count = f"{len(made):,} {horizon}-ahead forecast{'s' * (len(made) > 1)}"
-        output.print(f"Wrote {count} by {makers} to {out}: {rows.height:,} rows.")
-        if home.simulated:
-            output.print(SIMULATED_LABEL)
+        show_forecasts(home, made, out, quarter_hours=quarter_hours)
     if faults:
         raise CommandError("\n".join(faults))
 

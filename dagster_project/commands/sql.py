@@ -11,7 +11,8 @@ def sql(
 ) -> None:
     """Run one read-only DuckDB query on the warehouse and print CSV, with times in UTC."""
     from assets.forecast_graph import RESULT_TABLES
-    from dagster_project.session import SIMULATED_LABEL, messages, open_home
+    from dagster_project.session import messages, open_home
+    from dashboard.labels import SIMULATED_LABEL
     from warehouse.query import query_as_csv
 
     home = open_home()

@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from dagster_project.commands.months import by_months, month_range, next_month, spans
+from dagster_project.commands.options import AsJson
 from dagster_project.early_workers import early_workers
 from dagster_project.errors import CommandError
+from dagster_project.months import month_range, next_month, require_origin_passed, spans
 
 if TYPE_CHECKING:
     from dagster_project.status import Line
@@ -34,14 +35,15 @@ _Verify = Annotated[
 def status(
     first: _From = None,
     last: _To = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    as_json: AsJson = False,
     check: Annotated[
         bool, typer.Option("--check", help="Exit with status 1 unless every partition is current.")
     ] = False,
     verify: _Verify = False,
 ) -> None:
     """List the missing, failed, damaged and stale partitions, and how fresh the data is."""
-    from dagster_project.session import SIMULATED_LABEL, open_home, output
+    from dagster_project.commands.presenting import print_label
+    from dagster_project.session import open_home, output
     from dagster_project.settings import load_settings
     from dagster_project.short_term import fault_lines
     from dagster_project.status import lines_of, status_of
@@ -62,8 +64,7 @@ def status(
         output.print()
         for verdict in found.freshness.values():
             output.print(f"{'fresh' if verdict.fresh else 'overdue':8} {verdict.text}")
-        if home.simulated:
-            output.print(SIMULATED_LABEL)
+        print_label(home)
     if check and not found.up_to_date:
         raise typer.Exit(1)
 
@@ -73,7 +74,8 @@ def retry(first: _From = None, last: _To = None, verify: _Verify = False) -> Non
     """Make just the partitions that `status` lists, and refresh what depends on them."""
     from assets.stage import Workspace
     from dagster_project.backlog import clear_backlog
-    from dagster_project.session import SIMULATED_LABEL, open_home, output
+    from dagster_project.commands.presenting import print_label
+    from dagster_project.session import open_home, output
     from dagster_project.settings import load_settings
     from dagster_project.short_term import find_faults, make_forecasts
     from dagster_project.status import count, lines_of
@@ -88,7 +90,7 @@ def retry(first: _From = None, last: _To = None, verify: _Verify = False) -> Non
     # A stale forecast is what was said at the time, and hindsight must not replace it unasked.
     daily = [fault.key for fault in find_faults(home, settings, months) if fault.state != "stale"]
     left = make_forecasts(home, settings, daily) if daily else []
-    if lines := [*by_months(sorted(outcome.failures.items())), *map(_text, lines_of(again)), *left]:
+    if lines := [*outcome.faults, *map(_text, lines_of(again)), *left]:
         raise CommandError("\n".join([*lines, "`mibelcast status` lists what is left."]))
     if findings := backlog.findings:
         output.print(f"Made {count(findings)} of {spans({found.month for found in findings})}.")
@@ -96,8 +98,7 @@ def retry(first: _From = None, last: _To = None, verify: _Verify = False) -> Non
         output.print(f"Made {len(daily):,} short-term forecast{'s' * (len(daily) > 1)}.")
     elif not findings:
         output.print("There is nothing to retry.")
-    if home.simulated:
-        output.print(SIMULATED_LABEL)
+    print_label(home)
 
 
 def _months(first: str | None, last: str | None) -> "list[Month] | None":
@@ -106,8 +107,7 @@ def _months(first: str | None, last: str | None) -> "list[Month] | None":
             raise CommandError("--to needs --from.")
         return None
     months = month_range(first, last or str(next_month()))
-    if months[0] > next_month():
-        raise CommandError(f"The latest month that can be forecast now is {next_month()}.")
+    require_origin_passed(months[0])
     return [month for month in months if month <= next_month()]
 
 

@@ -1,26 +1,26 @@
-"""Months as the commands take them."""
+"""Months as users write and read them."""
 
 from collections import defaultdict
 from collections.abc import Iterable
 from datetime import UTC, datetime
 from itertools import groupby
-from typing import TYPE_CHECKING, Annotated
-
-import typer
+from typing import TYPE_CHECKING
 
 from dagster_project.errors import CommandError
 
 if TYPE_CHECKING:
     from models.calendar import Month
 
-From = Annotated[str, typer.Option("--from", metavar="YYYY-MM", help="The first delivery month.")]
-To = Annotated[str, typer.Option("--to", metavar="YYYY-MM", help="The last one, included.")]
-
 
 def next_month() -> "Month":
     from models.calendar import Month
 
     return Month.containing(datetime.now(UTC)) + 1
+
+
+def one_month(text: str | None) -> "Month":
+    """By default next month, the latest that has a scheduled forecast."""
+    return next_month() if text is None else month_range(text, text)[0]
 
 
 def month_range(first: str, last: str) -> "list[Month]":
@@ -33,6 +33,23 @@ def month_range(first: str, last: str) -> "list[Month]":
     if not months:
         raise CommandError(f"--from {first} is after --to {last}. Swap them.")
     return months
+
+
+def months_among(month: str | None, first: str | None, last: str | None) -> "list[Month] | None":
+    """Those of `--month`, or of `--from` and `--to`, if any were given."""
+    if first is None and last is None:
+        return None if month is None else [one_month(month)]
+    if first is None or last is None or month is not None:
+        raise CommandError("Give either --month, or both --from and --to.")
+    return month_range(first, last)
+
+
+def require_origin_passed(month: "Month") -> None:
+    if month > next_month():
+        raise CommandError(
+            f"{month} cannot be forecast before {(month - 1).first_day}, its origin. The latest "
+            f"month now is {next_month()}. `forecast` and `what-if` look further with --as-of."
+        )
 
 
 def spans(months: "Iterable[Month]") -> str:
