@@ -1,39 +1,70 @@
 import re
+import shlex
 import tomllib
 from pathlib import Path
 
 import pytest
+import typer
 
 from assets.forecast_graph import RESULT_TABLES
+from dagster_project.cli import app
 from dagster_project.settings import Settings
 from warehouse.history_tables import HISTORY_TABLES
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
-def settings_blocks(page):
-    return re.findall(r"```toml\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
+COMMANDS = typer.main.get_command(app).commands
+
+
+def blocks(language, pages=PAGES):
+    texts = (page.read_text("utf-8") for page in pages)
+    return [block for text in texts for block in re.findall(f"(?s)```{language}\n(.*?)```", text)]
 
 
 def test_the_documented_defaults_are_the_defaults():
-    defaults = settings_blocks(ROOT / "docs" / "usage.md")[0]
+    defaults = blocks("toml", [ROOT / "docs" / "reference.md"])[0]
     assert Settings.model_validate(tomllib.loads(defaults)) == Settings()
 
 
 def test_every_example_of_settings_is_accepted():
-    blocks = [block for page in PAGES for block in settings_blocks(page)]
-    assert len([Settings.model_validate(tomllib.loads(block)) for block in blocks]) > 2
+    assert len([Settings.model_validate(tomllib.loads(block)) for block in blocks("toml")]) > 2
+
+
+def test_every_example_of_a_command_is_accepted():
+    lines = [line for block in blocks("sh") for line in block.splitlines()]
+    examples = [shlex.split(line, comments=True) for line in lines if line.startswith("mibelcast")]
+    assert len(examples) > 20
+    for _, name, *arguments in examples:
+        COMMANDS[name].make_context(name, arguments)
+
+
+def test_every_command_and_option_is_documented():
+    text = "".join(page.read_text("utf-8") for page in PAGES)
+    reference = (ROOT / "docs" / "reference.md").read_text("utf-8")
+    assert [name for name in COMMANDS if f"`{name}" not in reference] == []
+    options = {o for c in COMMANDS.values() for p in c.params for o in p.opts if o[:2] == "--"}
+    assert options - set(re.findall(r"--[a-z-]+", text)) == set()
+
+
+def test_every_named_file_and_benchmark_exists():
+    text = "".join(page.read_text("utf-8") for page in PAGES)
+    folders = "assets|dagster_project|models|solvers|warehouse"
+    named = re.findall(rf"`((?:{folders})/[\w/.]*)`", text)
+    named += [f"benchmarks/{name}.py" for name in re.findall(r"-m benchmarks\.(\w+)", text)]
+    assert len(named) > 20
+    assert [path for path in named if not (ROOT / path).exists()] == []
 
 
 def test_every_table_and_imported_column_is_documented():
-    text = (ROOT / "docs" / "tables.md").read_text("utf-8")
+    text = (ROOT / "docs" / "reference" / "tables.md").read_text("utf-8")
     names = [column.name for table in HISTORY_TABLES.values() for column in table.columns]
     names += [table.name for table in RESULT_TABLES if not table.name.endswith("_scenarios")]
     assert [name for name in names if f"`{name}`" not in text] == []
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_links_lead_somewhere(page):
     for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
         target = page.parent / path if path else page

@@ -1,10 +1,12 @@
 import socket
 import subprocess
 import sys
+from pathlib import Path
 
 import polars as pl
 import pytest
 
+from dagster_project.months import next_month
 from tests.pipeline.small_home import MONTH, imported_home, market, mibelcast
 
 
@@ -25,6 +27,8 @@ def test_help_loads_nothing_heavy():
         ("export --from 2023-06 --to 2023-06 --out x.csv", "There is no forecast for 2023-06"),
         ("export --from 2023-06 --to 2023-06 --out x.txt", "End it in .csv, .parquet, .xlsx"),
         ("export --from 2023-06 --to 2023-06 --out x.csv --model best", "Choose from published"),
+        ("export --month 2023-06 --from 2023-06 --out x.csv", "either --month, or both"),
+        ("export --out x.csv", f"There is no forecast for {next_month()}"),
         ("sql CHECKPOINT", "one query that only reads"),
     ],
 )
@@ -76,5 +80,9 @@ def test_the_demo_is_labelled_in_every_output(tmp_path):
     assert "SIMULATED MARKET" in record
     assert "1 month scored" in record
     assert "SIMULATED" in mibelcast(demo, "sql", "FROM prices LIMIT 1").stderr
-    mibelcast(demo, "export", "--from", "2025-06", "--to", "2025-06", "--out", out)
+    mibelcast(demo, "export", "--month", "2025-06", "--out", out)
     assert pl.read_csv(out)["simulated"].to_list() == [True] * 720
+    plant = Path(__file__).parents[2] / "examples" / "solar-plant.csv"
+    valued = mibelcast(demo, "risk", plant, "--month", "2025-06").stdout
+    assert "Expected revenue" in valued
+    assert "SIMULATED MARKET" in valued

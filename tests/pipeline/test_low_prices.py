@@ -108,7 +108,7 @@ def test_a_range_is_scored_with_every_model_and_a_failed_one_is_shown(home, tmp_
         (["--threshold", "cheap"], "'cheap' is not a threshold"),
         (["--threshold", "nan"], "'nan' is not a threshold"),
         (["--from", "2023-10"], "both --from and --to"),
-        (["--month", "2023-10", "--from", "2023-10", "--to", "2023-10"], "Give --month"),
+        (["--month", "2023-10", "--from", "2023-10", "--to", "2023-10"], "Give either --month"),
         (["--month", "October"], "is not a month"),
         (["--month", "2999-01"], "cannot be forecast before"),
         (["--model", "oracle"], "no model 'oracle'. Choose from published, logit"),
