@@ -55,23 +55,24 @@ def merge_sources(home: Home, table: Table) -> pl.DataFrame:
     frames = list(offers(home, table).values())
     if table is FLEET:
         return frames[0] if frames else builtin_fleet()
-    return _first_values(table, frames)
+    return first_values(table, frames)
 
 
 def offers(home: Home, table: Table) -> dict[str, pl.DataFrame]:
     """What each source says in the table's own columns and units, in order of precedence."""
     return {
-        source: _first_values(table, frames)
+        source: first_values(table, frames)
         for source in PRECEDENCE
         if (frames := _offered(home, source, table))
     }
 
 
-def _first_values(table: Table, frames: list[pl.DataFrame]) -> pl.DataFrame:
+def first_values(table: Table, frames: list[pl.DataFrame]) -> pl.DataFrame:
+    """For each key and column, the value of the first frame that has one."""
     if len(frames) == 1:
         return frames[0].sort(table.key_names)
     return (
-        pl.concat([table.empty(), *frames])
+        pl.concat(frames or [table.empty()])
         .group_by(table.key_names)
         .agg(pl.all().first(ignore_nulls=True))
         .sort(table.key_names)

@@ -50,6 +50,13 @@ class Home:
             )
         return cls(root, simulated)
 
+    def require_real(self) -> None:
+        if self.simulated:
+            raise WarehouseError(
+                f"{self.root} holds a simulated market, which real data must not join. "
+                f"Set {HOME_VARIABLE} to another folder."
+            )
+
     @property
     def settings_file(self) -> Path:
         return self.root / "mibelcast.toml"

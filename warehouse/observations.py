@@ -27,7 +27,7 @@ class Batch:
 
     Attributes:
         table: Where they belong.
-        source: Their publisher, one of `warehouse.history.PRECEDENCE`.
+        source: Their publisher, as a name that is fit for a folder.
         label: The file or request, as messages should name it.
         rows: The key and any of the value columns. Null means "not given" and erases nothing.
             An extra column `row` gives the row numbers for messages.
@@ -64,14 +64,8 @@ def read_source(home: Home, source: str, table: Table) -> pl.DataFrame:
     return table.conform(read_parquet(path)) if path.exists() else table.empty()
 
 
-def validate(batch: Batch) -> None:
-    """Raises an error that names the file, the rows and the cause of every broken rule."""
-    if fault := _fault(batch):
-        raise BadDataError(fault)
-
-
 def faults(batches: Sequence[Batch]) -> dict[int, str]:
-    """By position, the message that `validate` gives for each batch that it refuses."""
+    """By position, the file, rows and cause of every rule that a batch breaks."""
     found = {}
     for (_, table), group in _grouped(batches).items():
         for position in _suspects(table, _stack(table, group)):

@@ -7,7 +7,7 @@ import polars as pl
 
 from warehouse.components import COMPONENTS_OF
 from warehouse.files import write_parquet
-from warehouse.history import history_file, merge_sources, offers, write_history
+from warehouse.history import first_values, history_file, merge_sources, offers, write_history
 from warehouse.history_tables import FLEET, HISTORY_TABLES
 from warehouse.home import Home
 from warehouse.schema import INSTANT, Table
@@ -28,14 +28,7 @@ def provenance(home: Home, table: Table) -> pl.DataFrame:
         return rows.select(*table.key_names, signature.name.keep())
 
     frames = [signed(source, rows) for source, rows in offers(home, table).items()]
-    if len(frames) == 1:
-        return frames[0]
-    return (
-        pl.concat([signed("", table.empty()), *frames])
-        .group_by(table.key_names)
-        .agg(pl.all().first(ignore_nulls=True))
-        .sort(table.key_names)
-    )
+    return first_values(table, frames or [signed("", table.empty())])
 
 
 def write_provenance(home: Home, table: Table) -> None:

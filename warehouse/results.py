@@ -49,10 +49,8 @@ def write_partition(
 ) -> None:
     record = asdict(stamp)
     columns = _stamp_columns(rows.height, *(record[column.name] for column in STAMP_COLUMNS))
-    clashing = not set(columns.columns).isdisjoint(rows.columns)
-    stamped = rows.with_columns(columns) if clashing else rows.hstack(columns)
     metadata = {_STAMP_KEY: json.dumps(record, default=datetime.isoformat)}
-    write_parquet(stamped, partition_file(home, table, stamp.month, part), metadata)
+    write_parquet(rows.hstack(columns), partition_file(home, table, stamp.month, part), metadata)
 
 
 @lru_cache(maxsize=1)

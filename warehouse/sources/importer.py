@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Literal
 
-from warehouse.errors import BadDataError, WarehouseError
+from warehouse.errors import BadDataError
 from warehouse.home import Home
 from warehouse.observations import Batch, Change, faults, store
 from warehouse.sources.options import ImportOptions
@@ -78,11 +78,7 @@ def import_paths(
     progress: Progress | None = None,
 ) -> ImportReport:
     """Reads all the files, then stores the good ones with one write for each table."""
-    if home.simulated:
-        raise WarehouseError(
-            f"{home.root} holds a simulated market, which real data must not join. "
-            "Set MIBELCAST_HOME to another folder."
-        )
+    home.require_real()
     files, named = _files(paths), set(paths)
     readings = []
     for done, file in enumerate(files, 1):

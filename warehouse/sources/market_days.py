@@ -17,8 +17,8 @@ _MADRID = ZoneInfo(MARKET_TIME_ZONE)
 _HOUR = timedelta(hours=1)
 
 
-def day_start(day: date) -> datetime:
-    return datetime.combine(day, time(), _MADRID).astimezone(UTC)
+def day_start(day: date, zone: ZoneInfo = _MADRID) -> datetime:
+    return datetime.combine(day, time(), zone).astimezone(UTC)
 
 
 def hours_in(day: date) -> int:

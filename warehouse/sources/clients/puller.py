@@ -6,7 +6,6 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from itertools import islice
 
-from warehouse.errors import WarehouseError
 from warehouse.home import Home
 from warehouse.sources.clients.client import Client, Failure, Reply
 from warehouse.sources.clients.connection import Connection, Token
@@ -61,11 +60,7 @@ class Puller:
     clock: Clock = field(default_factory=Clock)
 
     def __post_init__(self) -> None:
-        if self.home.simulated:
-            raise WarehouseError(
-                f"{self.home.root} holds a simulated market, which real data must not join. "
-                "Set MIBELCAST_HOME to another folder."
-            )
+        self.home.require_real()
         for source in self.settings.sources:
             client_named(source)
 

@@ -1,22 +1,17 @@
 """Our own table format, as delimited text, Parquet or the sheets of a workbook."""
 
-import difflib
-
 import polars as pl
 
 from warehouse.history_tables import (
-    GAS_FUTURES,
-    HISTORY_TABLES,
     HOURLY,
     MARKET_TIME_ZONE,
     MONTHLY,
-    PEAK_FUTURES,
-    POWER_FUTURES,
     QUARTER_HOURLY,
 )
 from warehouse.observations import ROW_NUMBER, Batch
-from warehouse.schema import UNITS, Column, Table
+from warehouse.schema import Column, Table
 from warehouse.sources.layout import Layout, Parsed
+from warehouse.sources.layouts.own_table_headers import UTC_TIME, fits, other_columns, table_of
 from warehouse.sources.reading.document import Document
 from warehouse.sources.reading.duplicates import without_duplicates
 from warehouse.sources.reading.origin import Origin, quoted
@@ -26,44 +21,11 @@ from warehouse.sources.reading.text import is_unicode, plain
 from warehouse.sources.resampling import FIRST_QUARTER_HOUR_AUCTION
 
 _SOURCE = "table"
-_UTC_TIME = "time utc"
-_FUTURES_WORDS = {
-    GAS_FUTURES: ("gas", "mibgas"),
-    POWER_FUTURES: ("power", "omip", "electricity"),
-    PEAK_FUTURES: ("peak", "peakload", "punta"),
-}
 _UNLIKE_A_WESTERN_NAME = r"[^\x00-\x7f]{3}|[^\x00-\x7fÀ-ÿºª–’]"
-_TYPO_SIMILARITY = 0.85
-
-
-def _has_key(table: Table, names: list[str]) -> bool:
-    return all(
-        plain(key) in names or (key == "time" and _UTC_TIME in names) for key in table.key_names
-    )
-
-
-def _fits(names: list[str]) -> bool:
-    """A key and at least one value column, though perhaps a misspelt one."""
-    return any(
-        _has_key(table, names) and any(_meant_column(table, name) for name in names)
-        for table in HISTORY_TABLES.values()
-    )
-
-
-def _meant_column(table: Table, name: str) -> str | None:
-    """The column that a name spells, misspells, or gives with another unit or none."""
-    columns = {plain(column): column for column in table.value_names}
-    if close := difflib.get_close_matches(name, columns, 1, _TYPO_SIMILARITY):
-        return columns[close[0]]
-    for column in table.value_names:
-        unit = next((suffix for suffix in UNITS if column.endswith(suffix)), None)
-        if unit and f"{name} ".startswith(f"{plain(column.removesuffix(unit))} "):
-            return column
-    return None
 
 
 def _parse(document: Document) -> Parsed:
-    headers = document.headers(_fits)
+    headers = document.headers(fits)
     parsed = Parsed.combine(_parse_sheet(document, header) for header in headers)
     read = {header.sheet.name for header in headers}
     if others := [sheet.name for sheet in document.sheets if sheet.head and sheet.name not in read]:
@@ -72,12 +34,12 @@ def _parse(document: Document) -> Parsed:
 
 
 def _parse_sheet(document: Document, header: Header) -> Parsed:
-    table = _table(document, header)
+    table = table_of(document, header)
     values = [column for column in table.values if plain(column.name) in header.names]
-    key = [_UTC_TIME if _UTC_TIME in header.names else "time"] if "time" in table.key_names else []
+    key = [UTC_TIME if UTC_TIME in header.names else "time"] if "time" in table.key_names else []
     key = key or [plain(name) for name in table.key_names]
     known = [*key, *(plain(column.name) for column in values)]
-    notes = _other_columns(header, table, known)
+    notes = other_columns(header, table, known)
     records = Records.under(header, known)
     rows = pl.DataFrame([records.rows, *_key(records, table, key), *_values(records, values)])
     rows = without_duplicates(
@@ -96,58 +58,10 @@ def _parse_sheet(document: Document, header: Header) -> Parsed:
     return Parsed(batches, records.notes + notes)
 
 
-def _table(document: Document, header: Header) -> Table:
-    """The table that has most of the columns. Hours and quarter-hours are told apart later."""
-    keyed = [
-        table
-        for table in HISTORY_TABLES.values()
-        if table is not QUARTER_HOURLY and _has_key(table, header.names)
-    ]
-    table = max(keyed, key=lambda t: sum(bool(_meant_column(t, name)) for name in header.names))
-    if table not in _FUTURES_WORDS:
-        return table
-    if document.options.table in {futures.name for futures in _FUTURES_WORDS}:
-        return HISTORY_TABLES[document.options.table]
-    for name in (header.sheet.name, document.name):
-        if (named := _futures_named(name)) and document.options.table is None:
-            return named
-    raise header.sheet.origin.error(
-        "these futures can be of gas or of power. Put one of those words in the file's name, with "
-        "peak for peak load alone, or add --table gas_futures or --table power_futures or "
-        "--table peak_futures"
-    )
-
-
-def _futures_named(name: str) -> Table | None:
-    """Peak load is a kind of power, but a name that also says base or off-peak settles nothing."""
-    words = set(plain(name).split())
-    named = [table for table, own in _FUTURES_WORDS.items() if words.intersection(own)]
-    if PEAK_FUTURES in named:
-        mixed = GAS_FUTURES in named or words & {"base", "baseload", "off"}
-        return None if mixed else PEAK_FUTURES
-    return named[0] if len(named) == 1 else None
-
-
-def _other_columns(header: Header, table: Table, known: list[str]) -> list[str]:
-    """Refuses a column that looks meant for a table, and notes the rest."""
-    others = [name for name in header.names if name and name not in known]
-    for name in others:
-        written = quoted(header.as_written(name))
-        meant = _meant_column(table, name)
-        if meant and plain(meant) not in known:
-            raise header.sheet.origin.error(
-                f"there is no column {written}. If it is {meant}, in that unit, rename it; "
-                "otherwise remove it",
-                header.row.number or None,
-            )
-    shown = ", ".join(header.as_written(name) for name in others)
-    return [f"skipped columns that {table.name} does not have: {shown}"] if others else []
-
-
 def _key(records: Records, table: Table, names: list[str]) -> list[pl.Series]:
     dtype = table.key[0].dtype
     if dtype == pl.Datetime:
-        return [records.instants(names[0], "UTC" if names[0] == _UTC_TIME else None)]
+        return [records.instants(names[0], "UTC" if names[0] == UTC_TIME else None)]
     if dtype == pl.Date:
         days = records.dates(names, monthly=table is MONTHLY)
         return days.rename(dict(zip(names, table.key_names, strict=True))).get_columns()
@@ -224,4 +138,4 @@ def _by_resolution(
     return {HOURLY: hours, QUARTER_HOURLY: quarters}
 
 
-LAYOUT = Layout("table", lambda document: bool(document.headers(_fits)), _parse)
+LAYOUT = Layout("table", lambda document: bool(document.headers(fits)), _parse)

@@ -3,13 +3,14 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import UTC, date, datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 from itertools import pairwise
 from math import gcd
 from zoneinfo import ZoneInfo
 
 from warehouse.errors import BadDataError
 from warehouse.history_tables import MARKET_TIME_ZONE
+from warehouse.sources.market_days import day_start
 from warehouse.sources.profiles.options import Stamps
 from warehouse.sources.reading.local_time import Instants, to_instants
 from warehouse.sources.reading.records import Records
@@ -54,8 +55,8 @@ def by_number(
     """Periods counted from midnight, as OMIE does, or else named after the clock."""
     local = ZoneInfo(zone or MARKET_TIME_ZONE)
     records.notes.append(f"periods count from {first} at midnight, {local} time")
-    starts = {day: _start(day, local) for day in set(days)}
-    spans = {day: _start(day + DAY, local) - start for day, start in starts.items()}
+    starts = {day: day_start(day, local) for day in set(days)}
+    spans = {day: day_start(day + DAY, local) - start for day, start in starts.items()}
     minutes = _lengths_by_count(days, numbers)
     places = [
         (day, (number - first) * length * _MINUTE)
@@ -144,7 +145,3 @@ def _regular_steps(reading: Instants) -> int:
 
 def _instants(records: Records, stamps: Sequence[datetime], zone: str | None) -> Instants:
     return to_instants(records.origin, stamps, records.rows.to_list(), zone, MARKET_TIME_ZONE)
-
-
-def _start(day: date, zone: ZoneInfo) -> datetime:
-    return datetime.combine(day, time(), zone).astimezone(UTC)

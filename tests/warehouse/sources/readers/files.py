@@ -9,7 +9,7 @@ import pytest
 import xlsxwriter
 
 from warehouse.errors import BadDataError
-from warehouse.observations import ROW_NUMBER, validate
+from warehouse.observations import ROW_NUMBER, faults
 from warehouse.sources.options import ImportOptions
 from warehouse.sources.registry import parse_bytes
 
@@ -21,8 +21,8 @@ def utc(*parts):
 def parse(content, name="file.csv", **options):
     content = content.encode() if isinstance(content, str) else content
     parsed = parse_bytes(name, content, ImportOptions(**options))
-    for batch in parsed.batches:
-        validate(batch)
+    if found := faults(parsed.batches):
+        raise BadDataError("\n".join(found.values()))
     return parsed
 
 
