@@ -1,5 +1,6 @@
 """The history tables that everything reads: the sources merged by precedence."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 import polars as pl
@@ -12,7 +13,7 @@ from warehouse.home import Home
 from warehouse.observations import read_source, source_file
 from warehouse.schema import Table
 
-# Where sources overlap, the first that has a value wins.
+# Where sources overlap, the first that has a value wins. Any other source comes after these.
 PRECEDENCE = (
     "table",  # The user's own tables, so that a value can always be corrected.
     "omie",  # The market operator sets the prices that the others repeat.
@@ -28,6 +29,11 @@ PRECEDENCE = (
     "investing",  # Its files name neither instrument nor unit.
     "simulated",
 )
+
+
+def ranked(sources: Iterable[str]) -> list[str]:
+    """In order of precedence."""
+    return sorted(sources, key=lambda source: ((*PRECEDENCE, source).index(source), source))
 
 
 def history_file(home: Home, table: Table) -> Path:
@@ -62,7 +68,7 @@ def offers(home: Home, table: Table) -> dict[str, pl.DataFrame]:
     """What each source says in the table's own columns and units, in order of precedence."""
     return {
         source: first_values(table, frames)
-        for source in PRECEDENCE
+        for source in ranked(folder.name for folder in home.sources.glob("*"))
         if (frames := _offered(home, source, table))
     }
 

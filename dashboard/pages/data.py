@@ -14,7 +14,7 @@ from dashboard.coverage import Series, series_of
 from dashboard.page import Content, Document, Link, Page
 from dashboard.score_tables import TextTable
 from dashboard.store import Store, version
-from warehouse.history import PRECEDENCE, history_file, read_history
+from warehouse.history import history_file, ranked, read_history
 from warehouse.history_tables import FLEET, HISTORY_TABLES
 from warehouse.provenance import SERIES_TABLES, provenance_file
 
@@ -85,7 +85,7 @@ def _sources(series: Sequence[Series]) -> Block:
         for supply in one.supplies:
             by_source[supply.source].append((supply, one.age.due_days))
     rows, ages = [], []
-    for source in sorted(by_source, key=_rank):
+    for source in ranked(by_source):
         supplies = [supply for supply, _ in by_source[source]]
         first, count = min(s.first for s in supplies), sum(s.values for s in supplies)
         ages.append(Age(*max((supply.last, due) for supply, due in by_source[source])))
@@ -94,10 +94,6 @@ def _sources(series: Sequence[Series]) -> Block:
     note = "Where several sources have a value, it counts for the one that it was taken from."
     header = ["Source", "Age", "Latest", "First", "Series", "Values"]
     return Listing(TextTable("Sources", header, rows, [note]), ages=ages, wide=True)
-
-
-def _rank(source: str) -> int:
-    return (*PRECEDENCE, source).index(source)
 
 
 def _coverage(series: Sequence[Series]) -> Iterator[Block]:

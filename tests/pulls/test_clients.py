@@ -10,7 +10,7 @@ from polars.testing import assert_frame_equal
 from tests.pulls import replies
 from tests.pulls.server import FIREWALL, NOT_FOUND, Response, Server, as_json
 from tests.pulls.stand_in import REDATA_REFUSAL, TOKEN, market_day
-from warehouse.history import PRECEDENCE, merge_sources
+from warehouse.history import merge_sources
 from warehouse.history_tables import (
     CAPACITY,
     DAILY,
@@ -44,8 +44,7 @@ def assert_as_simulated(home, market, table, columns, span=None):
     assert_frame_equal(stored, expected, abs_tol=1e-3, rel_tol=0)
 
 
-def test_every_client_has_a_rank_and_distinct_feeds():
-    assert set(CLIENTS) <= set(PRECEDENCE)
+def test_every_client_has_distinct_feeds():
     assert all(len({f.name for f in c.feeds}) == len(c.feeds) for c in CLIENTS.values())
 
 

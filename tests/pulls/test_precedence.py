@@ -42,6 +42,14 @@ def test_each_value_and_its_recorded_source_are_the_first_in_precedence(tmp_path
     assert list(found) == [hour[0] for hour in claims if hour]
 
 
+def test_a_source_without_a_rank_fills_only_what_the_others_lack(home):
+    offer(home, "a_new_one", PRICE, [1, 2])
+    offer(home, "investing", PRICE, [3])
+    (home.sources / "notes.txt").write_text("mine")
+    assert merge_sources(home, HOURLY)[PRICE].to_list() == [3, 2]
+    assert provenance(home, HOURLY)[PRICE].to_list() == ["investing", "a_new_one"]
+
+
 def test_an_hourly_mean_keeps_the_source_of_its_quarters(home):
     offer(home, "omie", PRICE, [1, 2, 3, 4], QUARTER_HOURLY)
     offer(home, "redata", PRICE, [2.5, 7])

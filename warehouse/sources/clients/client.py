@@ -41,7 +41,7 @@ class Client(ABC):
     """Knows one service's addresses and habits. Storing, resuming and retrying happen elsewhere.
 
     Attributes:
-        source: Its name in `warehouse.history.PRECEDENCE`.
+        source: Its publisher, as the batches of its layout name it.
         description: What it brings, in a sentence.
         tables: The history tables that it feeds.
         default_address: The base of its URLs, which the settings can replace.
