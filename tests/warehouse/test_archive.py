@@ -1,12 +1,16 @@
 from datetime import UTC, date, datetime
 
+import duckdb
 import polars as pl
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
-from warehouse.archive import Archive, open_archive
+from warehouse.archive import LONGEST_NOTICE, Archive, open_archive
 from warehouse.history import write_history
-from warehouse.history_tables import DAILY, FLEET, HOURLY
+from warehouse.history_tables import DAILY, FLEET, HISTORY_TABLES, HOURLY
 from warehouse.home import Home
+from warehouse.schema import INSTANT
 
 ORIGIN = datetime(2025, 4, 30, 22, tzinfo=UTC)
 DAYS = [date(2025, 4, 29), date(2025, 4, 30), date(2025, 5, 1)]
@@ -80,13 +84,46 @@ def test_a_snapshot_is_reused_until_a_table_is_replaced_and_never_changes(tmp_pa
     assert [gas(empty), gas(first), gas(open_archive(home, tables))] == [[], [30, 31], [40, 41]]
 
 
-def test_digests_are_shared_through_a_cache_that_may_be_damaged(tmp_path):
-    def archive(price):
-        rows = pl.DataFrame({"date": [date(2020, 1, 1)], "gas_eur_mwh": [price]})
-        return Archive([(DAILY, DAILY.conform(rows))], tmp_path)
+def test_a_cached_digest_outlives_later_rows_and_nothing_else(tmp_path):
+    def cached(rows):
+        return Archive([(DAILY, rows)], tmp_path).digests(ORIGIN)
 
-    first = archive(10.0).digests(ORIGIN)
-    assert archive(20.0).digests(ORIGIN) == first
-    (cached,) = tmp_path.iterdir()
-    cached.write_text("{")
-    assert archive(20.0).digests(ORIGIN) != first
+    first = cached(daily())
+    (file,) = tmp_path.iterdir()
+    written = file.stat().st_ino
+    assert cached(pl.concat([daily(), daily(date=[date(2025, 6, d) for d in (1, 2, 3)])])) == first
+    assert file.stat().st_ino == written
+    for damage in ("{", "[]", "{}"):
+        file.write_text(damage)
+        assert cached(daily()) == first
+
+
+@settings(derandomize=True, deadline=None, max_examples=10)
+@given(
+    st.lists(
+        st.lists(st.sampled_from([None, 0.0, 1.0]), min_size=6, max_size=6), min_size=2, max_size=3
+    )
+)
+def test_the_cache_changes_no_digest(tmp_path_factory, histories):
+    cache = tmp_path_factory.mktemp("cache")
+    for values in histories:
+        stored = [(DAILY, daily(gas_eur_mwh=values[:3], co2_eur_t=values[3:]))]
+        assert Archive(stored, cache).digests(ORIGIN) == Archive(stored).digests(ORIGIN)
+
+
+def test_no_value_is_known_earlier_than_the_cache_assumes():
+    """Tried at every hour around the longest day, when the clocks go back."""
+    hours = (
+        "range(TIMESTAMPTZ '2025-10-23 00:00Z', TIMESTAMPTZ '2025-10-30 00:00Z', INTERVAL 1 HOUR)"
+    )
+    with duckdb.connect() as connection:
+        connection.execute("SET TimeZone = 'UTC'")
+        for table in (table for table in HISTORY_TABLES.values() if table is not FLEET):
+            key = table.key[0]
+            kind = "TIMESTAMPTZ" if key.dtype == INSTANT else "DATE"
+            known = " OR ".join({f"({column.known})" for column in table.values})
+            early = (
+                f"FROM {hours} a(origin), (SELECT range::{kind} AS {key.name} FROM {hours}) "
+                f"WHERE ({known}) AND {key.name} > origin + $notice"
+            )
+            assert connection.execute(early, {"notice": LONGEST_NOTICE}).fetchall() == []
