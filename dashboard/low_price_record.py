@@ -11,6 +11,7 @@ from dashboard.score_tables import TextTable
 from dashboard.store import Store
 from warehouse import low_price_tables as low
 from warehouse.history_tables import HOURLY
+from warehouse.low_price_views import LOW_PRICE_VIEWS
 
 TABLES = (
     low.LOW_PRICE_PROBABILITIES,
@@ -64,6 +65,6 @@ def _yearly_scores(store: Store, months: Sequence[str]) -> pl.DataFrame:
             ]
             rows = store.stacked(table, months, columns).filter(wanted)
             connection.register(table.name, rows.with_columns(simulated=store.home.simulated))
-        connection.execute(";".join(low.low_price_views()))
+        connection.execute(";".join(view.definition for view in LOW_PRICE_VIEWS))
         scores: pl.DataFrame = connection.sql("FROM low_price_scores_by_year").pl()
     return scores

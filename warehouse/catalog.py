@@ -15,13 +15,14 @@ from warehouse.files import read_parquet, replacing, write_parquet
 from warehouse.history import history_file, merge_sources
 from warehouse.history_tables import HISTORY_TABLES, HOURLY, QUARTER_HOURLY
 from warehouse.home import Home
-from warehouse.low_price_tables import LOW_PRICE_COMPARISON, low_price_views
+from warehouse.low_price_tables import LOW_PRICE_COMPARISON
+from warehouse.low_price_views import LOW_PRICE_SCORES_MACRO, LOW_PRICE_VIEWS
 from warehouse.point_in_time import known_at_macro
 from warehouse.provenance import ensure_provenance, provenance_view
-from warehouse.result_tables import FORECAST_TABLES
+from warehouse.result_tables import COMBINED_DENSITY, FORECAST_TABLES
 from warehouse.results import STAMP_COLUMNS
-from warehouse.schema import Column, Table
-from warehouse.score_tables import HOURLY_SCORES, score_views
+from warehouse.schema import Column, Table, View, meanings_of, unit_of
+from warehouse.score_tables import HOURLY_SCORES, SCORE_VIEWS
 from warehouse.short_term_tables import ACCURACY_VIEW, SHORT_TERM_TABLES
 
 
@@ -31,30 +32,12 @@ def literal(text: str | Path) -> str:
 
 def statements(home: Home, results: Sequence[Table]) -> list[str]:
     """SQL that defines every view. It first gives each one a file, since a view needs one."""
-    sql: list[str] = []
-    for table in HISTORY_TABLES.values():
-        path = history_file(home, table)
-        with home.lock("history"):
-            if not path.exists():
-                write_parquet(merge_sources(home, table), path)
-        sql += _view(table, table.columns, unglobbed(path))
-        sql.append(known_at_macro(table))
-    ensure_provenance(home)
-    sql += provenance_view(home, lambda path: _scan(unglobbed(path)))
-    for table in COMPONENTS_OF.values():
-        sql += _view(table, table.columns, unglobbed(history_file(home, table)))
-    for table in results:
-        folder, columns = home.results / table.name, table.columns + STAMP_COLUMNS
-        # The view takes its columns from the first file, so a damaged partition cannot break it.
-        first = unglobbed(_placeholder(folder, columns))
-        sql += _view(table, columns, first, f"{unglobbed(folder)}/**/*.parquet")
-    if HOURLY_SCORES in results:
-        sql += score_views()
+    views = [*_history_views(home), *_result_views(home, results)]
+    sql = [statement for view in views for statement in _documented(view)]
+    sql += map(known_at_macro, HISTORY_TABLES.values())
     if LOW_PRICE_COMPARISON in results:
-        sql += low_price_views()
-    if set(SHORT_TERM_TABLES) <= set(results):
-        sql += ACCURACY_VIEW
-    return [*sql, *_prices(), *_forecasts()]
+        sql.append(LOW_PRICE_SCORES_MACRO)
+    return sql
 
 
 def publish_catalog(home: Home, results: Sequence[Table]) -> None:
@@ -78,6 +61,42 @@ def publish_catalog(home: Home, results: Sequence[Table]) -> None:
         temporary.write_text(script, "utf-8")
 
 
+def _history_views(home: Home) -> Iterator[View]:
+    for table in HISTORY_TABLES.values():
+        path = history_file(home, table)
+        with home.lock("history"):
+            if not path.exists():
+                write_parquet(merge_sources(home, table), path)
+    ensure_provenance(home)
+    for table in (*HISTORY_TABLES.values(), *COMPONENTS_OF.values()):
+        yield _over_files(table, table.columns, unglobbed(history_file(home, table)))
+    yield provenance_view(home, lambda path: _scan(unglobbed(path)))
+    yield _prices()
+
+
+def _result_views(home: Home, results: Sequence[Table]) -> Iterator[View]:
+    for table in results:
+        folder, columns = home.results / table.name, table.columns + STAMP_COLUMNS
+        # The view takes its columns from the first file, so a damaged partition cannot break it.
+        first = unglobbed(_placeholder(folder, columns))
+        yield _over_files(table, columns, first, f"{unglobbed(folder)}/**/*.parquet")
+    yield _forecasts()
+    if HOURLY_SCORES in results:
+        yield from SCORE_VIEWS
+    if LOW_PRICE_COMPARISON in results:
+        yield from LOW_PRICE_VIEWS
+    if set(SHORT_TERM_TABLES) <= set(results):
+        yield ACCURACY_VIEW
+
+
+def _documented(view: View) -> Iterator[str]:
+    yield view.definition
+    yield f"COMMENT ON VIEW {view.name} IS {literal(view.description)}"
+    for name, meaning in view.meanings.items():
+        text = f"{meaning} ({unit})" if (unit := unit_of(name)) else meaning
+        yield f'COMMENT ON COLUMN {view.name}."{name}" IS {literal(text)}'
+
+
 def _placeholder(folder: Path, columns: Sequence[Column]) -> Path:
     """A file with the columns and no rows."""
     path = folder / "empty.parquet"
@@ -98,15 +117,11 @@ def _scan(*files: str) -> str:
     return f"read_parquet([{', '.join(map(literal, files))}], hive_partitioning = false)"
 
 
-def _view(table: Table, columns: Sequence[Column], *files: str) -> Iterator[str]:
-    yield f"CREATE VIEW {table.name} AS FROM {_scan(*files)}"
-    yield f"COMMENT ON VIEW {table.name} IS {literal(table.description)}"
-    for column in columns:
-        text = f"{column.description} ({column.unit})" if column.unit else column.description
-        yield f'COMMENT ON COLUMN {table.name}."{column.name}" IS {literal(text)}'
+def _over_files(table: Table, columns: Sequence[Column], *files: str) -> View:
+    return View(table.name, table.description, f"FROM {_scan(*files)}", meanings_of(*columns))
 
 
-def _prices() -> Iterator[str]:
+def _prices() -> View:
     def periods(table: Table, minutes: int) -> str:
         zones = ", ".join(f"price_{zone.lower()}_eur_mwh AS {zone}" for zone in ("ES", "PT", "FR"))
         return (
@@ -115,16 +130,24 @@ def _prices() -> Iterator[str]:
             " INTO NAME zone VALUE price_eur_mwh)"
         )
 
-    yield (
-        f"CREATE VIEW prices AS WITH quarters AS ({periods(QUARTER_HOURLY, 15)}),"
+    query = (
+        f"WITH quarters AS ({periods(QUARTER_HOURLY, 15)}),"
         f" hours AS ({periods(HOURLY, 60)}) FROM quarters UNION ALL"
         " SELECT hours.* FROM hours ANTI JOIN quarters ON hours.zone = quarters.zone"
         " AND epoch_ms(hours.time) // 3600000 = epoch_ms(quarters.time) // 3600000"
     )
-    yield "COMMENT ON VIEW prices IS 'Each delivery period once, at its finest resolution.'"
+    meanings = meanings_of(*HOURLY.key) | {
+        "zone": "Bidding zone: ES, PT or FR",
+        "minutes": "Length of the period, 15 or 60",
+        "price_eur_mwh": "Day-ahead price",
+    }
+    return View("prices", "Each delivery period once, at its finest resolution.", query, meanings)
 
 
-def _forecasts() -> Iterator[str]:
-    stages = " UNION ALL ".join(f"FROM {table.name}" for table in FORECAST_TABLES)
-    yield f"CREATE VIEW forecasts AS {stages}"
-    yield "COMMENT ON VIEW forecasts IS 'One row a model and hour, from every stage.'"
+def _forecasts() -> View:
+    return View(
+        "forecasts",
+        "One row a model and hour of the Spanish month-ahead forecast, from every stage.",
+        " UNION ALL ".join(f"FROM {table.name}" for table in FORECAST_TABLES),
+        meanings_of(*COMBINED_DENSITY.columns, *STAMP_COLUMNS),
+    )

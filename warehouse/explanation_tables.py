@@ -2,10 +2,10 @@
 
 import polars as pl
 
+from warehouse.result_tables import ZONE
 from warehouse.schema import Column, Table
 
-LABEL = Column("label", "Its name for readers", pl.String(), required=True)
-ZONE = Column("zone", "Bidding zone", pl.String(), choices=("ES", "PT"))
+_LABEL = Column("label", "Its name for readers", pl.String(), required=True)
 
 PRICE_DRIVERS = Table(
     "price_drivers",
@@ -13,7 +13,7 @@ PRICE_DRIVERS = Table(
     "Low and high are its 10th and 90th percentiles.",
     (Column("factor", "The risk factor, as in `monte_carlo_draws`", pl.String()),),
     (
-        LABEL,
+        _LABEL,
         Column("low_value", "The month's mean of the driver when the factor is low"),
         Column("high_value", "The same when it is high"),
         Column("value_unit", "The unit of those two", pl.String()),
@@ -36,7 +36,7 @@ GENERATION_MIX = Table(
     "exports are negative, so that a zone's means add up to its demand.",
     (ZONE, Column("technology", "Such as `wind`, `ccgt` or `net_import`", pl.String())),
     (
-        LABEL,
+        _LABEL,
         Column("mean_gwh", "Expected energy", required=True),
         Column("p05_gwh", "Percentile 5", required=True),
         Column("p50_gwh", "Median", required=True),

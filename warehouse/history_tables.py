@@ -113,9 +113,11 @@ DAILY = Table(
     (
         _amount("gas_eur_mwh", "MIBGAS day-ahead gas price", 2_000, AFTER_DAY),
         _amount("co2_eur_t", "Price of an EU emission allowance", 2_000, AFTER_DAY),
-        Column("usd_per_eur", "Exchange rate", minimum=0.2, maximum=5, known=AFTER_DAY),
+        Column(
+            "usd_per_eur", "Exchange rate in US dollars", minimum=0.2, maximum=5, known=AFTER_DAY
+        ),
         _amount("ttf_eur_mwh", "Dutch TTF front-month gas price", 2_000, AFTER_DAY),
-        _amount("brent_usd_bbl", "Brent front-month oil price, USD a barrel", 2_000, AFTER_DAY),
+        _amount("brent_usd_bbl", "Brent front-month oil price", 2_000, AFTER_DAY),
     ),
 )
 
@@ -137,7 +139,7 @@ MONTHLY = Table(
     (
         _amount("gas_europe_eur_mwh", "Mean European gas price", 2_000, AFTER_MONTH),
         _amount("coal_usd_t", "Mean coal price", 5_000, AFTER_MONTH),
-        _amount("reservoir_end_es_gwh", "Stored energy at its end", 50_000, TEN_DAYS_AFTER_MONTH),
+        _amount("reservoir_end_es_gwh", "Stored energy at month end", 50_000, TEN_DAYS_AFTER_MONTH),
         _amount("inflow_es_gwh", "Natural inflow", 50_000, TEN_DAYS_AFTER_MONTH),
     ),
     {"month is not the first day of a month": _off_grid("month", "1mo")},
@@ -187,7 +189,7 @@ TEMPERATURE = Table(
             known=AFTER_HOUR,
         ),
     ),
-    {"time is not the start of an hour": _off_grid("time", "1h")},
+    HOURLY.rules,
 )
 
 _OWNER = r"[^:;]+:\s*\d+(\.\d+)?\s*"
@@ -207,7 +209,7 @@ FLEET = Table(
             required=True,
         ),
         Column("capacity_mw", "Net capacity", minimum=0, maximum=50_000, required=True),
-        Column("efficiency", "Net efficiency; typical if empty", minimum=0.1, maximum=0.7),
+        Column("efficiency", "Net efficiency, 0 to 1; typical if empty", minimum=0.1, maximum=0.7),
         Column("owners", "Percentages, as in `Alpha:60;Beta:40`; none if empty", pl.String()),
         Column("start_year", "First year in service", pl.Int32(), minimum=1900, maximum=2100),
         Column("closure_year", "Year of closure", pl.Int32(), minimum=1900, maximum=2100),

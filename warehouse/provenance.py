@@ -1,6 +1,6 @@
 """Which source each value of the history came from, and the components behind the derived ones."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 
 import polars as pl
@@ -10,7 +10,7 @@ from warehouse.files import write_parquet
 from warehouse.history import first_values, history_file, merge_sources, offers, write_history
 from warehouse.history_tables import FLEET, HISTORY_TABLES
 from warehouse.home import Home
-from warehouse.schema import INSTANT, Table
+from warehouse.schema import INSTANT, Table, View
 
 # The fleet has one source as a whole, and is no series.
 SERIES_TABLES = tuple(table for table in HISTORY_TABLES.values() if table is not FLEET)
@@ -50,8 +50,8 @@ def ensure_provenance(home: Home) -> None:
                 write_provenance(home, table)
 
 
-def provenance_view(home: Home, scan: Callable[[Path], str]) -> Iterator[str]:
-    """SQL for the view `provenance`, given the SQL that reads a file."""
+def provenance_view(home: Home, scan: Callable[[Path], str]) -> View:
+    """`scan` gives the SQL that reads a file."""
 
     def values_of(table: Table) -> str:
         keys, series = ", ".join(table.key_names), ", ".join(table.value_names)
@@ -65,5 +65,18 @@ def provenance_view(home: Home, scan: Callable[[Path], str]) -> Iterator[str]:
             f" INTO NAME series VALUE source) USING ({keys}, series)"
         )
 
-    yield f"CREATE VIEW provenance AS {' UNION ALL BY NAME '.join(map(values_of, SERIES_TABLES))}"
-    yield "COMMENT ON VIEW provenance IS 'One row for each value of the history, with its source.'"
+    return View(
+        "provenance",
+        "One row for each value of the history, with its source.",
+        " UNION ALL BY NAME ".join(map(values_of, SERIES_TABLES)),
+        {
+            "table_name": "The history table",
+            "series": "Its column, whose name ends in the value's unit",
+            "source": "Whose value it is; `table` stands for your own files",
+            "value": "As the history has it",
+            "time": "Start of the period, UTC, in tables by the hour or quarter-hour",
+            "date": "In the other tables the day, the period's first day or the day of the quote",
+            "delivery_start": "A future's first day of delivery",
+            "delivery_end": "A future's last day of delivery",
+        },
+    )

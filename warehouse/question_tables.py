@@ -4,8 +4,7 @@ from dataclasses import replace
 
 import polars as pl
 
-from warehouse.explanation_tables import ZONE
-from warehouse.result_tables import COMBINED_DENSITY, MONTH_PRICES
+from warehouse.result_tables import COMBINED_DENSITY, MONTH_PRICES, ZONE
 from warehouse.schema import Column, Table
 
 _AS_OF = (

@@ -9,6 +9,7 @@ BAND_COLUMNS = ["p01", "p05", "p30", "p50", "p70", "p95", "p99"]
 
 TIME = Column("time", "Start of the hour, UTC", INSTANT)
 DRAW = Column("draw", "Number of the Monte Carlo draw", pl.Int16(), minimum=0)
+ZONE = Column("zone", "Bidding zone", pl.String(), choices=("ES", "PT"))
 _MODEL = Column("model", "The model, as `export --model` names it", pl.String())
 
 

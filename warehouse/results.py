@@ -19,11 +19,12 @@ from warehouse.schema import INSTANT, Column, Table
 
 _STAMP_KEY = "mibelcast"
 
+SIMULATED = Column("simulated", "Whether it rests on a simulated market", pl.Boolean())
 STAMP_COLUMNS = (
     Column("month", "The delivery month of the partition, YYYY-MM", pl.String()),
     Column("origin", "The instant as of which it was made", INSTANT),
     Column("fingerprint", "Digest of its inputs, settings and code", pl.String()),
-    Column("simulated", "Whether it rests on a simulated market", pl.Boolean()),
+    SIMULATED,
 )
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import polars as pl
 
-from warehouse.result_tables import COMBINED_DENSITY, MONTH_PRICES
+from warehouse.result_tables import COMBINED_DENSITY, MONTH_PRICES, ZONE
 from warehouse.schema import Column
 
 ZONE_ADJECTIVES = {"ES": "Spanish", "PT": "Portuguese"}
@@ -29,7 +29,7 @@ MONTH_STATISTICS = replace(
     name="month_statistics",
     description="One row a zone and statistic of the month: its distribution over the price paths.",
     key=(
-        Column("zone", "The bidding zone", pl.String(), choices=tuple(ZONE_ADJECTIVES)),
+        ZONE,
         Column(
             "statistic",
             "The mean price over all hours or peak hours, the mean weighted by solar or wind "

@@ -1,4 +1,4 @@
-"""How a table is described, and the checks that follow from the description."""
+"""How tables and views are described, and the checks that follow from a table's description."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -14,11 +14,16 @@ UNITS = {
     "_per_eur": "per EUR",
     "_eur_t": "EUR/t",
     "_usd_bbl": "USD/bbl",
+    "_usd_mmbtu": "USD/MMBtu",
     "_usd_t": "USD/t",
     "_gwh": "GWh",
     "_mw": "MW",
     "_pu": "per unit",
 }
+
+
+def unit_of(name: str) -> str:
+    return next((unit for suffix, unit in UNITS.items() if name.endswith(suffix)), "")
 
 
 @dataclass(frozen=True)
@@ -40,7 +45,7 @@ class Column:
 
     @property
     def unit(self) -> str:
-        return next((unit for suffix, unit in UNITS.items() if self.name.endswith(suffix)), "")
+        return unit_of(self.name)
 
 
 @dataclass(frozen=True)
@@ -129,3 +134,21 @@ class Table:
                 yield f"{name} is none of {choices}", ~value.is_in(column.choices), [name]
         for cause, offends in self.rules.items():
             yield cause, offends, list(dict.fromkeys(offends.meta.root_names()))
+
+
+@dataclass(frozen=True)
+class View:
+    """A query that analysts get under a name, and the meaning of each of its columns."""
+
+    name: str
+    description: str
+    query: str
+    meanings: Mapping[str, str]
+
+    @property
+    def definition(self) -> str:
+        return f"CREATE VIEW {self.name} AS {self.query}"
+
+
+def meanings_of(*columns: Column) -> dict[str, str]:
+    return {column.name: column.description for column in columns}

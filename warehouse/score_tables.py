@@ -1,14 +1,15 @@
 """The tables of scores, and the views that sum them up."""
 
-from collections.abc import Iterator
-
 import polars as pl
 
 from warehouse.result_tables import BAND_COLUMNS, TIME
-from warehouse.schema import Column, Table
+from warehouse.results import SIMULATED
+from warehouse.schema import Column, Table, View, meanings_of
+
+# The central bands that are scored, in per cent.
+BANDS = (50, 90, 98)
 
 _MODEL = Column("model", "The model that was scored", pl.String())
-_BANDS = (50, 90, 98)
 
 
 def _loss(name: str, description: str) -> Column:
@@ -22,8 +23,8 @@ def _flag(name: str, description: str) -> Column:
 _AVERAGED = (
     _loss("pinball_eur_mwh", "Pinball loss, mean of the 99 percentiles"),
     _loss("crps_eur_mwh", "Continuous ranked probability score"),
-    *(_loss(f"winkler_{b}_eur_mwh", f"Winkler score of the central {b}% band") for b in _BANDS),
-    *(_flag(f"coverage_{b}", f"Whether the central {b}% band held the price") for b in _BANDS),
+    *(_loss(f"winkler_{b}_eur_mwh", f"Winkler score of the central {b}% band") for b in BANDS),
+    *(_flag(f"coverage_{b}", f"Whether the central {b}% band held the price") for b in BANDS),
     *(_flag(f"exceedance_{p}", f"Whether the price was above {p}") for p in BAND_COLUMNS),
 )
 
@@ -32,7 +33,7 @@ HOURLY_SCORES = Table(
     "One row a model and hour with a price: its scores, beside the reference's.",
     (_MODEL, TIME),
     (
-        Column("year", "Madrid time", pl.Int16(), required=True),
+        Column("year", "Year of delivery, Madrid time", pl.Int16(), required=True),
         Column("hour", "Hour of the day, 0 to 23, Madrid time", pl.Int8(), required=True),
         *_AVERAGED,
         Column("error_eur_mwh", "The forecast's median less the price", required=True),
@@ -54,16 +55,23 @@ MEAN_PRICE_SCORES = Table(
 )
 
 
-def score_views() -> Iterator[str]:
-    yield from _summary("scores_by_model", "One row a model: its scores over all months.", "model")
-    yield from _summary("scores_by_year", "One row a model and year.", "model", "year")
-    yield from _summary("scores_by_hour", "One row a model and hour of the day.", "model", "hour")
+_SUMMED_UP = {
+    "pinball_ratio": "Pinball loss over the reference's: the geometric mean of the years' ratios",
+    "mae_ratio": "The same for the absolute error",
+    "months": "Months scored",
+    "hours": "Hours scored",
+    **{c.name: f"{c.description}, averaged over the hours" for c in _AVERAGED},
+    "mae_eur_mwh": "Mean absolute error of the median",
+    "median_absolute_error_eur_mwh": "Median absolute error of the median",
+    "median_error_eur_mwh": "Median of the forecast's median less the price",
+    **meanings_of(SIMULATED),
+}
 
 
-def _summary(name: str, description: str, *by: str) -> Iterator[str]:
+def _summary(name: str, description: str, *by: str) -> View:
     keys = ", ".join(by)
     means = ", ".join(f"avg({column.name}::DOUBLE) AS {column.name}" for column in _AVERAGED)
-    yield f"""CREATE VIEW {name} AS
+    query = f"""
         WITH yearly AS (
             SELECT {keys},
                 sum(pinball_eur_mwh) / sum(reference_pinball_eur_mwh) AS pinball,
@@ -81,4 +89,12 @@ def _summary(name: str, description: str, *by: str) -> Iterator[str]:
             FROM {HOURLY_SCORES.name} GROUP BY ALL
         )
         FROM ratios JOIN means USING ({keys}) ORDER BY {keys}"""
-    yield f"COMMENT ON VIEW {name} IS '{description}'"
+    groups = meanings_of(*(column for column in HOURLY_SCORES.columns if column.name in by))
+    return View(name, description, query, groups | _SUMMED_UP)
+
+
+SCORE_VIEWS = (
+    _summary("scores_by_model", "One row a model: its scores over all months.", "model"),
+    _summary("scores_by_year", "One row a model and year.", "model", "year"),
+    _summary("scores_by_hour", "One row a model and hour of the day.", "model", "hour"),
+)

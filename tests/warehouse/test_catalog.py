@@ -5,6 +5,7 @@ from dataclasses import replace
 import duckdb
 import pytest
 
+from assets.forecast_graph import RESULT_TABLES
 from tests.warehouse.homes import RESULTS, after, filled_home, store_forecast
 from warehouse.catalog import publish_catalog
 from warehouse.errors import WarehouseError
@@ -50,10 +51,14 @@ def test_prices_has_each_period_once_at_the_finest_resolution_of_its_zone(home):
     ]
 
 
-def test_every_view_is_documented_and_columns_give_their_unit(home):
+def test_every_view_and_column_is_documented_with_its_unit(tmp_path):
+    home = Home.open(tmp_path)
+    publish_catalog(home, RESULT_TABLES)
     views = dict(ask(home, "SELECT view_name, comment FROM duckdb_views() WHERE NOT internal"))
-    assert {*HISTORY_TABLES, *(table.name for table in RESULTS), "prices"} <= set(views)
+    assert {*HISTORY_TABLES, *(table.name for table in RESULT_TABLES), "prices"} <= set(views)
     assert all(views.values())
+    columns = "SELECT table_name, column_name FROM duckdb_columns() WHERE NOT internal"
+    assert ask(home, f"{columns} AND comment IS NULL") == []
     query = "SELECT comment FROM duckdb_columns() WHERE table_name = 'weekly'"
     assert ("Mean stored energy, Spain (GWh)",) in ask(home, query)
 
