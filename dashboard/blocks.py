@@ -6,7 +6,7 @@ from datetime import date
 from typing import ClassVar
 
 from dashboard.figures import Figure
-from dashboard.score_tables import TextTable
+from dashboard.text_table import TextTable
 
 
 @dataclass(frozen=True, kw_only=True)

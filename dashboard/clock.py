@@ -5,14 +5,20 @@ from zoneinfo import ZoneInfo
 
 import polars as pl
 
+from dashboard.labels import MARKET_TIME
 from warehouse.history_tables import MARKET_TIME_ZONE
 
-MARKET_TIME = "Madrid time"
+HOURS = tuple(f"{hour:02d}:00" for hour in range(24))
 
 
 def local() -> pl.Expr:
     """The column `time` on the market's clock."""
     return pl.col("time").dt.convert_time_zone(MARKET_TIME_ZONE)
+
+
+def hour_of_day() -> pl.Expr:
+    """As one of `HOURS`."""
+    return local().dt.to_string("%H:00")
 
 
 def is_repeat() -> pl.Expr:
@@ -38,6 +44,10 @@ def month_name(month: str) -> str:
     return f"{date.fromisoformat(f'{month}-01'):%B %Y}"
 
 
+def day_name(day: date) -> str:
+    return f"{day.day} {day:%B %Y}"
+
+
 def moment(instant: datetime) -> str:
     clock = instant.astimezone(ZoneInfo(MARKET_TIME_ZONE))
-    return f"{clock.day} {clock:%B %Y, %H:%M} {MARKET_TIME}"
+    return f"{day_name(clock)}, {clock:%H:%M} {MARKET_TIME}"

@@ -6,9 +6,9 @@ import plotly.graph_objects as go
 import polars as pl
 from plotly.offline import get_plotlyjs, get_plotlyjs_version
 
-from dashboard.clock import MARKET_TIME, moment, with_clock
-from dashboard.labels import outcome_name
-from dashboard.month.prices import hourly_fan
+from dashboard.clock import moment, with_clock
+from dashboard.fans import hourly_fan
+from dashboard.labels import MARKET_TIME, outcome_name
 from warehouse.files import replacing
 from warehouse.history import read_history
 from warehouse.history_tables import HOURLY

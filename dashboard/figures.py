@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
+from dashboard.labels import MARKET_TIME
 from dashboard.svg import COLOURS
 
 Trace = dict[str, Any]
@@ -18,7 +19,7 @@ SEQUENTIAL = ("#f4f9e8", "#bfe3c4", "#6fc1c6", "#2e8cbd", "#1c5599", "#0f2557")
 WARM = ("#f7f7f5", "#fde3a7", "#f5ab4c", "#d55e00", "#7a2e00")
 DIVERGING = ("#0b4f83", "#6aaed6", "#f7f7f5", "#f0a067", "#9c3d00")
 
-BANDS = ((98, "p01", "p99", 0.11), (90, "p05", "p95", 0.18), (50, "p25", "p75", 0.3))
+HOVER = {"hovertemplate": "%{y:.1f}"}
 
 
 class Figure(NamedTuple):
@@ -40,12 +41,13 @@ def values(series: pl.Series, digits: int = 1) -> list[float | None]:
     return numbers.select(pl.when(pl.col("value").is_finite()).then("value")).to_series().to_list()
 
 
-def number(value: float, digits: int = 1) -> str:
-    return f"{value:z,.{digits}f}".replace("-", "−")
-
-
 def axis(title: str, **options: Any) -> dict[str, Any]:
     return {"title": {"text": title}, **options}
+
+
+def hour_axis(**options: Any) -> dict[str, Any]:
+    """For the hours of a day, named as in `clock.HOURS`."""
+    return axis(MARKET_TIME, type="category", dtick=4, **options)
 
 
 def colour_scale(colours: Sequence[str]) -> list[tuple[float, str]]:
@@ -65,25 +67,3 @@ def rule(*, x: float | None = None, y: float | None = None) -> dict[str, Any]:
         else {"xref": "paper", "x0": 0, "x1": 1, "y0": y, "y1": y}
     )
     return {"type": "line", "line": {"color": GREY, "width": 1, "dash": "dash"}, **ends}
-
-
-def fan(rows: pl.DataFrame, outcome: str, width: float = 2) -> list[Trace]:
-    """The bands that the rows have, their median, and their column `actual` where it is known."""
-    traces = []
-    for band, low, high, opacity in BANDS:
-        if low not in rows.columns:
-            continue
-        lows, highs = values(rows[low]), values(rows[high])
-        name = f"{band}% band"
-        edge = {"legendgroup": name}
-        fill = {"fill": "tonexty", "fillcolor": f"rgba(0, 114, 178, {opacity})"}
-        hover = {"customdata": lows, "hovertemplate": "%{customdata:.1f} to %{y:.1f}"}
-        traces += [
-            line(name, lows, BLUE, width=0) | edge | {"showlegend": False, "hoverinfo": "skip"},
-            line(name, highs, BLUE, width=0) | edge | fill | hover,
-        ]
-    hover = {"hovertemplate": "%{y:.1f}"}
-    traces.append(line("Median", values(rows["p50"]), NAVY, width=width) | hover)
-    if rows["actual"].count():
-        traces.append(line(outcome, values(rows["actual"]), VERMILION, width=width) | hover)
-    return traces

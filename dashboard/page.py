@@ -7,6 +7,7 @@ import polars as pl
 
 from dashboard.blocks import Block
 from dashboard.store import Store
+from warehouse.results import Stamp
 from warehouse.schema import Table
 
 
@@ -80,3 +81,12 @@ class Page:
     link: Link
     documents: Callable[[Store], Iterable[Document]]
     tables: Sequence[Table] = ()
+
+
+def download(path: str) -> Link:
+    return Link("Download CSV", path)
+
+
+def footnote(csv: str, stamp: Stamp) -> str:
+    """What the download holds, and what it was made from."""
+    return f"The CSV file has {csv}. Fingerprint of inputs, settings and code: {stamp.fingerprint}."

@@ -10,8 +10,7 @@ from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from dashboard.figures import number
-from dashboard.labels import SIMULATED_LABEL, outcome_name
+from dashboard.labels import SIMULATED_LABEL, number, outcome_name
 from dashboard.page import Content, Document, Link, Page
 
 _PACKAGE = Path(__file__).parent

@@ -2,8 +2,9 @@
 
 import polars as pl
 
-from dashboard.scorecard import BANDS, Scorecard
+from dashboard.scorecard import Scorecard
 from dashboard.svg import Points, dot_chart, line_chart
+from warehouse.score_tables import BANDS
 
 
 def score_charts(card: Scorecard) -> dict[str, str]:

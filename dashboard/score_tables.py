@@ -1,27 +1,10 @@
 """The tables of a scorecard as text, for the terminal and for Markdown."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-
 import polars as pl
 
-from dashboard.scorecard import BANDS, Scorecard
-
-
-@dataclass(frozen=True)
-class TextTable:
-    """The first column names the row, and the others hold figures."""
-
-    title: str
-    header: Sequence[str]
-    rows: Sequence[Sequence[str]]
-    notes: Sequence[str]
-
-    def markdown(self) -> str:
-        rule = ["---", *["---:"] * (len(self.header) - 1)]
-        lines = [f"| {' | '.join(cells)} |" for cells in (self.header, rule, *self.rows)]
-        blocks = [f"## {self.title}", "\n".join(lines), *self.notes]
-        return "\n\n".join(blocks).replace("*", r"\*") + "\n"
+from dashboard.scorecard import Scorecard
+from dashboard.text_table import TextTable
+from warehouse.score_tables import BANDS
 
 
 def model_table(card: Scorecard) -> TextTable:

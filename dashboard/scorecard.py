@@ -5,8 +5,6 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-BANDS = (50, 90, 98)
-
 
 @dataclass(frozen=True)
 class Scorecard:

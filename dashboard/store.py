@@ -8,6 +8,7 @@ from pathlib import Path
 import polars as pl
 
 from dashboard.clock import local
+from dashboard.labels import outcome_name
 from dashboard.scorecard import Scorecard
 from warehouse.files import read_parquet
 from warehouse.history import history_file
@@ -36,6 +37,11 @@ class Store:
     home: Home
     scorecard: Callable[[Sequence[str]], Scorecard]
     stages: Collection[str]
+
+    @property
+    def outcome(self) -> str:
+        """What the prices that came are called."""
+        return outcome_name(self.home.simulated)
 
     def rows(self, table: Table, month: str, columns: list[str] | None = None) -> pl.DataFrame:
         """No rows if the partition is absent, as in a home from before the table existed."""

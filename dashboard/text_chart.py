@@ -4,7 +4,8 @@ import math
 
 import polars as pl
 
-from warehouse.history_tables import MARKET_TIME_ZONE
+from dashboard.clock import HOURS, local
+from dashboard.labels import MARKET_TIME, PRICE_UNIT
 
 _ROWS = 12
 _COLUMNS_AN_HOUR = 3
@@ -13,7 +14,7 @@ _SHADES, _PLAIN_SHADES = ("█", "▒", "░"), ("#", "+", ".")
 
 def text_fan_chart(hours: pl.DataFrame, *, plain: bool = False) -> str:
     """The month's average day: each percentile averaged by hour of the day."""
-    hour = pl.col("time").dt.convert_time_zone(MARKET_TIME_ZONE).dt.hour()
+    hour = local().dt.hour()
     day = hours.group_by(hour).agg(pl.col("p05", "p25", "p50", "p75", "p95").mean()).sort("time")
     low, high = min(day["p05"]), max(day["p95"])
     step = _round_step((high - low) / _ROWS)
@@ -25,12 +26,12 @@ def text_fan_chart(hours: pl.DataFrame, *, plain: bool = False) -> str:
             return median
         return inner if p25 <= row <= p75 else outer if p05 <= row <= p95 else " "
 
-    lines = [f"Average day, EUR/MWh:  {median} median  {inner} 50% band  {outer} 90% band"]
+    lines = [f"Average day, {PRICE_UNIT}:  {median} median  {inner} 50% band  {outer} 90% band"]
     for row in range(round(high / step), round(low / step) - 1, -1):
         cells = (cell(row, prices) * _COLUMNS_AN_HOUR for prices in day.drop("time").iter_rows())
         lines.append(f"{row * step:6g} {''.join(cells)}".rstrip())
-    labels = "".join(f"{hour:02d}:00".ljust(3 * _COLUMNS_AN_HOUR) for hour in range(0, 24, 3))
-    return "\n".join([*lines, f"{'':7}{labels}".rstrip(), f"{'':7}Madrid time"])
+    labels = "".join(name.ljust(3 * _COLUMNS_AN_HOUR) for name in HOURS[::3])
+    return "\n".join([*lines, f"{'':7}{labels}".rstrip(), f"{'':7}{MARKET_TIME}"])
 
 
 def _round_step(least: float) -> float:

@@ -5,10 +5,10 @@ from typing import Any
 
 import polars as pl
 
-from dashboard.clock import MARKET_TIME, is_repeat, local
+from dashboard.clock import HOURS, is_repeat, local
 from dashboard.figures import Figure, axis, colour_scale, values
+from dashboard.labels import MARKET_TIME
 
-_HOURS = [f"{hour:02d}:00" for hour in range(24)]
 _REPEAT = "2nd 02:00"
 
 
@@ -22,7 +22,7 @@ def calendar_map(
         value=value,
     )
     days = hours.select(local().dt.date().unique().sort().cast(pl.String)).to_series().to_list()
-    rows = [*_HOURS, _REPEAT] if 24 in cells["row"] else _HOURS
+    rows = (*HOURS, _REPEAT) if 24 in cells["row"] else HOURS
 
     def grid(entries: Sequence[Any]) -> list[list[Any]]:
         filled: list[list[Any]] = [[None] * len(days) for _ in rows]

@@ -6,8 +6,8 @@ from typing import Any
 import polars as pl
 
 from dashboard.blocks import Block, Chart
-from dashboard.figures import BLUE, GREY, NAVY, ORANGE, SKY, Figure, axis, label, number, values
-from dashboard.labels import PRICE_UNIT
+from dashboard.figures import BLUE, GREY, NAVY, ORANGE, SKY, Figure, axis, label, values
+from dashboard.labels import PRICE_UNIT, number, percent
 from dashboard.month.subject import Subject
 from warehouse.explanation_tables import GENERATION_MIX, PRICE_DRIVERS
 
@@ -33,7 +33,7 @@ def _mix(subject: Subject) -> Block:
     names = [label(name) for name in rows["label"]]
     details = [
         f"<b>{name}</b><br>{number(row['mean_gwh'], 0)} GWh, "
-        f"{number(100 * row['demand_share_pu'])}% of demand<br>"
+        f"{percent(row['demand_share_pu'])} of demand<br>"
         f"90% band: {number(row['p05_gwh'], 0)} to {number(row['p95_gwh'], 0)} GWh"
         for name, row in zip(names, rows.iter_rows(named=True), strict=True)
     ]
@@ -51,7 +51,7 @@ def _mix(subject: Subject) -> Block:
         "hovertext": details,
         "hoverinfo": "text",
     }
-    shares = [f"{number(100 * share, 0)}%" for share in rows["demand_share_pu"]]
+    shares = [percent(share, 0) for share in rows["demand_share_pu"]]
     return Chart(
         title,
         f"{subject.zone.name}, GWh in the month with its 90% band, and share of demand",
@@ -81,7 +81,7 @@ def _drivers(subject: Subject) -> Block:
         }
         for side, name, colour in (("low", "When low", BLUE), ("high", "When high", ORANGE))
     ]
-    shares = [f"{number(100 * share, 0)}%" for share in shown["variance_share_pu"]]
+    shares = [percent(share, 0) for share in shown["variance_share_pu"]]
     names = [label(name) for name in shown["label"]]
     left_out = (
         f" The {shown.height} largest of {rows.height}." if rows.height > shown.height else ""

@@ -6,9 +6,8 @@ from typing import Any
 import polars as pl
 
 from dashboard.blocks import Block, Headline, Headlines, Spread
-from dashboard.clock import MARKET_TIME, local
-from dashboard.figures import number
-from dashboard.labels import PRICE_UNIT
+from dashboard.clock import local
+from dashboard.labels import MARKET_TIME, PRICE_UNIT, number
 from dashboard.month.low_prices import actual_low_hours, low_hours, low_means
 from dashboard.month.subject import SPAIN, Subject
 from warehouse.result_tables import MONTH_PRICES

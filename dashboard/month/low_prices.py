@@ -6,9 +6,9 @@ from typing import Any
 import polars as pl
 
 from dashboard.blocks import Block, Chart
-from dashboard.clock import MARKET_TIME, local
-from dashboard.figures import SKY, VERMILION, WARM, Figure, axis, values
-from dashboard.labels import PRICE_UNIT
+from dashboard.clock import hour_of_day
+from dashboard.figures import SKY, VERMILION, WARM, Figure, axis, hour_axis, values
+from dashboard.labels import MARKET_TIME, PRICE_UNIT, threshold_name
 from dashboard.month.calendar_map import calendar_map
 from dashboard.month.subject import SPAIN, Subject
 from warehouse.low_price_tables import LOW_PRICE_HOURS, LOW_PRICE_PROBABILITIES
@@ -21,7 +21,7 @@ _LEAST_SCALE_PERCENT = 20
 
 
 def low_means(threshold: float) -> str:
-    return f"≤ {round(threshold, 2):zg} {PRICE_UNIT}".replace("-", "−")
+    return f"≤ {threshold_name(threshold)} {PRICE_UNIT}"
 
 
 def low_hours(subject: Subject) -> dict[str, Any] | None:
@@ -54,7 +54,7 @@ def low_prices(subject: Subject) -> Iterator[Block]:
     views = {"Forecast": calendar_map(hours, pl.col("chance"), "%", WARM, zmin=0, zmax=top)}
     if hours["low"].count():
         happened = calendar_map(hours, pl.col("low"), "%", WARM, zmin=0, zmax=100)
-        views[subject.outcome.split()[0]] = happened
+        views[subject.store.outcome.split()[0]] = happened
     subtitle = f"Price {low_means(threshold)}, {MARKET_TIME}"
     yield Chart(_TITLE, subtitle, views, height=320)
     yield Chart(
@@ -63,18 +63,19 @@ def low_prices(subject: Subject) -> Iterator[Block]:
 
 
 def _by_hour(hours: pl.DataFrame, subject: Subject) -> Figure:
-    hour = local().dt.to_string("%H:00")
-    day = hours.group_by(hour=hour).agg(pl.mean("chance", "low")).sort("hour")
+    day = hours.group_by(hour=hour_of_day()).agg(pl.mean("chance", "low")).sort("hour")
     traces: list[dict[str, Any]] = [
         {"type": "bar", "name": "Forecast", "y": values(day["chance"]), "marker": {"color": SKY}}
     ]
     if subject.is_finished:
         dots = {"mode": "markers", "marker": {"color": VERMILION, "symbol": "diamond", "size": 8}}
-        traces.append({"type": "scatter", "name": subject.outcome, "y": values(day["low"]), **dots})
+        traces.append(
+            {"type": "scatter", "name": subject.store.outcome, "y": values(day["low"]), **dots}
+        )
     top = 1.05 * max(_LEAST_SCALE_PERCENT, *(y or 0 for trace in traces for y in trace["y"]))
     layout = {
         "showlegend": True,
-        "xaxis": axis(MARKET_TIME, type="category", dtick=4),
+        "xaxis": hour_axis(),
         "yaxis": axis("Share of the days", ticksuffix="%", range=[-0.02 * top, top]),
     }
     return Figure(traces, layout, {"x": day["hour"].to_list(), "hovertemplate": "%{y:.1f}%"})

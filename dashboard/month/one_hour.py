@@ -25,7 +25,8 @@ _PUBLISHED = {"fill": "tozeroy", "fillcolor": "rgba(0, 114, 178, 0.1)"}
 _DRAWN_FROM = f"The curves are drawn through {len(_LEVELS)} of the stored percentiles."
 _STAGES = (
     "The market equilibrium is recalibrated on its past errors, a density of each family is "
-    "fitted to the result, and their average is published."
+    "fitted to the result, and their average is published. In brackets are the models' names, "
+    "as the track record and `export --model` have them."
 )
 
 
@@ -70,11 +71,11 @@ def _earlier_stages(subject: Subject) -> Iterator[dict[str, Any]]:
         ("Recalibrated", RECALIBRATED_QUANTILES, GREEN, "dot"),
     ):
         if (rows := subject.rows(table)).height:
-            yield _stage(name, rows, line(name, [], colour, dash=dash))
+            yield _stage(f"{name} ({rows['model'][0]})", rows, line(name, [], colour, dash=dash))
     for index, rows in enumerate(subject.rows(PARAMETRIC_DENSITIES).partition_by("model")):
-        group = {"legendgroup": "families", "showlegend": index == 0, "hoverinfo": "skip"}
-        style = line("Families", [], GREY, width=0.8) | group | {"hovertemplate": None}
-        yield _stage(f"{rows['model'][0].upper()} density", rows, style)
+        group = {"legendgroup": "densities", "showlegend": index == 0, "hoverinfo": "skip"}
+        style = line("Densities", [], GREY, width=0.8) | group | {"hovertemplate": None}
+        yield _stage(f"Density ({rows['model'][0]})", rows, style)
 
 
 def _spain(subject: Subject) -> Iterator[dict[str, Any]]:

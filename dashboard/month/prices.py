@@ -5,58 +5,31 @@ from collections.abc import Iterator
 import polars as pl
 
 from dashboard.blocks import Block, Chart
-from dashboard.clock import MARKET_TIME, local
-from dashboard.figures import DIVERGING, SEQUENTIAL, WARM, Figure, axis, fan
-from dashboard.labels import PRICE_UNIT
+from dashboard.clock import hour_of_day, local
+from dashboard.fans import fan, hourly_fan
+from dashboard.figures import DIVERGING, SEQUENTIAL, WARM, Figure, axis, hour_axis
+from dashboard.labels import HOURLY_UNITS, PRICE_UNIT
 from dashboard.month.calendar_map import calendar_map
 from dashboard.month.subject import Subject
-
-_UNITS = f"{PRICE_UNIT}, {MARKET_TIME}"
 
 
 def price_charts(subject: Subject) -> Iterator[Block]:
     hours = subject.hours
     yield Chart(
         "Every hour",
-        _UNITS,
-        {"Hours": hourly_fan(hours, subject.outcome)},
+        HOURLY_UNITS,
+        {"Hours": hourly_fan(hours, subject.store.outcome)},
         _clock_change(hours),
         height=400,
         zooms=_weeks(hours),
         wide=True,
     )
-    yield Chart("Hour by day", _UNITS, dict(_heat_maps(subject)))
+    yield Chart("Hour by day", HOURLY_UNITS, dict(_heat_maps(subject)))
     yield Chart(
         "The average day",
-        _UNITS,
+        HOURLY_UNITS,
         dict(_average_days(subject)),
         "Each percentile is averaged over the days, so a band is that of a typical single hour.",
-    )
-
-
-def hourly_fan(hours: pl.DataFrame, outcome: str) -> Figure:
-    # The pointer's title gives the day, and this trace the hour, which an axis cannot name.
-    clock = {
-        "type": "scatter",
-        "mode": "lines",
-        "line": {"width": 0},
-        "y": hours["p50"].round(0).cast(pl.Int32).to_list(),
-        "text": hours["hour"].to_list(),
-        "hovertemplate": "<b>%{text}</b><extra></extra>",
-        "showlegend": False,
-        "meta": {"hours": "in order"},
-    }
-    ticks = [
-        {"dtickrange": [None, 86_399_999], "value": "%H:%M<br>%a %-d %b"},
-        {"dtickrange": [86_400_000, None], "value": "%a<br>%-d %b"},
-    ]
-    return Figure(
-        [clock, *fan(hours, outcome, width=1.3)],
-        {
-            "xaxis": {"type": "date", "hoverformat": "%A %-d %B", "tickformatstops": ticks},
-            "yaxis": axis(PRICE_UNIT),
-        },
-        {"x": hours["position"].to_list()},
     )
 
 
@@ -85,7 +58,7 @@ def _heat_maps(subject: Subject) -> Iterator[tuple[str, Figure]]:
     width = pl.col("p95") - pl.col("p05")
     yield "90% width", calendar_map(hours, width, PRICE_UNIT, WARM)
     if hours["actual"].count():
-        name = subject.outcome.split()[0]
+        name = subject.store.outcome.split()[0]
         yield name, calendar_map(hours, actual, PRICE_UNIT, SEQUENTIAL, **scale)
         unit = f"{PRICE_UNIT} above expected"
         yield "Surprise", calendar_map(hours, actual - mean, unit, DIVERGING, zmid=0)
@@ -96,13 +69,17 @@ def _average_days(subject: Subject) -> Iterator[tuple[str, Figure]]:
     for name, days in {"All days": pl.lit(True), "Mon–Fri": ~weekend, "Sat–Sun": weekend}.items():
         day = (
             subject.hours.filter(days)
-            .group_by(hour=local().dt.to_string("%H:00"))
+            .group_by(hour=hour_of_day())
             .agg(pl.col("p05", "p25", "p50", "p75", "p95", "actual").mean())
             .sort("hour")
         )
         layout = {
-            "xaxis": axis(MARKET_TIME, type="category", dtick=4, range=[0, day.height - 1]),
+            "xaxis": hour_axis(range=[0, day.height - 1]),
             "yaxis": axis(PRICE_UNIT),
         }
-        outcome = subject.outcome if subject.is_finished else f"{subject.outcome}, where known"
+        outcome = (
+            subject.store.outcome
+            if subject.is_finished
+            else f"{subject.store.outcome}, where known"
+        )
         yield name, Figure(fan(day, outcome), layout, {"x": day["hour"].to_list()})

@@ -7,7 +7,6 @@ import polars as pl
 
 from dashboard.blocks import Absent
 from dashboard.clock import with_clock
-from dashboard.labels import outcome_name
 from dashboard.store import Store
 from warehouse.risk_tables import PUBLISHED_TABLES, ZONE_ADJECTIVES
 from warehouse.schema import Table
@@ -54,10 +53,6 @@ class Subject:
         prices = self.store.outcomes(self.month).select("time", actual=self.zone.price)
         hours = self.rows(self.zone.forecast).join(prices, on="time", how="left")
         return with_clock(hours.sort("time"))
-
-    @property
-    def outcome(self) -> str:
-        return outcome_name(self.store.home.simulated)
 
     @property
     def is_finished(self) -> bool:

@@ -12,8 +12,8 @@ import polars as pl
 from dashboard.blocks import Absent, Age, Block, Headline, Headlines, Listing
 from dashboard.coverage import Series, series_of
 from dashboard.page import Content, Document, Link, Page
-from dashboard.score_tables import TextTable
 from dashboard.store import Store, version
+from dashboard.text_table import TextTable
 from warehouse.history import history_file, ranked, read_history
 from warehouse.history_tables import FLEET, HISTORY_TABLES
 from warehouse.provenance import SERIES_TABLES, provenance_file
@@ -33,7 +33,8 @@ _QUALIFIERS = {
     "weekly": "weekly",
     "monthly": "monthly",
     "gas_futures": "gas futures",
-    "power_futures": "power futures",
+    "power_futures": "base-load futures",
+    "peak_futures": "peak-load futures",
 }
 _MOST_YEARS = 8
 
@@ -89,11 +90,16 @@ def _sources(series: Sequence[Series]) -> Block:
         supplies = [supply for supply, _ in by_source[source]]
         first, count = min(s.first for s in supplies), sum(s.values for s in supplies)
         ages.append(Age(*max((supply.last, due) for supply, due in by_source[source])))
-        name = "table (your files)" if source == "table" else source
-        rows.append([name, str(ages[-1].day), str(first), str(len(supplies)), f"{count:,}"])
+        rows.append(
+            [_name(source), str(ages[-1].day), str(first), str(len(supplies)), f"{count:,}"]
+        )
     note = "Where several sources have a value, it counts for the one that it was taken from."
     header = ["Source", "Age", "Latest", "First", "Series", "Values"]
     return Listing(TextTable("Sources", header, rows, [note]), ages=ages, wide=True)
+
+
+def _name(source: str) -> str:
+    return "table (your files)" if source == "table" else source
 
 
 def _coverage(series: Sequence[Series]) -> Iterator[Block]:
@@ -122,13 +128,13 @@ def _group(table: str, column: str) -> str:
     if table == "hourly":
         portuguese = column.endswith("_pt_mw")
         return f"Demand and generation, {'Portugal' if portuguese else 'Spain'}"
-    return "Fuel, water and capacity"
+    return "Fuel, water, weather and capacity"
 
 
 def _row(series: Series, months: Sequence[date]) -> dict[str, object]:
     heights = (round(100 * series.share_in(month)) for month in months)
     steps = (f"V{100 - height}h{len(list(run))}" for height, run in groupby(heights))
-    counts = Counter({supply.source: supply.values for supply in series.supplies})
+    counts = Counter({_name(supply.source): supply.values for supply in series.supplies})
     sources = [
         source if len(counts) == 1 else f"{source} {count / counts.total():.0%}"
         for source, count in counts.most_common()

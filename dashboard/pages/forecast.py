@@ -9,15 +9,16 @@ import polars as pl
 
 from dashboard.blocks import Absent
 from dashboard.clock import moment, month_name
+from dashboard.labels import PRICE_UNIT
 from dashboard.month import explanation, headlines, low_prices, one_hour, prices
 from dashboard.month.subject import SPAIN, ZONES, Subject, Zone
-from dashboard.page import Choice, Content, Document, Link, Notice, Page
+from dashboard.page import Choice, Content, Document, Link, Notice, Page, download, footnote
 from dashboard.store import Store
 from warehouse.errors import WarehouseError
 from warehouse.result_tables import FAILURES, PERCENTILE_COLUMNS
 from warehouse.results import partition_file, read_stamp, stored_months
 
-_HOME = Link("Forecast", "index.html")
+_LINK = Link("Forecast", "index.html")
 _SECTIONS = (
     headlines.headlines,
     prices.price_charts,
@@ -52,13 +53,13 @@ def _documents(store: Store) -> Iterator[Document]:
     yield from by_path.values()
 
     if not by_path:
-        yield Document(_HOME.path, None, _first_steps)
+        yield Document(_LINK.path, None, _first_steps)
         return
     month = max(published or failed)
     latest, later = by_path[_path(month, SPAIN)], [other for other in failed if other > month]
     yield replace(
         latest,
-        path=_HOME.path,
+        path=_LINK.path,
         inputs=(month, latest.inputs, later),
         compose=partial(_compose, store, month, SPAIN, later),
         copy_of=latest.path,
@@ -97,7 +98,8 @@ def _compose(store: Store, month: str, zone: Zone, failed_later: Sequence[str] =
         file = partition_file(store.home, zone.forecast, month)
         raise WarehouseError(f"{file} has lost its stamp. Run `{subject.remedy}`.")
 
-    download = Link("Download CSV", _path(month, zone, ".csv"))
+    csv = f"each hour's start in UTC, and its mean and 99 percentiles in {PRICE_UNIT}"
+    lisbon = "" if zone is SPAIN else "Lisbon time is one hour behind Madrid time. "
     hours = subject.hours.select("time", pl.col("mean", *PERCENTILE_COLUMNS).round(2) + 0.0)
     return Content(
         title,
@@ -105,10 +107,8 @@ def _compose(store: Store, month: str, zone: Zone, failed_later: Sequence[str] =
         [block for section in _SECTIONS for block in section(subject)],
         [*notices, *map(Notice, stamp.warnings)],
         tabs,
-        {download: hours},
-        "The CSV file has each hour's start in UTC, and its mean and 99 percentiles in EUR/MWh. "
-        + ("" if zone is SPAIN else "Lisbon time is one hour behind Madrid time. ")
-        + f"Fingerprint of inputs, settings and code: {stamp.fingerprint}.",
+        {download(_path(month, zone, ".csv")): hours},
+        lisbon + footnote(csv, stamp),
     )
 
 
@@ -122,4 +122,4 @@ def _failures(store: Store, month: str) -> Iterator[Notice]:
         yield Notice(f"{asset} ({', '.join(names[:_MOST_PARTS])}{more}): {reason}", failure=True)
 
 
-FORECAST = Page(_HOME, _documents, _TABLES)
+FORECAST = Page(_LINK, _documents, _TABLES)

@@ -7,13 +7,13 @@ import duckdb
 import polars as pl
 
 from dashboard.blocks import Absent, Block, Chart, Listing
-from dashboard.clock import MARKET_TIME, local, moment, with_clock
-from dashboard.figures import GREEN, ORANGE, PURPLE, SKY, Figure, axis, fan, line, number, values
-from dashboard.labels import PRICE_UNIT, outcome_name
-from dashboard.month.prices import hourly_fan
-from dashboard.page import Content, Document, Link, Notice, Page
-from dashboard.score_tables import TextTable
+from dashboard.clock import day_name, local, moment, with_clock
+from dashboard.fans import fan, hourly_fan
+from dashboard.figures import GREEN, ORANGE, PURPLE, SKY, Figure, axis, line, values
+from dashboard.labels import HOURLY_UNITS, PRICE_UNIT, number
+from dashboard.page import Content, Document, Link, Notice, Page, download, footnote
 from dashboard.store import Store, version
+from dashboard.text_table import TextTable
 from warehouse.errors import WarehouseError
 from warehouse.history import history_file, read_history
 from warehouse.history_tables import HOURLY
@@ -83,27 +83,26 @@ def _compose(store: Store, horizon: str, keys: Sequence[Key], failed: Sequence[K
 
     forecasts = {key.model: key.rows(home, FORECASTS) for key in keys}
     main = forecasts[keys[0].model].with_columns(origin=stamp.origin)
-    downloads = {Link("Download CSV", _path(horizon, ".csv")): exported(main)}
+    downloads = {download(_path(horizon, ".csv")): exported(main)}
     if horizon == "day":
-        link = Link("By quarter-hour", _path(horizon, "-quarter-hours.csv"))
+        link = Link("CSV by quarter-hour", _path(horizon, "-quarter-hours.csv"))
         downloads[link] = exported(main, quarter_hours=True)
     day = keys[0].first_day
+    model = ", which is ".join(dict.fromkeys([keys[0].model, main["made_by"][0]]))
+    csv = f"each period's origin and start in UTC, and its mean and 99 percentiles in {PRICE_UNIT}"
     return Content(
         title,
-        f"From {day:%A} {day.day} {day:%B %Y} · as of {moment(stamp.origin)}"
-        f" · by {main['made_by'][0]}",
-        [*_charts(store, horizon, forecasts), *_track_record(store, horizon)],
+        f"From {day:%A} {day_name(day)} · forecast as of {moment(stamp.origin)} · model {model}",
+        [*_charts(store, horizon, forecasts), *_scores(store, horizon)],
         [*notices, *map(Notice, stamp.warnings)],
         tabs,
         downloads,
-        "The CSV file has the origin and each period's start in UTC, and its mean and 99 "
-        f"percentiles in EUR/MWh. Any model that has been run for this day is shown. "
-        f"Fingerprint of inputs, settings and code: {stamp.fingerprint}.",
+        footnote(csv, stamp),
     )
 
 
 def _charts(store: Store, horizon: str, forecasts: dict[str, pl.DataFrame]) -> Iterator[Block]:
-    period, outcome = _PERIODS[horizon], outcome_name(store.home.simulated)
+    period, outcome = _PERIODS[horizon], store.outcome
     prices = _outcomes(store, _STEPS[period])
     figures = {}
     for model, forecast in forecasts.items():
@@ -120,7 +119,8 @@ def _charts(store: Store, horizon: str, forecasts: dict[str, pl.DataFrame]) -> I
         actual = [trace for trace in first.traces if trace.get("name") == outcome]
         figures["All medians"] = first._replace(traces=[*medians, *actual])
     title = "Every hour" if period == "hour" else f"Each {period}'s mean"
-    yield Chart(title, f"{PRICE_UNIT}, {MARKET_TIME}", figures, height=400, wide=True)
+    note = "Every model that has been run for this day is shown." if len(figures) > 1 else ""
+    yield Chart(title, HOURLY_UNITS, figures, note, height=400, wide=True)
 
 
 def _fan(rows: pl.DataFrame, outcome: str, period: str) -> Figure:
@@ -143,7 +143,7 @@ def _outcomes(store: Store, step: str) -> pl.DataFrame:
     )
 
 
-def _track_record(store: Store, horizon: str) -> Iterator[Block]:
+def _scores(store: Store, horizon: str) -> Iterator[Block]:
     months = stored_months(store.home, SCORES)
     scores = pl.concat([SCORES.empty(), *(store.rows(SCORES, month) for month in months)])
     with duckdb.connect() as connection:
@@ -155,17 +155,24 @@ def _track_record(store: Store, horizon: str) -> Iterator[Block]:
         [
             row["model"],
             f"{row['forecasts']:,}",
-            *(number(row[f"{score}_eur_mwh"], 2) for score in ("mae", "pinball", "crps")),
+            *(number(row[f"{score}_eur_mwh"], 2) for score in ("pinball", "mae", "crps")),
             *(number(100 * row[f"covered_{band}"]) for band in SCORED_BANDS),
         ]
         for row in models.iter_rows(named=True)
     ]
-    header = ["Model", "Forecasts", "MAE", "Pinball", "CRPS", *(f"In {b}%" for b in SCORED_BANDS)]
+    header = [
+        "Model",
+        "Forecasts",
+        "Pinball",
+        "MAE",
+        "CRPS",
+        *(f"{band}%" for band in SCORED_BANDS),
+    ]
     note = (
-        f"Losses are in {PRICE_UNIT}, and the last columns give the percentage of prices inside "
-        "each band. Models are comparable only if they were run on the same days."
+        f"Pinball, MAE and CRPS in {PRICE_UNIT}, then the % of {_PERIODS[horizon]}s in each band. "
+        "Models are comparable only if they were run on the same days."
     )
-    yield Listing(TextTable("Track record", header, rows, [note]), highlight=PUBLISHED, wide=True)
+    yield Listing(TextTable("Scores", header, rows, [note]), highlight=PUBLISHED, wide=True)
 
 
 SHORT_TERM = Page(Link("Short term", _path("day")), _documents, (FORECASTS, SCORES))

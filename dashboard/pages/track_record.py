@@ -6,30 +6,25 @@ from functools import partial
 
 import polars as pl
 
-from dashboard import low_price_record
-from dashboard import record_charts as charts
-from dashboard.blocks import Absent, Block, Headline, Headlines, Listing
+from dashboard.blocks import Absent, Block, Listing
 from dashboard.clock import month_name
-from dashboard.figures import number
-from dashboard.labels import PRICE_UNIT, outcome_name
 from dashboard.page import Content, Document, Link, Notice, Page
+from dashboard.record import charts, low_prices
+from dashboard.record.headlines import headlines
 from dashboard.rendering import code_version
-from dashboard.score_tables import TextTable, futures_table, model_table, p_value, year_table
+from dashboard.score_tables import futures_table, model_table, year_table
 from dashboard.scorecard import Scorecard
 from dashboard.scorecard_cache import cached_scorecard
 from dashboard.store import Store
+from dashboard.text_table import TextTable
 from warehouse.result_tables import COMBINED_DENSITY, MONTH_PRICES
 from warehouse.results import stored_months
 from warehouse.score_tables import HOURLY_SCORES, MEAN_PRICE_SCORES
 
 _LINK = Link("Track record", "track-record.html")
 _SCORES = (HOURLY_SCORES, MEAN_PRICE_SCORES)
-_TABLES = (*_SCORES, MONTH_PRICES, *low_price_record.TABLES)
+_TABLES = (*_SCORES, MONTH_PRICES, *low_prices.TABLES)
 _TELLING_MONTHS = 12
-_METHOD = (
-    "Each month is forecast from what was known on the first day of the month before. The "
-    "models were designed on real months up to 2023, so only later ones are free of hindsight."
-)
 
 
 def _documents(store: Store) -> Iterator[Document]:
@@ -61,11 +56,10 @@ def _compose(store: Store, months: Sequence[str]) -> Content:
     cache = store.home.cache / "scorecard.parquet"
     card = cached_scorecard(cache, key, partial(store.scorecard, months))
     means = _monthly_means(store, card)
-    outcome = outcome_name(store.home.simulated)
 
     blocks: list[Block] = []
     if card.headline in card.models:
-        blocks += [_headlines(card), *charts.base_price(means, outcome)]
+        blocks += [headlines(card), *charts.base_price(means, store.outcome)]
     blocks += [
         charts.skill_by_year(card),
         charts.skill_by_hour(card),
@@ -74,7 +68,7 @@ def _compose(store: Store, months: Sequence[str]) -> Content:
     ]
     tables = (model_table(card), year_table(card), futures_table(card))
     listing = partial(Listing, highlight=card.name(card.headline), wide=True)
-    blocks += [listing(_leaders(card)), *low_price_record.low_price_record(store, months)]
+    blocks += [listing(_leaders(card)), *low_prices.low_price_record(store, months)]
     blocks += [listing(table, folded=True) for table in tables if table.rows]
 
     span = " to ".join(dict.fromkeys(month_name(month) for month in (months[0], months[-1])))
@@ -103,47 +97,6 @@ def _monthly_means(store: Store, card: Scorecard) -> pl.DataFrame:
         .join(came.filter(model=card.headline), on="month")
         .rename({"actual_eur_mwh": "actual", "futures_eur_mwh": "futures"})
     )
-
-
-def _headlines(card: Scorecard) -> Block:
-    ours = card.by_model.filter(model=card.headline).row(0, named=True)
-    items = [_gain("Against the reference", card, card.reference)]
-    if rivals := [model for model in card.rivals if model != card.reference]:
-        items.append(_gain("Against the best rival", card, rivals[0]))
-    items += [
-        Headline(
-            "Inside the 90% band",
-            f"{number(100 * ours['coverage_90'])}%",
-            "of hours",
-            f"{number(100 * ours['coverage_50'])}% inside the 50% band.",
-        ),
-        Headline(
-            "Hourly error",
-            number(ours["mae_eur_mwh"]),
-            PRICE_UNIT,
-            "Mean absolute error of the median.",
-        ),
-    ]
-    items += [
-        Headline(
-            "Error of the month's mean",
-            number(row["mae_eur_mwh"]),
-            PRICE_UNIT,
-            f"The futures were off by {number(row['futures_mae_eur_mwh'])}, "
-            f"over {row['months']} quoted months.",
-        )
-        for row in card.futures.filter(model=card.headline).iter_rows(named=True)
-    ]
-    return Headlines(items, _METHOD, wide=True)
-
-
-def _gain(title: str, card: Scorecard, rival: str) -> Headline:
-    pair = card.pairs.filter(model=card.headline, rival=rival).row(0, named=True)
-    change, chance = pair["pinball_ratio"] - 1, pair["dm_p_value"]
-    test = "too few months to test" if chance is None else f"p-value {p_value(chance)}"
-    direction = "more" if change > 0 else "less"
-    detail = f"Pinball loss, against {rival} ({test})."
-    return Headline(title, f"{number(100 * abs(change))}%", f"{direction} loss", detail)
 
 
 TRACK_RECORD = Page(_LINK, _documents, _TABLES)

@@ -6,9 +6,9 @@ import duckdb
 import polars as pl
 
 from dashboard.blocks import Listing
-from dashboard.figures import number
-from dashboard.score_tables import TextTable
+from dashboard.labels import PRICE_UNIT, number, percent, threshold_name
 from dashboard.store import Store
+from dashboard.text_table import TextTable
 from warehouse import low_price_tables as low
 from warehouse.history_tables import HOURLY
 from warehouse.low_price_views import LOW_PRICE_VIEWS
@@ -44,14 +44,14 @@ def low_price_record(store: Store, months: Sequence[str]) -> Iterator[Listing]:
             number(row["brier"], 4),
             row["model_right"] or "",
             "" if row["brier_right"] is None else number(row["brier_right"], 4),
-            "" if row["sensitivity"] is None else f"{row['sensitivity']:.0%}",
+            "" if row["sensitivity"] is None else percent(row["sensitivity"], 0),
         ]
         for row in years.sort("year").iter_rows(named=True)
     ]
     if rows:
         ends = min(years["lowest_threshold_eur_mwh"]), max(years["highest_threshold_eur_mwh"])
-        threshold = " to ".join(dict.fromkeys(map(number, ends)))
-        title = f"Prices at or below {threshold} EUR/MWh"
+        threshold = " to ".join(dict.fromkeys(map(threshold_name, ends)))
+        title = f"Chance of low prices, ≤ {threshold} {PRICE_UNIT}"
         yield Listing(TextTable(title, _HEADER, rows, [_NOTE]), wide=True)
 
 

@@ -6,10 +6,11 @@ from itertools import cycle
 import polars as pl
 
 from dashboard.blocks import Chart
-from dashboard.clock import MARKET_TIME
+from dashboard.clock import HOURS
 from dashboard.figures import (
     BLUE,
     GREEN,
+    HOVER,
     NAVY,
     ORANGE,
     PURPLE,
@@ -18,13 +19,15 @@ from dashboard.figures import (
     Figure,
     Trace,
     axis,
+    hour_axis,
     label,
     line,
     rule,
     values,
 )
 from dashboard.labels import PRICE_UNIT
-from dashboard.scorecard import BANDS, Scorecard
+from dashboard.scorecard import Scorecard
+from warehouse.score_tables import BANDS
 
 # Each model has a dash and a marker of its own, beside its colour.
 _STYLES = (
@@ -55,7 +58,7 @@ def base_price(means: pl.DataFrame, outcome: str) -> Iterator[Chart]:
         }
 
     def dots(name: str, column: str, **marker: object) -> Trace:
-        style = {"mode": "markers", "marker": marker, "hovertemplate": "%{y:.1f}"}
+        style = {"mode": "markers", "marker": marker, **HOVER}
         return line(name, values(means[column]), NAVY) | style
 
     traces = [
@@ -64,8 +67,8 @@ def base_price(means: pl.DataFrame, outcome: str) -> Iterator[Chart]:
         dots("Median", "p50", symbol="line-ew", size=6, line={"color": NAVY, "width": 2}),
         dots(outcome, "actual", symbol="diamond", size=7, color=VERMILION),
     ]
-    if means["futures"].count():
-        traces.insert(3, dots("Future", "futures", symbol="circle-open", size=5, color=NAVY))
+    if quoted := means["futures"].count():
+        traces.insert(3, dots("Futures", "futures", symbol="circle-open", size=5, color=NAVY))
     starts = (means["month"] + "-01").str.to_date()
     layout = {
         "barmode": "overlay",
@@ -85,7 +88,7 @@ def base_price(means: pl.DataFrame, outcome: str) -> Iterator[Chart]:
         "Each month's base price, as forecast and as it came",
         f"{PRICE_UNIT}. The 90% band held in {held} of {means.height} months.",
         {"": Figure(traces, layout, {"x": starts.cast(pl.String).to_list()})},
-        "The future is the last base-load quote before the origin." if len(traces) > 4 else "",
+        "The futures' price is the last base-load quote before the origin." if quoted else "",
         height=380,
         zooms=zooms,
         wide=True,
@@ -100,10 +103,8 @@ def skill_by_year(card: Scorecard) -> Chart:
 
 
 def skill_by_hour(card: Scorecard) -> Chart:
-    hours = card.by_hour.with_columns(
-        pl.format("{}:00", pl.col("hour").cast(pl.String).str.zfill(2)).alias("hour")
-    )
-    figure = _ratios(card, hours, "hour", axis(MARKET_TIME, type="category", dtick=4))
+    hours = card.by_hour.with_columns(pl.col("hour").replace_strict(dict(enumerate(HOURS))))
+    figure = _ratios(card, hours, "hour", hour_axis())
     return Chart("Skill by hour of the day", _RATIO, {"": figure})
 
 
@@ -151,7 +152,7 @@ def band_coverage(card: Scorecard) -> Chart:
     ]
     layout = {
         "xaxis": {"type": "category"},
-        "yaxis": axis("Hours inside, %", tickvals=[0, 25, 50, 70, 90, 98]),
+        "yaxis": axis("Hours inside", ticksuffix="%", tickvals=[0, 25, 50, 70, 90, 98]),
         "shapes": [rule(y=band) for band in BANDS],
     }
     shared = {"x": years["year"].to_list(), "hovertemplate": "%{y:.1f}%"}

@@ -1,0 +1,1 @@
+"""The blocks of the curve page, which all describe one forward curve."""

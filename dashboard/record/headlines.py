@@ -1,0 +1,54 @@
+"""The track record in a few figures."""
+
+from dashboard.blocks import Block, Headline, Headlines
+from dashboard.labels import PRICE_UNIT, number, percent
+from dashboard.score_tables import p_value
+from dashboard.scorecard import Scorecard
+
+_METHOD = (
+    "Each month is forecast from what was known on the first day of the month before. The models "
+    "were designed on real months up to 2023, so those scores have hindsight in them. 2024 and "
+    "2025 are the test, though not quite unseen: a poor score there prompted a review of the "
+    "recalibration, which used the earlier years alone."
+)
+
+
+def headlines(card: Scorecard) -> Block:
+    ours = card.by_model.filter(model=card.headline).row(0, named=True)
+    items = [_gain("Against the reference", card, card.reference)]
+    if rivals := [model for model in card.rivals if model != card.reference]:
+        items.append(_gain("Against the best rival", card, rivals[0]))
+    items += [
+        Headline(
+            "Inside the 90% band",
+            percent(ours["coverage_90"]),
+            "of hours",
+            f"{percent(ours['coverage_50'])} inside the 50% band.",
+        ),
+        Headline(
+            "Hourly error",
+            number(ours["mae_eur_mwh"]),
+            PRICE_UNIT,
+            "Mean absolute error of the median.",
+        ),
+    ]
+    items += [
+        Headline(
+            "Error of the month's mean",
+            number(row["mae_eur_mwh"]),
+            PRICE_UNIT,
+            f"The futures were off by {number(row['futures_mae_eur_mwh'])}, "
+            f"over {row['months']} quoted months.",
+        )
+        for row in card.futures.filter(model=card.headline).iter_rows(named=True)
+    ]
+    return Headlines(items, _METHOD, wide=True)
+
+
+def _gain(title: str, card: Scorecard, rival: str) -> Headline:
+    pair = card.pairs.filter(model=card.headline, rival=rival).row(0, named=True)
+    change, chance = pair["pinball_ratio"] - 1, pair["dm_p_value"]
+    test = "too few months to test" if chance is None else f"p-value {p_value(chance)}"
+    direction = "more" if change > 0 else "less"
+    detail = f"Pinball loss, against {rival} ({test})."
+    return Headline(title, percent(abs(change)), f"{direction} loss", detail)
