@@ -1,6 +1,6 @@
 """The dashboard, as an asset."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -14,13 +14,19 @@ from assets.history import history_key
 from assets.resources import HomeResource
 from assets.scorecard import load_scorecard
 from assets.short_term.graph import scores as short_term_scores
+from assets.stage import Workspace
 from dashboard.pages.registry import PAGES
 from dashboard.scorecard import Scorecard
 from dashboard.site import INDEX, write_site
 from dashboard.store import Store
 from models.calendar import Month
+from models.settings import ModelSettings
+from warehouse.errors import WarehouseError
 from warehouse.history_tables import HISTORY_TABLES
 from warehouse.home import Home
+from warehouse.results import stored_months
+from warehouse.risk_tables import PUBLISHED_TABLES
+from warehouse.schema import Table
 
 DASHBOARD = "dashboard"
 
@@ -45,41 +51,62 @@ def dashboard_folder(home: Home) -> Path:
     return home.root / DASHBOARD
 
 
-def open_store(home: Home) -> Store:
+def stale_months(home: Home, settings: ModelSettings) -> dict[Table, set[str]]:
+    """Of each zone's published forecast, as `export` judges them."""
+    workspace = Workspace(home, settings)
+    return {
+        table: {
+            month
+            for month in stored_months(home, table)
+            if not workspace.is_current(STAGES[table.name], Month.parse(month))
+        }
+        for table in PUBLISHED_TABLES.values()
+    }
+
+
+def open_store(home: Home, stale: Mapping[Table, Collection[str]] | None = None) -> Store:
     def scorecard(months: Sequence[str]) -> Scorecard:
         return load_scorecard(home, [Month.parse(month) for month in months])
 
-    return Store(home, scorecard, STAGES)
+    return Store(home, scorecard, STAGES, stale or {})
 
 
-@dg.asset(
-    name=DASHBOARD,
-    group_name="reports",
-    deps=[
-        *(name for name, stage in STAGES.items() if _SHOWN.intersection(stage.tables)),
-        CURVE.name,
-        *(history_key(table) for table in HISTORY_TABLES.values() if table in _SHOWN),
-        short_term_scores,
-    ],
-    check_specs=[_COMPLETE],
-    kinds={"python", "plotly"},
-    description="Static pages of every stored forecast, the track record and the data's coverage. "
-    "It shows whatever is stored, and rewrites only the pages whose inputs have changed.",
-)
-def dashboard(config: DashboardConfig, home: HomeResource) -> Iterator[Any]:
-    with faults_as_failures():
-        opened = home.open()
-        folder = Path(config.folder).resolve() if config.folder else dashboard_folder(opened)
-        refresh = write_site(open_store(opened), folder)
-    yield dg.MaterializeResult(
-        metadata={
-            "index": dg.MetadataValue.path(folder / INDEX),
-            "pages": refresh.pages,
-            "pages written": len(refresh.written),
-            "simulated": opened.simulated,
-        }
+def dashboard_asset(settings: ModelSettings) -> dg.AssetsDefinition:
+    @dg.asset(
+        name=DASHBOARD,
+        group_name="reports",
+        deps=[
+            *(name for name, stage in STAGES.items() if _SHOWN.intersection(stage.tables)),
+            CURVE.name,
+            *(history_key(table) for table in HISTORY_TABLES.values() if table in _SHOWN),
+            short_term_scores,
+        ],
+        check_specs=[_COMPLETE],
+        kinds={"python", "plotly"},
+        description="Static pages of every stored forecast, the track record and the data's "
+        "coverage. It shows whatever is stored, marks the stale months, and rewrites only the "
+        "pages whose inputs have changed.",
     )
-    problems = "\n".join(refresh.problems)
-    yield dg.AssetCheckResult(
-        passed=not problems, description=problems or None, severity=dg.AssetCheckSeverity.WARN
-    )
+    def dashboard(config: DashboardConfig, home: HomeResource) -> Iterator[Any]:
+        with faults_as_failures():
+            opened = home.open()
+            folder = Path(config.folder).resolve() if config.folder else dashboard_folder(opened)
+            try:
+                stale, problems = stale_months(opened, settings), []
+            except WarehouseError as fault:
+                stale, problems = {}, [f"Stale forecasts are not marked: {fault}"]
+            refresh = write_site(open_store(opened, stale), folder)
+        yield dg.MaterializeResult(
+            metadata={
+                "index": dg.MetadataValue.path(folder / INDEX),
+                "pages": refresh.pages,
+                "pages written": len(refresh.written),
+                "simulated": opened.simulated,
+            }
+        )
+        description = "\n".join([*refresh.problems, *problems]) or None
+        yield dg.AssetCheckResult(
+            passed=not description, description=description, severity=dg.AssetCheckSeverity.WARN
+        )
+
+    return dashboard

@@ -1,6 +1,7 @@
 """Words, and ways to write a number, that every output must share."""
 
 SIMULATED_LABEL = "SIMULATED MARKET: these figures say nothing about real prices."
+STALE_REASON = "Data, settings or code have changed since."
 PRICE_UNIT = "EUR/MWh"
 MARKET_TIME = "Madrid time"
 HOURLY_UNITS = f"{PRICE_UNIT}, {MARKET_TIME}"

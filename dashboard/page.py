@@ -62,6 +62,7 @@ class Document:
     Attributes:
         inputs: Anything whose `repr` changes when the content does. Only then is it composed.
         copy_of: The document for which it stands in menus and tabs, if not itself.
+        warning: One that may come and go while the content stays. A script puts it on the page.
     """
 
     path: str
@@ -69,6 +70,7 @@ class Document:
     compose: Callable[[], Content]
     choice: Choice | None = None
     copy_of: str | None = None
+    warning: str = ""
 
 
 @dataclass(frozen=True)

@@ -54,10 +54,10 @@ def render(
     )
 
 
-def render_menus(menus: Mapping[str, Sequence[Link]]) -> str:
-    """A file of its own, so that a new month rewrites no other month's page."""
+def render_state(menus: Mapping[str, Sequence[Link]], warnings: Mapping[str, str]) -> str:
+    """A file of its own, so that a new month or a new setting rewrites no other month's page."""
     entries = {menu: [(link.label, link.path) for link in links] for menu, links in menus.items()}
-    return f"fillMenu({json.dumps(entries)});\n"
+    return f"fillMenu({json.dumps(entries)});\nshowWarning({json.dumps(warnings)});\n"
 
 
 @cache

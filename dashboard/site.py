@@ -8,7 +8,7 @@ from pathlib import Path
 
 from dashboard.page import Content, Document, Link, Notice, Page
 from dashboard.pages.registry import PAGES
-from dashboard.rendering import code_version, render, render_menus, static_files
+from dashboard.rendering import code_version, render, render_state, static_files
 from dashboard.site_folder import SiteFolder
 from dashboard.store import Store
 from warehouse.errors import WarehouseError
@@ -16,7 +16,7 @@ from warehouse.export import write_table
 
 INDEX = "index.html"
 
-_MENUS = "static/menus.js"
+_STATE = "static/state.js"
 
 
 @dataclass(frozen=True)
@@ -34,14 +34,15 @@ def write_site(store: Store, root: Path, pages: Sequence[Page] = PAGES) -> Refre
         folder, statics = SiteFolder(root), static_files()
         documents = {d.path: (page, d) for page in pages for d in page.documents(store)}
         documents[INDEX] = documents.pop(INDEX)
-        menus = render_menus(_menus(document for _, document in documents.values()))
+        listed = [document for _, document in documents.values()]
+        state = render_state(_menus(listed), {d.path: d.warning for d in listed if d.warning})
         navigation = [page.link for page in pages]
 
         inputs = {path: document.inputs for path, (_, document) in documents.items()}
         common = (code_version(), navigation, store.home.simulated)
         fingerprints = {
             path: hashlib.sha256(repr((common, made_from)).encode()).hexdigest()[:16]
-            for path, made_from in (dict.fromkeys(statics) | inputs | {_MENUS: menus}).items()
+            for path, made_from in (dict.fromkeys(statics) | inputs | {_STATE: state}).items()
         }
         outdated = [path for path, f in fingerprints.items() if not folder.is_current(path, f)]
         folder.claim(outdated)
@@ -50,7 +51,7 @@ def write_site(store: Store, root: Path, pages: Sequence[Page] = PAGES) -> Refre
         for path in outdated:
             if path not in documents:
                 folder.write(
-                    path, statics[path].read_bytes() if path in statics else menus.encode()
+                    path, statics[path].read_bytes() if path in statics else state.encode()
                 )
                 folder.record(path, fingerprints[path])
                 continue

@@ -1,6 +1,6 @@
 """What the pages read, and how they tell cheaply that it has changed."""
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -32,11 +32,14 @@ class Store:
     Attributes:
         scorecard: Sums up some months' scores. That takes the models, which pages do not import.
         stages: The assets whose failures concern a published month, as a what-if's do not.
+        stale: By table of a published forecast, the months whose data, settings or code have
+            changed since.
     """
 
     home: Home
     scorecard: Callable[[Sequence[str]], Scorecard]
     stages: Collection[str]
+    stale: Mapping[Table, Collection[str]]
 
     @property
     def outcome(self) -> str:

@@ -9,7 +9,7 @@ import polars as pl
 
 from dashboard.blocks import Absent
 from dashboard.clock import moment, month_name
-from dashboard.labels import PRICE_UNIT
+from dashboard.labels import PRICE_UNIT, STALE_REASON
 from dashboard.month import explanation, headlines, low_prices, one_hour, prices
 from dashboard.month.subject import SPAIN, ZONES, Subject, Zone
 from dashboard.page import Choice, Content, Document, Link, Notice, Page, download, footnote
@@ -49,7 +49,8 @@ def _documents(store: Store) -> Iterator[Document]:
         for zone in ZONES:
             path = _path(month, zone)
             choice = Choice(f"Delivery month, {zone.name}", month_name(month))
-            by_path[path] = Document(path, inputs, partial(_compose, store, month, zone), choice)
+            compose, warning = partial(_compose, store, month, zone), _staleness(store, month, zone)
+            by_path[path] = Document(path, inputs, compose, choice, warning=warning)
     yield from by_path.values()
 
     if not by_path:
@@ -68,6 +69,13 @@ def _documents(store: Store) -> Iterator[Document]:
 
 def _path(month: str, zone: Zone, suffix: str = ".html") -> str:
     return f"forecast/{month}-{zone.code.lower()}{suffix}"
+
+
+def _staleness(store: Store, month: str, zone: Zone) -> str:
+    if month not in store.stale.get(zone.forecast, ()):
+        return ""
+    remedy = Subject(store, month, zone).remedy
+    return f"Stale, and shown as stored. {STALE_REASON} `{remedy}` makes it again."
 
 
 def _first_steps() -> Content:

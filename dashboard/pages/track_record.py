@@ -8,6 +8,7 @@ import polars as pl
 
 from dashboard.blocks import Absent, Block, Listing
 from dashboard.clock import month_name
+from dashboard.labels import STALE_REASON
 from dashboard.page import Content, Document, Link, Notice, Page
 from dashboard.record import charts, low_prices
 from dashboard.record.headlines import headlines
@@ -38,7 +39,18 @@ def _documents(store: Store) -> Iterator[Document]:
         store.versions(_TABLES, scored),
         [*map(store.outcomes_version, scored)],
     )
-    yield Document(_LINK.path, inputs, partial(_compose, store, scored))
+    compose = partial(_compose, store, scored)
+    yield Document(_LINK.path, inputs, compose, warning=_staleness(store, scored))
+
+
+def _staleness(store: Store, scored: Sequence[str]) -> str:
+    stale = [month for month in scored if month in store.stale.get(COMBINED_DENSITY, ())]
+    if not stale:
+        return ""
+    return (
+        f"Stale, and scored as stored: the forecasts of {len(stale)} of these months. "
+        f"{STALE_REASON} `mibelcast backfill --from {stale[0]} --to {stale[-1]}` makes them again."
+    )
 
 
 def _nothing_scored(published: Sequence[str]) -> Content:

@@ -1,11 +1,12 @@
-// What every page has: the drop-down menu, and ages that are counted when the page is read.
+// What every page has: its drop-down menu, its warning, and ages that are counted when it is read.
 "use strict";
 
-const root = document.body.dataset.root;
+const { root, path: ownPath } = document.body.dataset;
 const menu = document.getElementById("menu");
 
-/** Called by menus.js, which lists each menu's entries from the latest to the earliest. */
+/** Called by state.js, which lists each menu's entries from the latest to the earliest. */
 function fillMenu(menus) {
+  if (!menu) return;
   const entries = menus[menu.dataset.menu] ?? [];
   const here = entries.findIndex(([, path]) => path === menu.value);
   if (here < 0) return;
@@ -21,6 +22,13 @@ function fillMenu(menus) {
   }
 }
 
+/** Called by state.js too, with the warning of each page that has one. */
+function showWarning(warnings) {
+  const notice = document.getElementById("warning");
+  notice.lastElementChild.textContent = warnings[ownPath] ?? "";
+  notice.hidden = !warnings[ownPath];
+}
+
 function showAge(element) {
   const days = Math.floor((Date.now() - Date.parse(element.dataset.day)) / 864e5);
   const [count, unit] =
@@ -31,10 +39,8 @@ function showAge(element) {
   element.classList.toggle("behind", behind);
 }
 
-if (menu) {
-  // A browser's cached copy would hide the newest entries.
-  const script = document.createElement("script");
-  script.src = `${root}static/menus.js?t=${Date.now()}`;
-  document.head.append(script);
-}
+// A browser's cached copy would hide the newest entries.
+const state = document.createElement("script");
+state.src = `${root}static/state.js?t=${Date.now()}`;
+document.head.append(state);
 document.querySelectorAll(".age").forEach(showAge);

@@ -126,7 +126,9 @@ def full_home(root, *, simulated=False):
 
 
 def refresh(home, folder=None):
-    return write_site(open_store(home), folder or home.root / "dashboard")
+    """Portugal's winter month counts as stale."""
+    opened = open_store(home, {risk_tables.PORTUGAL_FORECAST: [str(WINTER)]})
+    return write_site(opened, folder or home.root / "dashboard")
 
 
 def source_of(home, path="index.html"):

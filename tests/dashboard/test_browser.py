@@ -109,9 +109,11 @@ def test_the_keyboard_reaches_another_month_and_zone_and_the_download(browser, s
             "href", "../forecast/2023-10-es.html#earlier"
         )
         expect(menu).to_be_focused()
+        expect(page.locator("#warning")).to_be_hidden()
         for key in ("Shift+Tab", "Shift+Tab", "Enter"):
             page.keyboard.press(key)
         expect(page.locator("h1")).to_have_text("Portuguese day-ahead price, December 2023")
+        expect(page.get_by_role("status")).to_contain_text("Stale, and shown as stored")
         with page.expect_download() as download:
             page.get_by_role("link", name="Download CSV").press("Enter")
         assert download.value.path().read_text().count("\n") == 1 + 744

@@ -1,22 +1,33 @@
 """What a refresh writes, and what it leaves alone."""
 
 import json
+import re
 import shutil
+from datetime import date
+from itertools import product
 
+import dagster as dg
+import polars as pl
 import pytest
 
-from assets.dashboard import open_store
+from assets.dashboard import dashboard_asset, open_store
+from assets.hybrid import COMBINED
+from assets.resources import HomeResource
+from assets.stage import Workspace
 from dashboard import site
 from dashboard.blocks import Absent
 from dashboard.page import Content, Document, Link, Page
 from dashboard.pages.registry import PAGES
 from dashboard.site_folder import MANIFEST
+from models.settings import ModelSettings
 from tests.dashboard import homes
 from tests.dashboard.homes import AUTUMN, SPRING, WINTER, refresh, source_of, text_of
 from warehouse.errors import WarehouseError
+from warehouse.history import history_file
+from warehouse.history_tables import DAILY
 from warehouse.home import Home
 from warehouse.result_tables import COMBINED_DENSITY
-from warehouse.results import partition_file, remove_partition
+from warehouse.results import partition_file, read_partition, remove_partition, write_partition
 
 
 def pages_of(month):
@@ -31,7 +42,7 @@ def test_only_what_changed_is_written_and_the_result_is_that_of_a_full_build(cop
     assert refresh(copy).written == []
     homes.publish(copy, SPRING + 1)
     assert refresh(copy).written == [*pages_of(SPRING + 1), "index.html"]
-    assert "April 2024" in source_of(copy, "static/menus.js")
+    assert "April 2024" in source_of(copy, "static/state.js")
     homes.put_prices(copy, WINTER, "table", shift=9)
     assert refresh(copy).written == [*pages_of(WINTER), "track-record.html", "data.html"]
     (copy.root / "dashboard/forecast/2023-10-pt.csv").unlink()
@@ -91,7 +102,7 @@ def test_an_interrupted_refresh_leaves_a_whole_site_and_is_finished_later(copy, 
         refresh(copy)
     monkeypatch.undo()
     assert source_of(copy) == before
-    assert "April" not in source_of(copy, "static/menus.js")
+    assert "April" not in source_of(copy, "static/state.js")
     assert refresh(copy).written == [*pages_of(SPRING + 1), "index.html"]
 
 
@@ -115,3 +126,32 @@ def test_a_new_page_joins_every_navigation_bar(tmp_path):
     site.write_site(open_store(home), tmp_path / "dashboard", [*PAGES, page])
     assert "No quotes" in text_of(home, "extra.html")
     assert 'href="extra.html"' in source_of(home, "data.html")
+
+
+def test_the_asset_marks_the_months_that_new_data_made_stale_and_rewrites_none_of_them(copy):
+    def materialize():
+        resources = {"home": HomeResource(root=str(copy.root))}
+        result = dg.materialize([dashboard_asset(ModelSettings())], resources=resources)
+        state = source_of(copy, "static/state.js")
+        warnings = json.loads(re.search(r"showWarning\((.*)\)", state)[1])
+        return result, {path: text for path, text in warnings.items() if "-pt" not in path}
+
+    workspace = Workspace(copy, ModelSettings())
+    for month, table in product(homes.MONTHS, COMBINED.tables):
+        rows = read_partition(copy, table, str(month))
+        write_partition(copy, table, rows, workspace.new_stamp(COMBINED, month))
+    assert materialize()[1] == {}
+
+    # Only the last month's origin knew this day.
+    gas = pl.DataFrame({"date": [date(2024, 1, 10)], "gas_eur_mwh": 30.0})
+    homes.put_history(copy, "mibgas", DAILY, gas)
+    result, warnings = materialize()
+    assert set(warnings) == {"forecast/2024-03-es.html", "index.html", "track-record.html"}
+    assert "mibelcast forecast --month 2024-03" in warnings["index.html"]
+    assert "backfill --from 2024-03 --to 2024-03" in warnings["track-record.html"]
+    (made,) = result.asset_materializations_for_node("dashboard")
+    assert made.metadata["pages written"].value == 1  # That of the data.
+
+    history_file(copy, DAILY).write_text("damaged")
+    (check,) = materialize()[0].get_asset_check_evaluations()
+    assert "Stale forecasts are not marked" in check.description

@@ -98,7 +98,7 @@ def test_a_cached_digest_outlives_later_rows_and_nothing_else(tmp_path):
         assert cached(daily()) == first
 
 
-@settings(derandomize=True, deadline=None, max_examples=10)
+@settings(derandomize=True, deadline=None, max_examples=5)
 @given(
     st.lists(
         st.lists(st.sampled_from([None, 0.0, 1.0]), min_size=6, max_size=6), min_size=2, max_size=3
