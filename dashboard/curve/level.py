@@ -71,12 +71,12 @@ def contract_table(contracts: pl.DataFrame) -> Listing:
         [
             f"{row['delivery_start']} to {row['delivery_end']}",
             row["product"] + ", our forecast" * (row["source"] != "futures"),
-            str(row["trade_date"]),
             number(row["quote_eur_mwh"], 2),
             f"Left out: {row['left_out']}" if row["left_out"] else number(row["curve_eur_mwh"], 2),
+            str(row["trade_date"]),
         ]
         for row in contracts.iter_rows(named=True)
     ]
-    header = ["Delivery", "Product", "Quoted on", "Quote", "Curve"]
+    header = ["Delivery", "Product", "Quote", "Curve", "Quoted on"]
     note = f"In {PRICE_UNIT}. A contract in delivery counts spot prices for its past hours."
-    return Listing(TextTable("Contracts", header, rows, [note]), text_columns=3, wide=True)
+    return Listing(TextTable("Contracts", header, rows, [note]), text_columns=2, wide=True)

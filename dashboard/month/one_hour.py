@@ -26,7 +26,7 @@ _DRAWN_FROM = f"The curves are drawn through {len(_LEVELS)} of the stored percen
 _STAGES = (
     "The market equilibrium is recalibrated on its past errors, a density of each family is "
     "fitted to the result, and their average is published. In brackets are the models' names, "
-    "as the track record and `export --model` have them."
+    "as in the track record and the commands."
 )
 
 

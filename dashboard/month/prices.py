@@ -65,6 +65,7 @@ def _heat_maps(subject: Subject) -> Iterator[tuple[str, Figure]]:
 
 
 def _average_days(subject: Subject) -> Iterator[tuple[str, Figure]]:
+    outcome = subject.store.outcome + ("" if subject.is_finished else ", where known")
     weekend = local().dt.weekday() > 5
     for name, days in {"All days": pl.lit(True), "Mon–Fri": ~weekend, "Sat–Sun": weekend}.items():
         day = (
@@ -77,9 +78,4 @@ def _average_days(subject: Subject) -> Iterator[tuple[str, Figure]]:
             "xaxis": hour_axis(range=[0, day.height - 1]),
             "yaxis": axis(PRICE_UNIT),
         }
-        outcome = (
-            subject.store.outcome
-            if subject.is_finished
-            else f"{subject.store.outcome}, where known"
-        )
         yield name, Figure(fan(day, outcome), layout, {"x": day["hour"].to_list()})

@@ -83,7 +83,7 @@ def _compose(
     csv = f"each hour's start in UTC, and its price in {PRICE_UNIT}"
     return Content(
         _TITLE,
-        f"Spain, at the close of {day_name(day)} · shape model {model}",
+        f"Spain, at the close of {day_name(day)} · shape model: {model}",
         blocks,
         [Notice(warning) for warning in stamp.warnings] if stamp else [],
         downloads={download(f"curve/{part}.csv"): prices},

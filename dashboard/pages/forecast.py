@@ -75,7 +75,7 @@ def _staleness(store: Store, month: str, zone: Zone) -> str:
     if month not in store.stale.get(zone.forecast, ()):
         return ""
     remedy = Subject(store, month, zone).remedy
-    return f"Stale, and shown as stored. {STALE_REASON} `{remedy}` makes it again."
+    return f"Stale, and shown as stored. {STALE_REASON} To make it again: {remedy}"
 
 
 def _first_steps() -> Content:

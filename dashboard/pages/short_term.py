@@ -88,11 +88,11 @@ def _compose(store: Store, horizon: str, keys: Sequence[Key], failed: Sequence[K
         link = Link("CSV by quarter-hour", _path(horizon, "-quarter-hours.csv"))
         downloads[link] = exported(main, quarter_hours=True)
     day = keys[0].first_day
-    model = ", which is ".join(dict.fromkeys([keys[0].model, main["made_by"][0]]))
+    model = f"{'published ' * (keys[0].model == PUBLISHED)}model: {main['made_by'][0]}"
     csv = f"each period's origin and start in UTC, and its mean and 99 percentiles in {PRICE_UNIT}"
     return Content(
         title,
-        f"From {day:%A} {day_name(day)} · forecast as of {moment(stamp.origin)} · model {model}",
+        f"From {day:%A} {day_name(day)} · forecast as of {moment(stamp.origin)} · {model}",
         [*_charts(store, horizon, forecasts), *_scores(store, horizon)],
         [*notices, *map(Notice, stamp.warnings)],
         tabs,

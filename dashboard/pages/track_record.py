@@ -49,7 +49,7 @@ def _staleness(store: Store, scored: Sequence[str]) -> str:
         return ""
     return (
         f"Stale, and scored as stored: the forecasts of {len(stale)} of these months. "
-        f"{STALE_REASON} `mibelcast backfill --from {stale[0]} --to {stale[-1]}` makes them again."
+        f"{STALE_REASON} To make them again: mibelcast backfill --from {stale[0]} --to {stale[-1]}"
     )
 
 

@@ -152,7 +152,7 @@ def band_coverage(card: Scorecard) -> Chart:
     ]
     layout = {
         "xaxis": {"type": "category"},
-        "yaxis": axis("Hours inside", ticksuffix="%", tickvals=[0, 25, 50, 70, 90, 98]),
+        "yaxis": axis("Hours inside, %", tickvals=[0, 25, 50, 70, 90, 98]),
         "shapes": [rule(y=band) for band in BANDS],
     }
     shared = {"x": years["year"].to_list(), "hovertemplate": "%{y:.1f}%"}

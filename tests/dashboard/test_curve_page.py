@@ -40,7 +40,7 @@ def test_the_latest_curve_is_set_against_the_forecast(home):
     source = source_of(home, CURVE.link.path)
     # The forecast is normal, 80 ± 10, so the curve lies one deviation above it.
     assert "December 2023 90.0 80.0 10.0 63.6 to 96.4 84% 2023-11-01" in words(source)
-    assert "2024-01-01 to 2024-12-31 base 2023-11-14 90.25 90.00" in words(source)
+    assert "2024-01-01 to 2024-12-31 base 90.25 90.00 2023-11-14" in words(source)
     assert MARKUP in words(source)
     assert MARKUP not in source
 

@@ -15,7 +15,8 @@ from assets.hybrid import COMBINED
 from assets.resources import HomeResource
 from assets.stage import Workspace
 from dashboard import site
-from dashboard.blocks import Absent
+from dashboard.blocks import Chart
+from dashboard.figures import Figure
 from dashboard.page import Content, Document, Link, Page
 from dashboard.pages.registry import PAGES
 from dashboard.site_folder import MANIFEST
@@ -121,10 +122,11 @@ def test_a_damaged_file_spoils_only_its_page_and_only_until_it_is_mended(built, 
 def test_a_new_page_joins_every_navigation_bar(tmp_path):
     home, link = Home.open(tmp_path), Link("Extra", "extra.html")
     refresh(home)
-    content = Content("Forward curve", "", [Absent("No quotes", "")])
+    chart = Chart("Gas", "", {"": Figure([{"x": [date(2024, 1, 2)], "y": [30]}], {})})
+    content = Content("Extra", "", [chart])
     page = Page(link, lambda store: [Document(link.path, None, lambda: content)])
     site.write_site(open_store(home), tmp_path / "dashboard", [*PAGES, page])
-    assert "No quotes" in text_of(home, "extra.html")
+    assert homes.figures_of(home, "extra.html", "Gas")[0][0] == [{"x": ["2024-01-02"], "y": [30]}]
     assert 'href="extra.html"' in source_of(home, "data.html")
 
 
