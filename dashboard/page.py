@@ -7,6 +7,7 @@ import polars as pl
 
 from dashboard.blocks import Block
 from dashboard.store import Store
+from warehouse.results import Stamp
 from warehouse.schema import Table
 
 
@@ -61,6 +62,7 @@ class Document:
     Attributes:
         inputs: Anything whose `repr` changes when the content does. Only then is it composed.
         copy_of: The document for which it stands in menus and tabs, if not itself.
+        warning: One that may come and go while the content stays. A script puts it on the page.
     """
 
     path: str
@@ -68,6 +70,7 @@ class Document:
     compose: Callable[[], Content]
     choice: Choice | None = None
     copy_of: str | None = None
+    warning: str = ""
 
 
 @dataclass(frozen=True)
@@ -80,3 +83,12 @@ class Page:
     link: Link
     documents: Callable[[Store], Iterable[Document]]
     tables: Sequence[Table] = ()
+
+
+def download(path: str) -> Link:
+    return Link("Download CSV", path)
+
+
+def footnote(csv: str, stamp: Stamp) -> str:
+    """What the download holds, and what it was made from."""
+    return f"The CSV file has {csv}. Fingerprint of inputs, settings and code: {stamp.fingerprint}."

@@ -6,12 +6,12 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 from importlib.metadata import version
 from importlib.resources import files
+from operator import methodcaller
 from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from dashboard.figures import number
-from dashboard.labels import SIMULATED_LABEL, outcome_name
+from dashboard.labels import SIMULATED_LABEL, number, outcome_name
 from dashboard.page import Content, Document, Link, Page
 
 _PACKAGE = Path(__file__).parent
@@ -55,10 +55,10 @@ def render(
     )
 
 
-def render_menus(menus: Mapping[str, Sequence[Link]]) -> str:
-    """A file of its own, so that a new month rewrites no other month's page."""
+def render_state(menus: Mapping[str, Sequence[Link]], warnings: Mapping[str, str]) -> str:
+    """A file of its own, so that a new month or a new setting rewrites no other month's page."""
     entries = {menu: [(link.label, link.path) for link in links] for menu, links in menus.items()}
-    return f"fillMenu({json.dumps(entries)});\n"
+    return f"fillMenu({json.dumps(entries)});\nshowWarning({json.dumps(warnings)});\n"
 
 
 @cache
@@ -71,8 +71,11 @@ def _environment() -> Environment:
         lstrip_blocks=True,
         auto_reload=False,
     )
-
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    environment.policies["json.dumps_kwargs"] = {
+        "separators": (",", ":"),
+        "allow_nan": False,
+        "default": methodcaller("isoformat"),
+    }
     environment.filters["number"] = number
     environment.globals |= {"release": version("mibelcast"), "build": code_version()}
     return environment

@@ -1,6 +1,6 @@
 """What the pages read, and how they tell cheaply that it has changed."""
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -8,6 +8,7 @@ from pathlib import Path
 import polars as pl
 
 from dashboard.clock import local
+from dashboard.labels import outcome_name
 from dashboard.scorecard import Scorecard
 from warehouse.files import read_parquet
 from warehouse.history import history_file
@@ -31,11 +32,19 @@ class Store:
     Attributes:
         scorecard: Sums up some months' scores. That takes the models, which pages do not import.
         stages: The assets whose failures concern a published month, as a what-if's do not.
+        stale: By table of a published forecast, the months whose data, settings or code have
+            changed since.
     """
 
     home: Home
     scorecard: Callable[[Sequence[str]], Scorecard]
     stages: Collection[str]
+    stale: Mapping[Table, Collection[str]]
+
+    @property
+    def outcome(self) -> str:
+        """What the prices that came are called."""
+        return outcome_name(self.home.simulated)
 
     def rows(self, table: Table, month: str, columns: list[str] | None = None) -> pl.DataFrame:
         """No rows if the partition is absent, as in a home from before the table existed."""

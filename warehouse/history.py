@@ -1,5 +1,6 @@
 """The history tables that everything reads: the sources merged by precedence."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 import polars as pl
@@ -12,7 +13,7 @@ from warehouse.home import Home
 from warehouse.observations import read_source, source_file
 from warehouse.schema import Table
 
-# Where sources overlap, the first that has a value wins.
+# Where sources overlap, the first that has a value wins. Any other source comes after these.
 PRECEDENCE = (
     "table",  # The user's own tables, so that a value can always be corrected.
     "omie",  # The market operator sets the prices that the others repeat.
@@ -28,6 +29,11 @@ PRECEDENCE = (
     "investing",  # Its files name neither instrument nor unit.
     "simulated",
 )
+
+
+def ranked(sources: Iterable[str]) -> list[str]:
+    """In order of precedence."""
+    return sorted(sources, key=lambda source: ((*PRECEDENCE, source).index(source), source))
 
 
 def history_file(home: Home, table: Table) -> Path:
@@ -55,23 +61,24 @@ def merge_sources(home: Home, table: Table) -> pl.DataFrame:
     frames = list(offers(home, table).values())
     if table is FLEET:
         return frames[0] if frames else builtin_fleet()
-    return _first_values(table, frames)
+    return first_values(table, frames)
 
 
 def offers(home: Home, table: Table) -> dict[str, pl.DataFrame]:
     """What each source says in the table's own columns and units, in order of precedence."""
     return {
-        source: _first_values(table, frames)
-        for source in PRECEDENCE
+        source: first_values(table, frames)
+        for source in ranked(folder.name for folder in home.sources.glob("*"))
         if (frames := _offered(home, source, table))
     }
 
 
-def _first_values(table: Table, frames: list[pl.DataFrame]) -> pl.DataFrame:
+def first_values(table: Table, frames: list[pl.DataFrame]) -> pl.DataFrame:
+    """For each key and column, the value of the first frame that has one."""
     if len(frames) == 1:
         return frames[0].sort(table.key_names)
     return (
-        pl.concat([table.empty(), *frames])
+        pl.concat(frames or [table.empty()])
         .group_by(table.key_names)
         .agg(pl.all().first(ignore_nulls=True))
         .sort(table.key_names)

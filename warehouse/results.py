@@ -19,11 +19,12 @@ from warehouse.schema import INSTANT, Column, Table
 
 _STAMP_KEY = "mibelcast"
 
+SIMULATED = Column("simulated", "Whether it rests on a simulated market", pl.Boolean())
 STAMP_COLUMNS = (
     Column("month", "The delivery month of the partition, YYYY-MM", pl.String()),
     Column("origin", "The instant as of which it was made", INSTANT),
     Column("fingerprint", "Digest of its inputs, settings and code", pl.String()),
-    Column("simulated", "Whether it rests on a simulated market", pl.Boolean()),
+    SIMULATED,
 )
 
 
@@ -49,10 +50,8 @@ def write_partition(
 ) -> None:
     record = asdict(stamp)
     columns = _stamp_columns(rows.height, *(record[column.name] for column in STAMP_COLUMNS))
-    clashing = not set(columns.columns).isdisjoint(rows.columns)
-    stamped = rows.with_columns(columns) if clashing else rows.hstack(columns)
     metadata = {_STAMP_KEY: json.dumps(record, default=datetime.isoformat)}
-    write_parquet(stamped, partition_file(home, table, stamp.month, part), metadata)
+    write_parquet(rows.hstack(columns), partition_file(home, table, stamp.month, part), metadata)
 
 
 @lru_cache(maxsize=1)
