@@ -14,9 +14,10 @@ from pathlib import Path
 import plotly.graph_objects as go
 from playwright.sync_api import Browser
 
-from assets.dashboard import open_store
+from assets.dashboard import open_store, stale_months
 from benchmarks.browser import chromium
 from dashboard.site import INDEX, write_site
+from models.settings import ModelSettings
 from warehouse.files import replacing
 from warehouse.home import Home
 from warehouse.result_tables import COMBINED_DENSITY, EQUILIBRIUM_RUNS, MONTH_PRICES
@@ -29,7 +30,7 @@ FIRST_CHART = "document.querySelector('.main-svg .trace') && performance.now()"
 
 def build(home: Home, folder: Path, name: str, peer: float | None = None) -> float:
     start, start_cpu = time.perf_counter(), time.process_time()
-    refresh = write_site(open_store(home), folder)
+    refresh = write_site(open_store(home, stale_months(home, ModelSettings())), folder)
     wall, cpu = time.perf_counter() - start, time.process_time() - start_cpu
     pages = len(refresh.written)
     print(f"{name:<20} {wall:6.2f} s {wall / (peer or wall):6.3f}  {pages} pages, CPU {cpu:.2f} s")

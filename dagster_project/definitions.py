@@ -6,7 +6,7 @@ import dagster as dg
 
 from assets.as_of import as_of_asset
 from assets.curve import curve_asset
-from assets.dashboard import dashboard
+from assets.dashboard import dashboard_asset
 from assets.forecast_graph import evaluation_assets, forecast_assets
 from assets.history import history_assets
 from assets.pulls import pull_assets
@@ -33,7 +33,7 @@ def build_definitions(home: Home, settings: Settings) -> dg.Definitions:
             what_if_asset(settings),
             curve_asset(),
             *short_term_assets(settings.short_term),
-            dashboard,
+            dashboard_asset(settings),
         ],
         jobs=list(jobs()),
         resources={

@@ -9,7 +9,7 @@ import polars as pl
 from warehouse.home import Home
 from warehouse.result_tables import PERCENTILE_COLUMNS, crossing_rule, distribution_columns
 from warehouse.results import Stamp, read_partition, read_stamp, stored_months, stored_parts
-from warehouse.schema import INSTANT, Column, Table
+from warehouse.schema import INSTANT, Column, Table, View, meanings_of
 
 PUBLISHED = "published"
 HORIZON_NAMES = ("day", "week", "month", "year")
@@ -71,13 +71,20 @@ SCORES = Table(
 SHORT_TERM_TABLES = (POINTS, FORECASTS, FAILURES, SCORES)
 
 _WEIGHTED = ", ".join(f"sum({c.name} * periods) / sum(periods) AS {c.name}" for c in _MEANS)
+# `coverage_*` is what the month-ahead scores call these shares.
+_ALIASES = {f"coverage_{band}": f"covered_{band}" for band in SCORED_BANDS}
 ACCURACY_QUERY = (
+    f"SELECT *, {', '.join(f'{name} AS {alias}' for alias, name in _ALIASES.items())} FROM ("
     f"SELECT horizon, model, count(*) AS forecasts, min(first_day) AS since, {_WEIGHTED}"
-    f" FROM {SCORES.name} GROUP BY horizon, model"
+    f" FROM {SCORES.name} GROUP BY horizon, model)"
 )
-ACCURACY_VIEW = (
-    f"CREATE VIEW short_term_accuracy AS {ACCURACY_QUERY}",
-    "COMMENT ON VIEW short_term_accuracy IS 'One row a horizon and model: its mean scores.'",
+ACCURACY_VIEW = View(
+    "short_term_accuracy",
+    "One row a horizon and model: its mean scores.",
+    ACCURACY_QUERY,
+    meanings_of(*_KEY[:2], *_MEANS)
+    | {"forecasts": "How many were scored", "since": "The first day of the earliest"}
+    | {alias: f"The same as {name}" for alias, name in _ALIASES.items()},
 )
 
 
