@@ -10,18 +10,17 @@ from pydantic import Field
 
 from assets.as_of_workspace import as_of
 from assets.checks import check_result, faults_as_failures
+from assets.failures import recording_failure
 from assets.hybrid import COMBINED, RECALIBRATED
 from assets.monthly import stamp_metadata
 from assets.questions import (
     is_answered,
-    parse_day,
     question_asset,
-    recording_failure,
     store_answer,
 )
 from assets.resources import Cores, HomeResource
 from assets.stage import Stage, Workspace
-from models.calendar import Month
+from models.calendar import Month, parse_day
 from models.readiness import training_months
 from models.settings import ModelSettings
 from warehouse.question_tables import AS_OF_FORECASTS, AS_OF_MONTH_PRICES
@@ -32,7 +31,7 @@ AS_OF = Stage(
     tables=(AS_OF_FORECASTS, AS_OF_MONTH_PRICES),
     group="questions",
     description="The published forecast's stages, run from the start of any day.",
-    code=(__name__, "assets.as_of_workspace", "models.hybrid.lead"),
+    code=(__name__, "assets.as_of_workspace"),
     upstream=(COMBINED,),
 )
 

@@ -3,20 +3,19 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from datetime import date, datetime
+from datetime import UTC, date, datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import polars as pl
-from threadpoolctl import threadpool_limits
 
 from assets.calibration import CALIBRATION
-from assets.checks import problems_of
+from assets.checks import checked_rows
 from assets.equilibrium import EQUILIBRIUM, solve_every_draw
 from assets.forecast_graph import MAKERS
-from assets.monthly import stage_warnings
+from assets.monthly import compute, stage_warnings
 from assets.stage import Product, Stage, Workspace
-from models.calendar import MADRID, Month, start_of
+from models.calendar import Month, day_of, start_of
 from models.errors import ModelError
 from models.hybrid.lead import LONGEST_LEAD_MONTHS
 from models.settings import ModelSettings
@@ -24,9 +23,9 @@ from warehouse.results import Stamp, write_partition
 from warehouse.schema import Table
 
 
-def origin_of(day: date) -> datetime:
+def checked_origin(day: date) -> datetime:
     """00:00 Madrid time of a day that has begun."""
-    if day > (today := datetime.now(MADRID).date()):
+    if day > (today := day_of(datetime.now(UTC))):
         raise ModelError(f"{day} has not begun yet. The latest day to forecast from is {today}.")
     return start_of(day)
 
@@ -42,7 +41,7 @@ class AsOfWorkspace(Workspace):
     ) -> None:
         super().__init__(scheduled.home, settings or scheduled.settings)
         self.home, self._archive = replace(scheduled.home, root=root), scheduled._archive
-        self._scheduled, self._day, self._origin = scheduled, day, origin_of(day)
+        self._scheduled, self._day, self._origin = scheduled, day, checked_origin(day)
         self.first_month = Month.containing(self._origin) + 1
         self.failures: dict[str, str] = {}
 
@@ -78,7 +77,7 @@ class AsOfWorkspace(Workspace):
             elif stage is CALIBRATION:
                 self._store(stage, month, self._calibration())
             else:
-                self._store(stage, month, self._compute(stage, month))
+                self._store(stage, month, compute(MAKERS[stage], self, month))
 
     def _calibration(self) -> Product:
         """It is the same for every month of an origin, so it is made once and kept in the cache."""
@@ -88,22 +87,19 @@ class AsOfWorkspace(Workspace):
         if self._origin == month.origin and self._scheduled.is_current(CALIBRATION, month):
             source = self._scheduled
         elif not kept.is_current(CALIBRATION, month):
-            kept._store(CALIBRATION, month, kept._compute(CALIBRATION, month))
+            kept._store(CALIBRATION, month, compute(MAKERS[CALIBRATION], kept, month))
         stamp = source.stamp(CALIBRATION, month)
         rows = [source.load(CALIBRATION, month, table) for table in CALIBRATION.tables]
         return Product(rows, warnings=stamp.warnings, notes=stamp.notes)
 
-    def _compute(self, stage: Stage, month: Month) -> Product:
-        with threadpool_limits(1):
-            return MAKERS[stage](self, month)
-
     def _store(self, stage: Stage, month: Month, product: Product) -> None:
         warnings = stage_warnings(stage, product, self, month)
         stamp = self.new_stamp(stage, month, warnings=warnings, notes=product.notes)
-        for table, rows in zip(stage.tables, product.rows, strict=True):
-            if problems := problems_of(table, conformed := table.conform(rows)):
-                raise ModelError("\n".join(problems))
-            write_partition(self.home, table, conformed, stamp)
+        tables, problems = checked_rows(stage.tables, product.rows)
+        if problems:
+            raise ModelError("\n".join(problems))
+        for table, rows in tables:
+            write_partition(self.home, table, rows, stamp)
         self.failures |= product.failures
 
 

@@ -33,6 +33,14 @@ def problems_of(table: Table, rows: pl.DataFrame) -> list[str]:
     ]
 
 
+def checked_rows(
+    tables: Sequence[Table], rows: Sequence[pl.DataFrame]
+) -> tuple[list[tuple[Table, pl.DataFrame]], list[str]]:
+    """Each table with its rows as they would be stored, and all that is wrong with them."""
+    pairs = [(table, table.conform(own)) for table, own in zip(tables, rows, strict=True)]
+    return pairs, [line for pair in pairs for line in problems_of(*pair)]
+
+
 def check_result(problems: Sequence[str]) -> dg.AssetCheckResult:
     return dg.AssetCheckResult(
         check_name=SCHEMA_CHECK,

@@ -1,28 +1,27 @@
 """The comparison: the forecasts of the thesis's models and of the benchmarks."""
 
 from dataclasses import asdict
+from functools import partial
 from typing import cast
 
-import dagster as dg
 import numpy as np
 import polars as pl
 
+from assets.failures import failure_warnings, fit_each
 from assets.forecast_rows import forecast_rows
 from assets.fundamental import FUNDAMENTAL
-from assets.hybrid import LEARNING_CODE, MODELS, load_examples, load_outlook
-from assets.monthly import monthly_asset
+from assets.hybrid import MODELS
+from assets.outlooks import LEARNING_CODE, load_examples, load_outlook
 from assets.stage import Product, Stage, Workspace
 from models.calendar import Month
 from models.contenders.contender import Contender, Evidence
 from models.contenders.settings import StudySettings
-from models.errors import FitError, ModelError
+from models.errors import FitError
 from models.forecast import Forecast
-from solvers.errors import SolverError
 from warehouse.history_tables import HOURLY, POWER_FUTURES
 from warehouse.result_tables import COMPARISON_FORECASTS, REGRESSION_DIAGNOSTICS
 
-# The last two are how numerical libraries give up, which must not cost the other models' work.
-_FIT_FAULTS = (ModelError, SolverError, ArithmeticError, ValueError)
+_DIAGNOSTICS = "diagnostics"
 
 COMPARISON = Stage(
     tables=(COMPARISON_FORECASTS, REGRESSION_DIAGNOSTICS),
@@ -37,10 +36,6 @@ COMPARISON = Stage(
 )
 
 
-def comparison_asset(settings: StudySettings) -> dg.AssetsDefinition:
-    return monthly_asset(COMPARISON, _make, settings, settings.comparison.training_months)
-
-
 def stage_of_model() -> dict[str, Stage]:
     """The stage that holds each model's forecast, by the name that `export --model` takes."""
     from models.contenders.registry import CONTENDERS
@@ -48,7 +43,7 @@ def stage_of_model() -> dict[str, Stage]:
     return MODELS | dict.fromkeys(CONTENDERS, COMPARISON)
 
 
-def _make(workspace: Workspace, month: Month) -> Product:
+def make_comparison(workspace: Workspace, month: Month) -> Product:
     # Imported here, so that no other run waits for the contenders' libraries to load.
     from models.contenders.registry import CONTENDERS
     from models.contenders.thesis.diagnostics import diagnose
@@ -56,17 +51,14 @@ def _make(workspace: Workspace, month: Month) -> Product:
     settings = cast("StudySettings", workspace.settings).comparison
     examples = load_examples(workspace, month, settings.training_months)
     evidence = Evidence(workspace.history(month), load_outlook(workspace, month), examples)
-    forecasts, failures, diagnostics = {}, {}, []
-    for name in dict.fromkeys(settings.models or CONTENDERS):
-        try:
-            if forecast := _checked_forecast(CONTENDERS[name], evidence):
-                forecasts[name] = forecast
-        except _FIT_FAULTS as fault:
-            failures[name] = str(fault) or type(fault).__name__
-    try:
-        diagnostics = [asdict(result) for result in diagnose(evidence)]
-    except _FIT_FAULTS as fault:
-        failures["diagnostics"] = str(fault) or type(fault).__name__
+    names = settings.models or CONTENDERS
+    results, failures = fit_each(
+        {name: partial(_checked_forecast, CONTENDERS[name], evidence) for name in names}
+    )
+    forecasts = {name: forecast for name, forecast in results.items() if forecast}
+    tests, untested = fit_each({_DIAGNOSTICS: partial(diagnose, evidence)})
+    diagnostics = [asdict(result) for result in tests.get(_DIAGNOSTICS, ())]
+    failures |= untested
 
     limits = evidence.outlook.limits
     rows = [forecast_rows(forecast, name, month, limits) for name, forecast in forecasts.items()]
@@ -78,7 +70,7 @@ def _make(workspace: Workspace, month: Month) -> Product:
             ),
         ],
         {"models": ", ".join(forecasts), "training months": len(examples)},
-        warnings=[f"{name} failed. The view `failures` says why." for name in failures],
+        warnings=failure_warnings(failures),
         failures=failures,
     )
 

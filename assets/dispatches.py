@@ -11,20 +11,21 @@ import numpy as np
 import polars as pl
 
 from assets.calibration import load_behaviour
-from assets.scenarios import SCENARIOS
+from assets.scenarios import load_scenarios
 from assets.stage import Workspace
 from assets.templates import kept_templates
 from models.calendar import Month
-from models.market.case import setting_of
+from models.market.case import Setting, setting_of
 from models.market.dispatch import Dispatch, MarketModel
 from solvers.arrays import Floats
 from solvers.equilibrium.solve import compile_structure
 from warehouse.result_tables import EQUILIBRIUM_RUNS
 
 
-def market_model(workspace: Workspace, month: Month) -> MarketModel:
+def market_model(workspace: Workspace, month: Month, setting: Setting | None = None) -> MarketModel:
+    """The calibrated market, with the month's own plant and rules unless a setting is given."""
     settings, behaviour = workspace.settings, load_behaviour(workspace, month)
-    setting = setting_of(month, workspace.history(month), settings.market)
+    setting = setting or setting_of(month, workspace.history(month), settings.market)
     with kept_templates(workspace.home):
         template = compile_structure(setting.structure)
     return MarketModel(setting, behaviour, template, settings.solver.back_ends)
@@ -35,11 +36,7 @@ def load_drivers(
 ) -> dict[int, dict[str, Floats]]:
     """By draw, each driver's hourly values. The draws must be in order."""
     wanted = pl.col("draw").is_between(draws[0], draws[-1]) & pl.col("draw").is_in(list(draws))
-    columns = {
-        column.name: column.to_numpy().astype(np.float64).reshape(len(draws), month.hour_count)
-        for stage in SCENARIOS.values()
-        for column in workspace.load(stage, month, where=wanted).drop("draw", "time")
-    }
+    columns = load_scenarios(workspace, month, where=wanted)
     return {d: {name: rows[i] for name, rows in columns.items()} for i, d in enumerate(draws)}
 
 

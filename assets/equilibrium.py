@@ -11,19 +11,16 @@ from assets.calibration import CALIBRATION
 from assets.checks import USER_FAULTS, check_result, faults_as_failures, problems_of
 from assets.dispatches import by_hour, dispatch_rows, load_drivers, market_model
 from assets.fan_out import fan_out
-from assets.monthly import declare, stamp_metadata
+from assets.monthly import partitioned_asset, stamp_metadata
 from assets.partitions import draw_key, months_and_draws, parse_run_key, run_key
 from assets.resources import Cores, HomeResource
 from assets.scenarios import SCENARIOS
 from assets.stage import Stage, Workspace
 from models.calendar import Month
 from models.errors import ModelError
-from models.market.behaviour import Behaviour
-from models.market.case import Setting
 from models.market.dispatch import Dispatch, FailedSolve, MarketModel
 from models.settings import ModelSettings
 from solvers.arrays import Floats
-from solvers.equilibrium.solve import compile_structure
 from warehouse.errors import WarehouseError
 from warehouse.result_tables import EQUILIBRIUM_RUNS
 from warehouse.results import (
@@ -72,7 +69,7 @@ def equilibrium_asset(settings: ModelSettings) -> dg.AssetsDefinition:
             raise dg.Failure("\n".join([summary, *failures[:_MOST_FAILURES_NAMED]]))
 
     partitions = months_and_draws(settings.monte_carlo.draws)
-    return declare(run, EQUILIBRIUM, settings, partitions, dg.BackfillPolicy.single_run())
+    return partitioned_asset(run, EQUILIBRIUM, settings, partitions, dg.BackfillPolicy.single_run())
 
 
 def missing_draws(workspace: Workspace, month: Month) -> list[int]:
@@ -92,6 +89,11 @@ def load_results(
     return by_hour(states, columns), warnings
 
 
+def load_prices(workspace: Workspace, month: Month) -> Floats:
+    """The Spanish prices of all draws, as (draw, hour)."""
+    return load_results(workspace, month, ["price_es_eur_mwh"])[0]["price_es_eur_mwh"]
+
+
 def solve_every_draw(workspace: Workspace, month: Month, workers: int) -> None:
     """Solves and stores the month outside a run of the asset, and raises if any draw fails."""
     draws = _Draws(workspace)
@@ -101,18 +103,11 @@ def solve_every_draw(workspace: Workspace, month: Month, workers: int) -> None:
 
 
 def solve_draws(
-    setting: Setting,
-    behaviour: Behaviour,
-    scenarios: Mapping[str, Floats],
-    draws: Sequence[int],
-    back_ends: Sequence[str],
-    workers: int,
-) -> Iterator[tuple[int, Dispatch | FailedSolve]]:
+    model: MarketModel, scenarios: Mapping[str, Floats], count: int, workers: int
+) -> Iterator[Dispatch | FailedSolve]:
     """Solves scenarios that are in memory, as (draw, hour) arrays, and stores nothing."""
-    model = MarketModel(setting, behaviour, compile_structure(setting.structure), back_ends)
-    drivers = ({name: rows[draw] for name, rows in scenarios.items()} for draw in draws)
-    solved = fan_out(model.solve, drivers, min(workers, len(draws) // _DRAWS_PER_WORKER))
-    return zip(draws, solved, strict=True)
+    drivers = ({name: rows[draw] for name, rows in scenarios.items()} for draw in range(count))
+    return fan_out(model.solve, drivers, min(workers, count // _DRAWS_PER_WORKER))
 
 
 class _Draws:

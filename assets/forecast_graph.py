@@ -12,7 +12,7 @@ from assets import (
     risk,
     scenarios,
 )
-from assets.comparison import COMPARISON, comparison_asset
+from assets.comparison import COMPARISON, make_comparison
 from assets.equilibrium import EQUILIBRIUM, equilibrium_asset
 from assets.monthly import monthly_asset
 from assets.scores import SCORES, scores_asset
@@ -32,10 +32,7 @@ MAKERS = scenarios.MAKERS | calibration.MAKERS | fundamental.MAKERS | hybrid.MAK
 MAKERS |= portugal.MAKERS | risk.MAKERS | low_prices.MAKERS | explanation.MAKERS
 
 # Made for a month only when a command asks, as `bring_up_to_date(..., also=[stage])`.
-ON_REQUEST = {
-    COMPARISON: comparison_asset,
-    low_prices.LOW_PRICE_RIVALS: low_prices.low_price_rivals_asset,
-}
+ON_REQUEST = {COMPARISON: make_comparison, low_prices.LOW_PRICE_RIVALS: low_prices.make_rivals}
 
 # Assets without partitions that are refreshed after each forecast and each scoring, by name.
 AFTER_EACH_FORECAST: tuple[str, ...] = ("dashboard",)
@@ -68,4 +65,5 @@ def forecast_assets(settings: ModelSettings) -> list[dg.AssetsDefinition]:
 
 
 def evaluation_assets(settings: StudySettings) -> list[dg.AssetsDefinition]:
-    return [*(asset(settings) for asset in ON_REQUEST.values()), scores_asset(settings)]
+    monthly = [monthly_asset(stage, make, settings) for stage, make in ON_REQUEST.items()]
+    return [*monthly, scores_asset(settings)]

@@ -45,7 +45,6 @@ def _make(workspace: Workspace, month: Month) -> Product:
     result = fundamental_distribution(draws, shocks, settings.interpolation, seed)
 
     hours = month.hours()
-    limits = terms.price_floor_eur_mwh, terms.price_cap_eur_mwh
     density = {
         "time": hours.gather(np.arange(result.grid.size) // result.grid.shape[1]),
         "price_eur_mwh": result.grid.ravel(),
@@ -58,7 +57,7 @@ def _make(workspace: Workspace, month: Month) -> Product:
     inherited = [workspace.stamp(stage, month).warnings for stage in EQUILIBRIUM.upstream]
     return Product(
         [
-            forecast_rows(result.forecast, FUNDAMENTAL_MODEL, month, limits),
+            forecast_rows(result.forecast, FUNDAMENTAL_MODEL, month, terms.price_limits),
             pl.DataFrame(density),
             drivers,
         ],

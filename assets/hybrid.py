@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from assets.calibration import CALIBRATION
-from assets.equilibrium import EQUILIBRIUM, load_results
+from assets.equilibrium import EQUILIBRIUM, load_prices
 from assets.forecast_rows import (
     distribution_rows,
     forecast_metadata,
@@ -15,42 +15,24 @@ from assets.forecast_rows import (
     limits_of,
 )
 from assets.fundamental import FUNDAMENTAL, FUNDAMENTAL_MODEL
+from assets.outlooks import LEARNING_CODE, load_examples, load_outlook
 from assets.scenarios import load_scenarios, month_seed
 from assets.stage import Make, Product, Stage, Workspace
 from models.calendar import Month, is_peak
 from models.densities.registry import FAMILIES
 from models.errors import FitError
 from models.forecast import Forecast
-from models.futures import base_load_quote
-from models.history import History
 from models.hybrid import parametric
-from models.hybrid.clues import clues_for
 from models.hybrid.combination import equal_weights, mean_price
-from models.hybrid.lead import faded
 from models.hybrid.outlook import Example, Outlook
 from models.hybrid.recalibration import PERCENTILES, REGRESSORS, Recalibration, fit_recalibration
 from models.hybrid.zero_prices import near_zero_prices, settle
 from models.market.case import net_demand_mw
-from models.readiness import training_months
 from warehouse import result_tables as tables
 from warehouse.history_tables import HOURLY, POWER_FUTURES
 
 RECALIBRATED_MODEL = "hm2"
 PUBLISHED_MODEL = "published"
-
-# What turns past months into a fit, for this stage and for the comparison.
-LEARNING_CODE = (
-    __name__,
-    "models.futures",
-    "models.hybrid.clues",
-    "models.hybrid.outlook",
-    "models.hybrid.zero_prices",
-    "models.readiness",
-    "solvers.block_tridiagonal",
-    "solvers.frisch_newton",
-    "solvers.quantile_regression",
-    "solvers.row_screening",
-)
 
 _NO_QUOTE = "power_futures has no recent quote for the month, so the forecast goes without one."
 
@@ -59,7 +41,7 @@ RECALIBRATED = Stage(
     group="forecast",
     description="Non-crossing quantile regression of past prices on the fundamental percentiles "
     "that were forecast for them, shrunk towards those percentiles.",
-    code=(*LEARNING_CODE, "models.hybrid.recalibration"),
+    code=(__name__, *LEARNING_CODE, "models.hybrid.recalibration"),
     sections=("recalibration",),
     upstream=(FUNDAMENTAL, CALIBRATION),
     learns_from=(FUNDAMENTAL, CALIBRATION),
@@ -71,7 +53,7 @@ DENSITIES = Stage(
     group="forecast",
     description="A GAMLSS density of each family, censored near zero, with all four parameters "
     "driven by the recalibrated quantiles.",
-    code=("models.densities", "models.hybrid.parametric"),
+    code=(__name__, "models.densities", "models.hybrid.parametric"),
     sections=("densities",),
     upstream=(RECALIBRATED,),
 )
@@ -80,7 +62,7 @@ COMBINED = Stage(
     tables=(tables.COMBINED_DENSITY, tables.MONTH_PRICES),
     group="forecast",
     description="The published forecast: the densities' percentiles averaged with equal weights.",
-    code=("models.hybrid.combination", "models.risk.paths"),
+    code=(__name__, "models.hybrid.combination", "models.risk.paths"),
     sections=("combination",),
     upstream=(DENSITIES, EQUILIBRIUM),
 )
@@ -91,32 +73,6 @@ MODELS = {
     FUNDAMENTAL_MODEL: FUNDAMENTAL,
     RECALIBRATED_MODEL: RECALIBRATED,
 } | dict.fromkeys(FAMILIES, DENSITIES)
-
-
-def load_outlook(workspace: Workspace, month: Month, history: History | None = None) -> Outlook:
-    """A later `history` will do, since only quotes from before the month's origin are read."""
-    prices = workspace.load(FUNDAMENTAL, month)
-    percentiles = workspace.load(FUNDAMENTAL, month, tables.DRIVER_PERCENTILES)
-    drivers = {
-        str(name): {column.name: column.to_numpy() for column in rows.drop("driver", "time")}
-        for (name,), rows in percentiles.group_by("driver")
-    }
-    backcast = workspace.load(CALIBRATION, month, tables.BACKCAST)
-    origin = workspace.origin(month)
-    quote = base_load_quote(history or workspace.history(month), month, origin)
-    clues = clues_for(month, backcast, quote)
-    return faded(Outlook(month, forecast_of(prices), drivers, limits_of(prices), clues), origin)
-
-
-def load_examples(workspace: Workspace, month: Month, count: int) -> list[Example]:
-    history = workspace.history(month)
-    return [
-        Example(
-            load_outlook(workspace, past, history),
-            history.hours_of(past)["price_es_eur_mwh"].to_numpy(),
-        )
-        for past in training_months(history, count)
-    ]
 
 
 def _make_recalibrated(workspace: Workspace, month: Month) -> Product:
@@ -194,7 +150,7 @@ def _make_combined(workspace: Workspace, month: Month) -> Product:
 
     peak = is_peak(month.hours())
     products = {"base": np.ones_like(peak), "peak": peak}
-    draws = load_results(workspace, month, ["price_es_eur_mwh"])[0]["price_es_eur_mwh"]
+    draws = load_prices(workspace, month)
     net_demand = net_demand_mw(load_scenarios(workspace, month))
     seed = month_seed(workspace, month)
     means = mean_price(forecast, draws, net_demand, list(products.values()), seed)

@@ -2,28 +2,25 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict
+from functools import partial
 
-import dagster as dg
 import polars as pl
 
 from assets.calibration import CALIBRATION
-from assets.equilibrium import EQUILIBRIUM, load_results
+from assets.equilibrium import EQUILIBRIUM, load_prices
+from assets.failures import failure_warnings, fit_each
 from assets.forecast_rows import distribution_rows, forecast_of
 from assets.hybrid import COMBINED, PUBLISHED_MODEL
-from assets.monthly import monthly_asset
 from assets.scenarios import load_scenarios, month_seed
 from assets.stage import Make, Product, Stage, Workspace
 from models.calendar import Month
-from models.errors import ModelError
 from models.low_prices.cutoff import alarms
 from models.low_prices.model import Chances, Evidence
-from models.low_prices.threshold import recent_threshold
+from models.low_prices.threshold import threshold_of
 from models.low_prices.variables import past_of, variables_of
 from models.market.case import net_demand_mw
 from models.readiness import training_months
 from models.risk.paths import price_paths
-from models.settings import ModelSettings
-from solvers.arrays import Floats
 from warehouse import low_price_tables as tables
 from warehouse.history_tables import HOURLY, POWER_FUTURES
 from warehouse.result_tables import BACKCAST
@@ -35,7 +32,6 @@ LOW_PRICES = Stage(
     "and the number of such hours along the price paths.",
     code=(
         __name__,
-        "models.kernel_density",
         "models.low_prices.cutoff",
         "models.low_prices.model",
         "models.low_prices.threshold",
@@ -53,10 +49,11 @@ LOW_PRICE_RIVALS = Stage(
     "regime-switching model and naive forecasts. The published forecast needs none of them.",
     code=(
         __name__,
+        "assets.forecast_rows",
+        "models.forecast",
         "models.futures",
         "models.kernel_density",
         "models.low_prices",
-        "models.readiness",
     ),
     sections=("low_prices",),
     upstream=(EQUILIBRIUM, CALIBRATION),
@@ -66,10 +63,10 @@ LOW_PRICE_RIVALS = Stage(
 
 
 def make_low_prices(workspace: Workspace, month: Month) -> Product:
-    threshold = _threshold(workspace, month)
+    threshold = threshold_of(workspace.history(month), workspace.settings.low_prices)
     paths = price_paths(
         forecast_of(workspace.load(COMBINED, month)),
-        _equilibrium_prices(workspace, month),
+        load_prices(workspace, month),
         net_demand_mw(load_scenarios(workspace, month)),
         month_seed(workspace, month),
     )
@@ -80,20 +77,12 @@ def make_low_prices(workspace: Workspace, month: Month) -> Product:
     )
 
 
-def low_price_rivals_asset(settings: ModelSettings) -> dg.AssetsDefinition:
-    return monthly_asset(LOW_PRICE_RIVALS, make_rivals, settings)
-
-
 def make_rivals(workspace: Workspace, month: Month) -> Product:
     # Imported here, so that no other run waits for scikit-learn to load.
     from models.low_prices.registry import MODELS
 
-    evidence, chances, failures = _load_evidence(workspace, month), {}, {}
-    for name, model in MODELS.items():
-        try:
-            chances[name] = model(evidence)
-        except (ModelError, ArithmeticError, ValueError) as fault:
-            failures[name] = str(fault) or type(fault).__name__
+    evidence = _load_evidence(workspace, month)
+    chances, failures = fit_each({name: partial(model, evidence) for name, model in MODELS.items()})
     fits = pl.DataFrame(
         asdict(fit) | {"model": name, "threshold_eur_mwh": evidence.threshold}
         for name, each in chances.items()
@@ -105,7 +94,7 @@ def make_rivals(workspace: Workspace, month: Month) -> Product:
             fits if fits.height else tables.LOW_PRICE_FITS.empty(),
         ],
         {"threshold, EUR/MWh": evidence.threshold, "models": ", ".join(chances)},
-        warnings=[f"{name} failed. The view `failures` says why." for name in failures],
+        warnings=failure_warnings(failures),
         failures=failures,
     )
 
@@ -117,23 +106,12 @@ def _load_evidence(workspace: Workspace, month: Month) -> Evidence:
     backcasts = pl.concat(workspace.load(CALIBRATION, each, BACKCAST) for each in calibrated)
     return Evidence(
         month,
-        _threshold(workspace, month),
+        threshold_of(history, settings),
         history,
         past_of(history, backcasts.unique("time", keep="last"), settings.training_months),
-        variables_of(load_scenarios(workspace, month), _equilibrium_prices(workspace, month)),
+        variables_of(load_scenarios(workspace, month), load_prices(workspace, month)),
         month_seed(workspace, month),
     )
-
-
-def _threshold(workspace: Workspace, month: Month) -> float:
-    settings = workspace.settings.low_prices
-    if settings.threshold_eur_mwh == "density":
-        return recent_threshold(workspace.history(month), settings.training_months)
-    return settings.threshold_eur_mwh
-
-
-def _equilibrium_prices(workspace: Workspace, month: Month) -> Floats:
-    return load_results(workspace, month, ["price_es_eur_mwh"])[0]["price_es_eur_mwh"]
 
 
 def _rows(chances: Mapping[str, Chances], month: Month, threshold: float) -> list[pl.DataFrame]:

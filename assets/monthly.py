@@ -8,11 +8,12 @@ from threadpoolctl import threadpool_limits
 
 from assets.checks import (
     check_result,
+    checked_rows,
     column_schema,
     faults_as_failures,
-    problems_of,
     schema_check,
 )
+from assets.failures import recording_failure
 from assets.history import history_key
 from assets.partitions import MONTHS
 from assets.resources import HomeResource
@@ -26,37 +27,45 @@ from warehouse.versions import keep_versions
 WHOLE = "all"
 
 
-def declare(
+def stage_asset(
+    run: Callable[..., Iterator[Any]], stage: Stage, **options: Any
+) -> dg.AssetsDefinition:
+    """The asset that `run` computes, described by the stage. The options are `dg.asset`'s."""
+    asset: dg.AssetsDefinition = dg.asset(
+        name=stage.name,
+        description=f"{stage.description}\n\n{stage.tables[0].description}",
+        group_name=stage.group,
+        check_specs=[schema_check(stage.name)],
+        code_version=stage.code_version,
+        kinds={"python", "parquet"},
+        metadata=column_schema(stage.tables[0]),
+        output_required=False,
+        **options,
+    )(run)
+    return asset
+
+
+def partitioned_asset(
     run: Callable[..., Iterator[Any]],
     stage: Stage,
     settings: ModelSettings,
     partitions: dg.PartitionsDefinition,
     backfill_policy: dg.BackfillPolicy | None = None,
-    training_months: int | None = None,
 ) -> dg.AssetsDefinition:
-    """The asset that `run` computes, with all that follows from the stage."""
+    """It depends on the stage's history tables, and on the months that it reads of other stages."""
     # The last training month ends at the origin, two partitions back.
     window = dg.TimeWindowPartitionMapping(
-        start_offset=-(training_months or stage.training_months(settings)) - 1,
+        start_offset=-stage.training_months(settings) - 1,
         allow_nonexistent_upstream_partitions=True,
     )
     upstream = [
         dg.AssetDep(other.name, partition_mapping=window if other in stage.learns_from else None)
         for other in stage.upstream
     ]
-    return dg.asset(
-        name=stage.name,
-        description=f"{stage.description}\n\n{stage.tables[0].description}",
-        group_name=stage.group,
-        deps=[*upstream, *map(history_key, stage.history)],
-        partitions_def=partitions,
-        backfill_policy=backfill_policy,
-        check_specs=[schema_check(stage.name)],
-        code_version=stage.code_version,
-        kinds={"python", "parquet"},
-        metadata=column_schema(stage.tables[0]),
-        output_required=False,
-    )(run)
+    deps = [*upstream, *map(history_key, stage.history)]
+    return stage_asset(
+        run, stage, deps=deps, partitions_def=partitions, backfill_policy=backfill_policy
+    )
 
 
 def stamp_metadata(stamp: Stamp) -> dict[str, Any]:
@@ -67,17 +76,14 @@ def stamp_metadata(stamp: Stamp) -> dict[str, Any]:
     }
 
 
-def monthly_asset(
-    stage: Stage, make: Make, settings: ModelSettings, training_months: int | None = None
-) -> dg.AssetsDefinition:
+def monthly_asset(stage: Stage, make: Make, settings: ModelSettings) -> dg.AssetsDefinition:
     def run(context: dg.AssetExecutionContext, home: HomeResource) -> Iterator[Any]:
         month = Month.parse(context.partition_key)
         with faults_as_failures():
             workspace = Workspace(home.open(), settings)
             product = _make(stage, make, workspace, month)
-            frames = [t.conform(rows) for t, rows in zip(stage.tables, product.rows, strict=True)]
-            tables = list(zip(stage.tables, frames, strict=True))
-            if problems := [line for pair in tables for line in problems_of(*pair)]:
+            tables, problems = checked_rows(stage.tables, product.rows)
+            if problems:
                 stamp = workspace.new_stamp(stage, month)
                 record_failure(workspace.home, stage.name, WHOLE, stamp, "\n".join(problems))
                 yield check_result(problems)
@@ -89,7 +95,7 @@ def monthly_asset(
                 write_partition(workspace.home, table, rows, stamp)
         for warning in product.warnings:
             context.log.warning(warning)
-        metadata = {"dagster/row_count": frames[0].height, **stamp_metadata(stamp)}
+        metadata = {"dagster/row_count": product.rows[0].height, **stamp_metadata(stamp)}
         if warnings:
             metadata["warnings"] = dg.MetadataValue.text("\n".join(warnings))
         yield dg.MaterializeResult(
@@ -98,23 +104,24 @@ def monthly_asset(
         )
         yield check_result(problems)
 
-    return declare(run, stage, settings, MONTHS, training_months=training_months)
+    return partitioned_asset(run, stage, settings, MONTHS)
 
 
 def _make(stage: Stage, make: Make, workspace: Workspace, month: Month) -> Product:
     """Runs the stage and keeps the table of failures true."""
     stamp = workspace.new_stamp(stage, month)
     clear_failures(workspace.home, stage.name, str(month))
-    try:
-        # One thread gives the same digits on any number of cores.
-        with threadpool_limits(1), kept_templates(workspace.home):
-            product = make(workspace, month)
-    except Exception as fault:
-        record_failure(workspace.home, stage.name, WHOLE, stamp, str(fault) or repr(fault))
-        raise
+    with recording_failure(workspace.home, stage, WHOLE, stamp), kept_templates(workspace.home):
+        product = compute(make, workspace, month)
     for part, reason in product.failures.items():
         record_failure(workspace.home, stage.name, part, stamp, reason)
     return product
+
+
+def compute(make: Make, workspace: Workspace, month: Month) -> Product:
+    """One thread gives the same digits on any number of cores."""
+    with threadpool_limits(1):
+        return make(workspace, month)
 
 
 def stage_warnings(stage: Stage, product: Product, workspace: Workspace, month: Month) -> list[str]:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from assets.equilibrium import EQUILIBRIUM, load_results
+from assets.equilibrium import EQUILIBRIUM, load_prices
 from assets.forecast_rows import distribution_rows, forecast_of
 from assets.portugal import PUBLISHED
 from assets.scenarios import load_scenarios, month_seed
@@ -63,7 +63,7 @@ def load_paths(
     forecasts = {
         zone: forecast_of(workspace.load(stage, month)) for zone, stage in PUBLISHED.items()
     }
-    draws = load_results(workspace, month, ["price_es_eur_mwh"])[0]["price_es_eur_mwh"]
+    draws = load_prices(workspace, month)
     scenarios = load_scenarios(workspace, month)
     ranks = path_ranks(forecasts["ES"], draws, net_demand_mw(scenarios), seed, count or PATH_COUNT)
     return Paths(seed, ranks, forecasts, scenarios)

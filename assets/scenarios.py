@@ -16,13 +16,7 @@ from warehouse.history_tables import HOURLY
 from warehouse.result_tables import DRAW, TIME
 from warehouse.schema import Column, Table
 
-SCENARIO_CODE = (
-    __name__,
-    "models.calendar",
-    "models.history",
-    "models.scenarios",
-    "warehouse.point_in_time",
-)
+SCENARIO_CODE = ("models.calendar", "models.history", "models.scenarios", "warehouse.point_in_time")
 
 DESIGN = Stage(
     tables=(
@@ -38,7 +32,7 @@ DESIGN = Stage(
     ),
     group="scenarios",
     description="A Latin hypercube of the risk factors, uncorrelated and reaching the extremes.",
-    code=(__name__, "models.sampling", "models.scenarios.registry"),
+    code=(__name__, *SCENARIO_CODE, "models.sampling"),
     sections=("monte_carlo",),
 )
 
@@ -58,7 +52,7 @@ for _driver in DRIVERS.values():
         ),
         group="scenarios",
         description=_driver.description,
-        code=SCENARIO_CODE,
+        code=(__name__, *SCENARIO_CODE),
         upstream=(DESIGN, *(SCENARIOS[name] for name in _driver.needs)),
         history=(HOURLY,) if _driver.needs else MARKET_INPUTS,
     )
@@ -75,13 +69,13 @@ def load_design(workspace: Workspace, month: Month) -> dict[str, Floats]:
 
 
 def load_scenarios(
-    workspace: Workspace, month: Month, names: Iterable[str] = DRIVERS
+    workspace: Workspace, month: Month, names: Iterable[str] = DRIVERS, where: pl.Expr | None = None
 ) -> dict[str, Floats]:
     """The drivers' columns as (draw, hour) arrays."""
     return {
         column.name: column.to_numpy().astype(np.float64).reshape(-1, month.hour_count)
         for name in names
-        for column in workspace.load(SCENARIOS[name], month).select(DRIVERS[name].columns.keys())
+        for column in workspace.load(SCENARIOS[name], month, where=where).drop("draw", "time")
     }
 
 

@@ -1,6 +1,5 @@
 """The scores of whatever forecasts are stored: a partition a month, and many months to a run."""
 
-import hashlib
 from collections.abc import Iterator
 from typing import Any, cast
 
@@ -8,14 +7,14 @@ import dagster as dg
 import numpy as np
 import polars as pl
 
-from assets.checks import check_result, faults_as_failures, problems_of
+from assets.checks import check_result, checked_rows, faults_as_failures
 from assets.comparison import COMPARISON
 from assets.forecast_rows import forecast_of
 from assets.hybrid import MODELS
-from assets.monthly import declare, stamp_metadata
+from assets.monthly import partitioned_asset, stamp_metadata
 from assets.partitions import MONTHS
 from assets.resources import HomeResource
-from assets.stage import Stage, Workspace
+from assets.stage import Stage, Workspace, digest
 from models.calendar import Month
 from models.contenders.benchmarks.reference import REFERENCE
 from models.contenders.contender import Evidence
@@ -79,8 +78,7 @@ class ScoringWorkspace(Workspace):
             return at_origin
         # A fit that failed, and later succeeded on the same inputs, shows only in the warnings.
         stored = [(stamp.fingerprint, stamp.warnings) for stamp in self.stored(month).values()]
-        content = repr((at_origin, stored)).encode() + self.actual(month).tobytes()
-        return hashlib.sha256(content).hexdigest()[:16]
+        return digest(at_origin, repr(stored), self.actual(month).tobytes().hex())
 
 
 def scores_asset(settings: ModelSettings) -> dg.AssetsDefinition:
@@ -96,17 +94,16 @@ def scores_asset(settings: ModelSettings) -> dg.AssetsDefinition:
                     continue
                 # Stamped first: a forecast that is replaced meanwhile then leaves the scores stale.
                 stamp = workspace.new_stamp(SCORES, month)
-                frames = zip(SCORES.tables, _score(workspace, month), strict=True)
-                tables = {table: table.conform(rows) for table, rows in frames}
-                if problems := [line for pair in tables.items() for line in problems_of(*pair)]:
+                tables, problems = checked_rows(SCORES.tables, _score(workspace, month))
+                if problems:
                     break
-                for table, rows in tables.items():
+                for table, rows in tables:
                     write_partition(workspace.home, table, rows, stamp)
-                metadata = stamp_metadata(stamp) | _pinball_losses(tables[HOURLY_SCORES])
+                metadata = stamp_metadata(stamp) | _pinball_losses(dict(tables)[HOURLY_SCORES])
                 yield dg.AssetMaterialization(SCORES.name, partition=str(month), metadata=metadata)
         yield check_result(problems)
 
-    return declare(run, SCORES, settings, MONTHS, dg.BackfillPolicy.single_run())
+    return partitioned_asset(run, SCORES, settings, MONTHS, dg.BackfillPolicy.single_run())
 
 
 def _score(workspace: ScoringWorkspace, month: Month) -> tuple[pl.DataFrame, pl.DataFrame]:

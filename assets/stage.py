@@ -107,7 +107,7 @@ class Workspace:
         if (stage, month) not in self._fingerprints:
             settings = self.settings.known_at(self.origin(month))
             known = self._archive.digests(self.origin(month))
-            self._fingerprints[stage, month] = _digest(
+            self._fingerprints[stage, month] = digest(
                 stage.name,
                 str(month),
                 stage.code_version,
@@ -153,10 +153,11 @@ Make = Callable[[Workspace, Month], Product]
 
 
 def code_digest(modules: Sequence[str]) -> str:
-    return _digest(*map(_source_digest, modules))
+    return digest(*map(_source_digest, modules))
 
 
-def _digest(*texts: str) -> str:
+def digest(*texts: str) -> str:
+    """A short hash of the texts, as fingerprints are written."""
     return hashlib.sha256("\0".join(texts).encode()).hexdigest()[:16]
 
 
@@ -167,4 +168,4 @@ def _source_digest(module: str) -> str:
         raise ModuleNotFoundError(module)
     origin = Path(spec.origin)
     files = sorted(origin.parent.rglob("*.py")) if origin.stem == "__init__" else [origin]
-    return _digest(*(file.read_text("utf-8") for file in files))
+    return digest(*(file.read_text("utf-8") for file in files))

@@ -1,6 +1,5 @@
 """Keeps the compiled equilibrium in the home's cache, so that few processes need to load Pyomo."""
 
-import hashlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import fields, is_dataclass
@@ -11,7 +10,7 @@ from zipfile import BadZipFile
 
 import numpy as np
 
-from assets.stage import code_digest
+from assets.stage import code_digest, digest
 from solvers.equilibrium.market import Structure
 from solvers.equilibrium.solve import TEMPLATE_SOURCE, compile_afresh
 from solvers.template import Layout, Template
@@ -32,8 +31,7 @@ def kept_templates(home: Home) -> Iterator[None]:
 
 
 def kept_template(folder: Path, structure: Structure) -> Template:
-    key = hashlib.sha256(f"{code_digest(_CODE)}{structure}".encode()).hexdigest()[:16]
-    path = folder / f"{key}.npz"
+    path = folder / f"{digest(code_digest(_CODE), str(structure))}.npz"
     with suppress(OSError, EOFError, KeyError, ValueError, BadZipFile), np.load(path) as arrays:
         kept: Template = _assemble(Template, arrays, "")
         return kept

@@ -1,7 +1,5 @@
 """What-if runs: a month's draws solved again with changes, and compared with the base case."""
 
-import hashlib
-import re
 from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import asdict, replace
@@ -14,16 +12,18 @@ import polars as pl
 from pydantic import Field
 
 from assets.as_of_workspace import AsOfWorkspace, as_of
-from assets.calibration import load_behaviour
 from assets.checks import check_result, faults_as_failures
+from assets.dispatches import market_model
 from assets.equilibrium import EQUILIBRIUM, load_results, solve_draws
+from assets.failures import recording_failure
 from assets.monthly import stamp_metadata
-from assets.questions import parse_day, question_asset, recording_failure, store_answer
+from assets.questions import question_asset, store_answer
 from assets.resources import Cores, HomeResource
 from assets.scenarios import load_scenarios
-from assets.stage import Stage, Workspace
-from models.calendar import Month
+from assets.stage import Stage, Workspace, digest
+from models.calendar import Month, parse_day
 from models.errors import ModelError
+from models.low_prices.threshold import threshold_of
 from models.market.case import setting_of
 from models.market.dispatch import Dispatch, FailedSolve
 from models.settings import ModelSettings
@@ -40,7 +40,15 @@ WHAT_IF = Stage(
     tables=(WHAT_IF_RESULTS, WHAT_IFS),
     group="questions",
     description="A month's equilibrium under changed drivers or plant, against the base case.",
-    code=(__name__, "models.generation_mix", "models.what_if"),
+    code=(
+        __name__,
+        "assets.as_of_workspace",
+        "models.generation_mix",
+        "models.kernel_density",
+        "models.low_prices.threshold",
+        "models.what_if",
+    ),
+    sections=("low_prices",),
     upstream=(EQUILIBRIUM,),
 )
 
@@ -57,15 +65,14 @@ class WhatIfConfig(dg.Config):
 
 def safe_name(text: str) -> str:
     """Lower-case letters, digits and hyphens, so that it can name a file anywhere."""
-    if name := re.sub(" ", "-", plain(text))[:_LONGEST_NAME].rstrip("-"):
+    if name := plain(text).replace(" ", "-")[:_LONGEST_NAME].rstrip("-"):
         return name
     raise WhatIfError(f"The name {text!r} has no Latin letter or digit. Give another with --name.")
 
 
 def what_if_stamp(workspace: Workspace, month: Month, definition: str) -> Stamp:
     stamp = workspace.new_stamp(WHAT_IF, month)
-    digest = hashlib.sha256(f"{stamp.fingerprint}\0{definition}".encode()).hexdigest()
-    return replace(stamp, fingerprint=digest[: len(stamp.fingerprint)])
+    return replace(stamp, fingerprint=digest(stamp.fingerprint, definition))
 
 
 def workspace_for(
@@ -119,14 +126,12 @@ def _world(workspace: Workspace, month: Month) -> World:
 
 def _compare(workspace: Workspace, world: World, workers: int) -> tuple[pl.DataFrame, list[str]]:
     """The differences and the warnings. No draw may be missing from a comparison."""
-    month, draws = world.month, range(workspace.settings.monte_carlo.draws)
+    month, settings = world.month, workspace.settings
     base, warnings = load_results(workspace, month, COLUMNS_COMPARED)
     warnings += [line for s in EQUILIBRIUM.upstream for line in workspace.stamp(s, month).warnings]
-    behaviour, solved = load_behaviour(workspace, month), list[Dispatch]()
-    back_ends = workspace.settings.solver.back_ends
-    for draw, outcome in solve_draws(
-        world.setting, behaviour, world.drivers, draws, back_ends, workers
-    ):
+    model, solved = market_model(workspace, month, world.setting), list[Dispatch]()
+    outcomes = solve_draws(model, world.drivers, settings.monte_carlo.draws, workers)
+    for draw, outcome in enumerate(outcomes):
         if isinstance(outcome, FailedSolve):
             raise ModelError(f"With these changes, draw {draw} of {month} failed: {outcome.reason}")
         solved.append(outcome)
@@ -138,5 +143,6 @@ def _compare(workspace: Workspace, world: World, workers: int) -> tuple[pl.DataF
         name: np.array([dispatch.by_state[name][dispatch.state_of_hour] for dispatch in solved])
         for name in COLUMNS_COMPARED
     }
-    rows = pl.DataFrame([asdict(row) for row in differences(month, base, changed)])
+    threshold = threshold_of(world.history, settings.low_prices)
+    rows = pl.DataFrame([asdict(row) for row in differences(month, base, changed, threshold)])
     return rows, list(dict.fromkeys(warnings))

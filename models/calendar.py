@@ -11,6 +11,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import polars as pl
 
+from models.errors import InputError
 from solvers.arrays import Booleans, Integers
 
 MARKET_TIME_ZONE = "Europe/Madrid"
@@ -18,6 +19,8 @@ MADRID = ZoneInfo(MARKET_TIME_ZONE)
 
 Zone = Literal["es", "pt"]
 ZONES: tuple[Zone, ...] = ("es", "pt")
+
+_FIRST_MARKET_YEAR = 1998
 
 
 @dataclass(frozen=True, order=True)
@@ -31,7 +34,7 @@ class Month:
     def parse(cls, text: str) -> Self:
         match = re.fullmatch(r"([12]\d{3})-(0[1-9]|1[0-2])", text.strip())
         if match is None:
-            raise ValueError(f"{text!r} is not a month. Write it as YYYY-MM, such as 2025-06.")
+            raise InputError(f"{text!r} is not a month. Write it as YYYY-MM, such as 2025-06.")
         return cls(int(match[1]), int(match[2]))
 
     @classmethod
@@ -56,6 +59,10 @@ class Month:
     @property
     def first_day(self) -> date:
         return date(self.year, self.number, 1)
+
+    @property
+    def last_day(self) -> date:
+        return (self + 1).first_day - timedelta(days=1)
 
     @property
     def start(self) -> datetime:
@@ -91,6 +98,23 @@ class DayType(IntEnum):
     HOLIDAY = 2
 
 
+def parse_day(text: str) -> date:
+    try:
+        day = date.fromisoformat(text.strip())
+    except ValueError:
+        day = date.min
+    if day.year < _FIRST_MARKET_YEAR:
+        raise InputError(
+            f"{text!r} is not a market day. Write it as YYYY-MM-DD, such as 2025-06-17."
+        )
+    return day
+
+
+def day_of(moment: datetime) -> date:
+    """The market day in which it lies."""
+    return moment.astimezone(MADRID).date()
+
+
 def start_of(day: date) -> datetime:
     return datetime.combine(day, time(), MADRID).astimezone(UTC)
 
@@ -124,6 +148,11 @@ def day_types(times: pl.Series, zone: Zone = "es") -> Integers:
     weekday = days.dt.weekday().to_numpy()
     holiday = days.is_in(free).to_numpy() | (weekday == 7)
     return np.select([holiday, weekday == 6], [DayType.HOLIDAY, DayType.SATURDAY], DayType.WORKING)
+
+
+def working_or_free_hour(times: pl.Series) -> Integers:
+    """The hour of the day, plus 24 unless it is a working day."""
+    return hour_of_day(times) + np.where(day_types(times) == DayType.WORKING, 0, 24)
 
 
 def is_peak(times: pl.Series) -> Booleans:

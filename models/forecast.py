@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from scipy.special import ndtri
 
-from solvers.arrays import Floats
+from solvers.arrays import Floats, Integers
 
 LEVELS = np.arange(1, 100) / 100
 BAND_PERCENTILES = (1, 5, 30, 50, 70, 95, 99)
@@ -36,8 +36,19 @@ class Forecast:
 
 def at_every_level(values: Floats, levels: Floats) -> Floats:
     """Each row's 99 percentiles from those at `levels`, along straight lines in normal scores."""
-    known, wanted = ndtri(levels), ndtri(LEVELS)
-    below = (known.searchsorted(wanted) - 1).clip(0, len(known) - 2)
-    share = (wanted - known[below]) / np.diff(known)[below]
+    below, offset, width = bracket(levels, LEVELS)
+    share = offset / width
     filled: Floats = (1 - share) * values[..., below] + share * values[..., below + 1]
     return filled
+
+
+def bracket(levels: Floats, wanted: Floats) -> tuple[Integers, Floats, Floats]:
+    """The pair of neighbouring `levels` around each wanted one, or else the nearest pair.
+
+    Returns:
+        The index of the pair's first level and, in normal scores, how far past it the wanted level
+        and the pair's second lie.
+    """
+    known, scores = ndtri(levels), ndtri(wanted)
+    below = (known.searchsorted(scores) - 1).clip(0, len(known) - 2)
+    return below, scores - known[below], np.diff(known)[below]

@@ -6,6 +6,7 @@ from datetime import datetime
 import polars as pl
 
 from models.calendar import Month
+from solvers.arrays import Floats
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,15 @@ class History:
     def last_full_month(self) -> Month:
         return Month.containing(self.origin) - 1
 
+    def last_months(self, count: int) -> list[Month]:
+        """That many finished months, oldest first."""
+        return (self.last_full_month - (count - 1)).through(self.last_full_month)
+
     def hours_of(self, month: Month) -> pl.DataFrame:
         """One row for each hour of the month, null where nothing is known."""
         inside = self.hourly.filter(pl.col("time").is_between(month.start, month.end, "left"))
         return month.hours().to_frame().join(inside, on="time", how="left", maintain_order="left")
+
+    def prices_of(self, month: Month) -> Floats:
+        """The Spanish price in each hour of the month, NaN where it is unknown."""
+        return self.hours_of(month)["price_es_eur_mwh"].to_numpy()

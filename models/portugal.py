@@ -18,7 +18,7 @@ _FEWEST_DAYS = 90
 
 def past_spread(history: History, month: Month) -> Floats | None:
     """For each hour of the month, last year's percentile gaps at that time of day, if known."""
-    since = (history.last_full_month - (_PAST_MONTHS - 1)).start
+    since = history.last_months(_PAST_MONTHS)[0].start
     past = (
         history.hourly.filter(pl.col("time").is_between(since, history.origin, "left"))
         .select("time", "price_es_eur_mwh", "price_pt_eur_mwh")

@@ -5,24 +5,24 @@ from datetime import timedelta
 
 import polars as pl
 
-from models.calendar import MADRID, Month
+from models.calendar import Month, day_of
 from models.errors import MissingDataError
 from models.history import History
-from models.scenarios.fuel import gas_shortfall
-from models.scenarios.required import shortfall
+from models.scenarios.fuel.quotes import gas_shortfall
+from models.scenarios.required import LOADING_COMMANDS, shortfall
 
 REQUIRED_HOURLY = ("price_es_eur_mwh", "demand_es_mw", "wind_es_mw", "solar_es_mw")
 FEWEST_TRAINING_MONTHS = 3
 
 _USUAL_DELAY = timedelta(days=3)
-_REMEDY = "Load the data with `mibelcast pull` or `mibelcast import`, or choose another month."
+_REMEDY = f"Load the data with {LOADING_COMMANDS}, or choose another month."
 
 
 def require_inputs(history: History) -> None:
     """Raises an error that names every required series that is absent, short or old."""
     if problems := _shortfalls(history):
         raise MissingDataError(
-            f"A forecast made on {history.origin.astimezone(MADRID):%Y-%m-%d} needs a year of "
+            f"A forecast made on {day_of(history.origin)} needs a year of "
             "recent data, but:\n" + "".join(f"  {problem}\n" for problem in problems) + _REMEDY
         )
 
@@ -44,16 +44,15 @@ def late_series(history: History) -> list[str]:
 def training_months(history: History, count: int) -> list[Month]:
     """Those of the last `count` finished months that could be forecast and have their prices."""
     require_inputs(history)
-    last = history.last_full_month
     months = [
         month
-        for month in (last - (count - 1)).through(last)
+        for month in history.last_months(count)
         if history.hours_of(month)["price_es_eur_mwh"].count() > month.hour_count / 2
         and not _shortfalls(_rewound(history, month))
     ]
     if len(months) < FEWEST_TRAINING_MONTHS:
         raise MissingDataError(
-            f"A forecast made on {history.origin.astimezone(MADRID):%Y-%m-%d} learns from the "
+            f"A forecast made on {day_of(history.origin)} learns from the "
             f"errors of at least {FEWEST_TRAINING_MONTHS} earlier ones, and the data allow "
             f"{len(months)}. That takes 16 months of {', '.join(REQUIRED_HOURLY)} and gas. "
             + _REMEDY
@@ -69,7 +68,7 @@ def _shortfalls(history: History) -> list[str]:
 
 def _rewound(history: History, month: Month) -> History:
     """The required series as they stood at the month's origin."""
-    day = (month - 1).first_day
+    day = day_of(month.origin)
     return replace(
         history,
         origin=month.origin,

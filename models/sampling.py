@@ -31,7 +31,7 @@ def latin_hypercube(factors: Sequence[str], draws: int, seed: int) -> dict[str, 
         raise ValueError(f"The number of draws must be at least 1, not {draws}.")
     if len(set(factors)) < len(factors):
         raise ValueError(f"Each risk factor may appear once, but they are {', '.join(factors)}.")
-    levels = _midpoints(draws)
+    levels = midpoints(draws)
     if draws > 1:
         levels[0] = min(levels[0], EXTREME_PERCENTILE)
         levels[-1] = 1 - levels[0]
@@ -72,21 +72,27 @@ def correlated_points(correlation: Floats, count: int, seed: int) -> Floats:
     """Percentiles, (count, factors): a Latin hypercube with a Gaussian copula (Iman-Conover)."""
     if count < 1:
         raise ValueError(f"The number of points must be at least 1, not {count}.")
-    levels = _midpoints(count)
+    levels = midpoints(count)
     generator = np.random.default_rng(seed)
     scores = generator.permuted(np.tile(ndtri(levels), (len(correlation), 1)), axis=1)
     coloured = np.linalg.cholesky(correlation) @ _whiten(scores)
     return np.ascontiguousarray(levels[_ranks(coloured)].T)
 
 
-def _midpoints(strata: int) -> Floats:
+def midpoints(strata: int) -> Floats:
+    """The middles of that many equal parts of the unit interval."""
     return (np.arange(strata) + 0.5) / strata
 
 
-def _ranks(rows: Floats) -> Integers:
-    ranks = np.empty(rows.shape, dtype=np.int64)
-    np.put_along_axis(ranks, rows.argsort(axis=1), np.arange(rows.shape[1]), axis=1)
+def ranks_of(order: Integers, axis: int) -> Integers:
+    """Each entry's place along an axis of a matrix, from the order that sorts it there."""
+    ranks = np.empty_like(order)
+    np.put_along_axis(ranks, order, np.expand_dims(np.arange(order.shape[axis]), 1 - axis), axis)
     return ranks
+
+
+def _ranks(rows: Floats) -> Integers:
+    return ranks_of(rows.argsort(axis=1), axis=1)
 
 
 def _whiten(rows: Floats) -> Floats:

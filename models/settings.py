@@ -7,6 +7,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
 from models.densities.registry import FAMILIES
+from models.errors import chosen
 from models.market.rules import Rule
 from solvers.back_ends import BACK_ENDS
 
@@ -17,13 +18,8 @@ class Section(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
 
-def _one_of(names: Collection[str]) -> AfterValidator:
-    def check(name: str) -> str:
-        if name not in names:
-            raise ValueError(f"choose from {', '.join(names)}")
-        return name
-
-    return AfterValidator(check)
+def one_of(names: Collection[str], kind: str = "model") -> AfterValidator:
+    return AfterValidator(lambda name: chosen(name, names, kind))
 
 
 class MonteCarloSettings(Section):
@@ -53,8 +49,8 @@ class MarketSettings(Section):
 class SolverSettings(Section):
     """The back end, and the one that takes over a solve on which it fails."""
 
-    back_end: Annotated[str, _one_of(BACK_ENDS)] = "piqp"
-    fallback: Annotated[str, _one_of((*BACK_ENDS, "none"))] = "clarabel"
+    back_end: Annotated[str, one_of(BACK_ENDS, "back end")] = "piqp"
+    fallback: Annotated[str, one_of((*BACK_ENDS, "none"), "back end")] = "clarabel"
 
     @property
     def back_ends(self) -> tuple[str, ...]:
@@ -85,7 +81,7 @@ class DensitySettings(Section):
 class CombinationSettings(Section):
     """The published forecast."""
 
-    families: tuple[Annotated[str, _one_of(FAMILIES)], ...] = Field(
+    families: tuple[Annotated[str, one_of(FAMILIES)], ...] = Field(
         default=("sep2", "sep3", "st3", "bcpe"), min_length=1
     )
 

@@ -16,7 +16,7 @@ def lasso(
     responses: Floats,
     penalty: float,
     tolerance: float = 1e-3,
-    most_iterations: int = 5_000,
+    max_iterations: int = 5_000,
 ) -> tuple[Floats, Floats]:
     """The intercepts and the (regressor, response) coefficients.
 
@@ -34,7 +34,7 @@ def lasso(
     ridge = inverse @ (centred.T @ (root * (responses - level)))
     inverse *= step
     sparse, dual = np.zeros_like(ridge), np.zeros_like(ridge)
-    for iteration in range(1, most_iterations + 1):
+    for iteration in range(1, max_iterations + 1):
         smooth = ridge + inverse @ (sparse - dual)
         moved = _RELAXATION * smooth + (1 - _RELAXATION) * sparse + dual
         dual = moved.clip(-penalty / step, penalty / step)
@@ -43,4 +43,4 @@ def lasso(
             change = max(np.abs(sparse - previous).max(), np.abs(sparse - smooth).max())
             if change <= tolerance:
                 return level - centre @ sparse, sparse
-    raise SolverError(f"The lasso did not converge in {most_iterations} iterations.")
+    raise SolverError(f"The lasso did not converge in {max_iterations} iterations.")

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg.lapack import dgeqrf
 
-from solvers.arrays import Floats
+from solvers.arrays import Floats, checked_array
 from solvers.frisch_newton import PinballProgramme, minimise_pinball
 from solvers.row_screening import minimise_screened
 
@@ -14,6 +14,11 @@ _RANK_TOLERANCE = 1e-11
 # Settles the coefficients that the data leave open, too weakly to move the objective.
 _TIE_BREAK = 1e-5
 _BOX_STIFFNESS = 1e-3
+
+
+def pinball_loss(residuals: Floats, levels: Floats | float) -> Floats:
+    """Of each residual, which is the outcome less its quantile at that level."""
+    return residuals * (levels - (residuals < 0))
 
 
 def fit_quantile(
@@ -79,9 +84,12 @@ def fit_noncrossing(
     design, response, weights = _checked_rows(design, response, weights)
     rows, columns = design.shape
     shape = (len(levels), columns)
-    lower, upper = _checked("lower", lower, (columns,)), _checked("upper", upper, (columns,))
-    prior = _checked("prior", 0 if prior is None else prior, shape)
-    penalty = _checked("penalty", 0 if penalty is None else penalty, shape)
+    lower, upper = (
+        checked_array("lower", lower, (columns,)),
+        checked_array("upper", upper, (columns,)),
+    )
+    prior = checked_array("prior", 0 if prior is None else prior, shape)
+    penalty = checked_array("penalty", 0 if penalty is None else penalty, shape)
     if (lower > upper).any():
         raise ValueError("lower must not exceed upper.")
     if (penalty < 0).any():
@@ -187,9 +195,9 @@ def _checked_rows(
     """The rows that carry weight, with weights that average one."""
     if np.ndim(design) != 2 or np.size(design) == 0:
         raise ValueError("design must be a matrix with at least one row and one column.")
-    design = _checked("design", design, np.shape(design))
-    response = _checked("response", response, design.shape[:1])
-    weights = _checked("weights", 1 if weights is None else weights, response.shape)
+    design = checked_array("design", design, np.shape(design))
+    response = checked_array("response", response, design.shape[:1])
+    weights = checked_array("weights", 1 if weights is None else weights, response.shape)
     if (weights < 0).any() or not weights.any():
         raise ValueError("weights must be non-negative and not all zero.")
     if not (kept := weights > 0).all():
@@ -202,13 +210,3 @@ def _checked_levels(levels: ArrayLike) -> Floats:
     if checked.ndim != 1 or not checked.size or not (np.diff(np.r_[0, checked, 1]) > 0).all():
         raise ValueError("levels must increase strictly and lie between 0 and 1.")
     return checked
-
-
-def _checked(name: str, values: ArrayLike, shape: tuple[int, ...]) -> Floats:
-    array = np.asarray(values, dtype=np.float64)
-    if not np.isfinite(array).all():
-        raise ValueError(f"{name} must be finite.")
-    try:
-        return np.broadcast_to(array, shape)
-    except ValueError:
-        raise ValueError(f"{name} has shape {array.shape}, which does not fit {shape}.") from None

@@ -4,15 +4,14 @@ from typing import Annotated
 
 from pydantic import AfterValidator, Field
 
+from models.errors import chosen
 from models.settings import ModelSettings, Section
 
 
 def _contender(name: str) -> str:
     from models.contenders.registry import CONTENDERS  # Only a comparison needs them loaded.
 
-    if name not in CONTENDERS:
-        raise ValueError(f"choose from {', '.join(CONTENDERS)}")
-    return name
+    return chosen(name, CONTENDERS)
 
 
 class ComparisonSettings(Section):

@@ -13,7 +13,7 @@ from models.densities.family import NAMES, Family, Name, Parameters, Start
 from models.densities.likelihood import Likelihood, Term
 from models.densities.links import Link
 from models.errors import FitError
-from solvers.arrays import Floats
+from solvers.arrays import Floats, checked_array
 from solvers.quantile_regression import fit_quantile
 
 # A cusp puts a local optimum at every observation. The search rounds it off over this many
@@ -84,8 +84,8 @@ def fit_gamlss(
         FitError: The data do not suit the family, or the search did not converge.
     """
     rows = len(response)
-    response = _checked("response", response, rows)
-    weights = _checked("weights", 1 if weights is None else weights, rows)
+    response = checked_array("response", response, (rows,))
+    weights = checked_array("weights", 1 if weights is None else weights, (rows,))
     points = np.broadcast_to(np.asarray(-np.inf if censor_at is None else censor_at, float), rows)
     matrices = _checked_designs(designs, rows)
     shifts = _per_parameter("offset", offsets, dict.fromkeys(NAMES, rows))
@@ -222,17 +222,11 @@ def _per_parameter(
     given = given or {}
     _check_names(given)
     return {
-        name: _checked(f"{what} of {name}", given.get(name, 0), lengths[name]) for name in NAMES
+        name: checked_array(f"The {what} of {name}", given.get(name, 0), (lengths[name],))
+        for name in NAMES
     }
 
 
 def _check_names(given: Mapping[Name, object]) -> None:
     if unknown := set(given) - set(NAMES):
         raise ValueError(f"Unknown parameters {sorted(unknown)}; choose from {', '.join(NAMES)}.")
-
-
-def _checked(what: str, values: ArrayLike, length: int) -> Floats:
-    array = np.asarray(values, dtype=np.float64)
-    if array.shape not in {(), (length,)} or not np.isfinite(array).all():
-        raise ValueError(f"The {what} must be finite: one number, or a vector of {length}.")
-    return np.broadcast_to(array, length)

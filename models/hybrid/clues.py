@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from models.calendar import DayType, Month, day_types, hour_of_day
-from solvers.arrays import Floats, Integers
+from models.calendar import Month, working_or_free_hour
+from models.scenarios.regression import decay
+from solvers.arrays import Floats
 
 _RECENT_HOURS = 28 * 24
 _SHAPE_HALF_LIFE_HOURS = 3 * 730
@@ -35,18 +36,14 @@ def clues_for(month: Month, backcast: pl.DataFrame, futures_price: float | None)
     prices = backcast.select("actual_eur_mwh", "model_eur_mwh", "reference_cost_eur_mwh")
     actual, model, unit = prices.to_numpy().T
     errors = (actual - model) / unit
-    weights = 0.5 ** (np.arange(len(errors))[::-1] / _SHAPE_HALF_LIFE_HOURS)
-    slots = _slots(backcast["time"])
+    weights = decay(np.arange(len(errors))[::-1], _SHAPE_HALF_LIFE_HOURS)
+    slots = working_or_free_hour(backcast["time"])
     totals = np.bincount(slots, weights * errors, _SLOTS)
     by_slot = totals / np.maximum(np.bincount(slots, weights, _SLOTS), 1)
-    shape = by_slot[_slots(month.hours())]
+    shape = by_slot[working_or_free_hour(month.hours())]
     return Clues(
         level_error=float(errors[-_RECENT_HOURS:].mean()),
         shape_error=shape - shape.mean(),
         recent_price=float(actual[-_RECENT_HOURS:].mean()),
         futures_price=futures_price,
     )
-
-
-def _slots(times: pl.Series) -> Integers:
-    return hour_of_day(times) + np.where(day_types(times) == DayType.WORKING, 0, 24)

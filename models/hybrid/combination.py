@@ -20,7 +20,7 @@ def mean_price(
     draws: Floats,
     net_demand: Floats,
     products: Sequence[Booleans],
-    seed: int = 0,
+    seed: int,
 ) -> Forecast:
     """The distribution of the mean price over each product's hours.
 

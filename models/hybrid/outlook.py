@@ -8,10 +8,13 @@ import numpy as np
 from models.calendar import Month
 from models.forecast import Forecast
 from models.hybrid.clues import Clues
+from models.scenarios.regression import decay
 from solvers.arrays import Floats
 
 # Neighbouring hours say nearly the same. Every fifth one still visits each hour of the week.
 FITTED_HOURS = slice(None, None, 5)
+# Drivers enter the regressions in this unit, which gives them about the size of the prices.
+DRIVER_UNIT_MW = 10_000
 
 _HALF_LIFE_MONTHS = 18.0
 
@@ -58,7 +61,7 @@ class Sample:
         actual = np.concatenate([example.actual for example in examples])
         unit = np.repeat([example.outlook.unit for example in examples], hours)
         ordinals = np.repeat([example.outlook.month.ordinal for example in examples], hours)
-        recency = 0.5 ** ((ordinals.max() - ordinals) / _HALF_LIFE_MONTHS)
+        recency = decay(ordinals.max() - ordinals, _HALF_LIFE_MONTHS)
         return cls(np.nan_to_num(actual) / unit, unit, recency * np.isfinite(actual))
 
     @property

@@ -7,11 +7,10 @@ drawn from the month's own recalibrated distribution, which shrink it towards th
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import ndtri
 
 from models.densities.family import NAMES, Family, Name
 from models.densities.gamlss import fit_gamlss
-from models.forecast import LEVELS
+from models.forecast import LEVELS, bracket
 from models.hybrid.outlook import FITTED_HOURS, Example, Outlook, Sample
 from models.hybrid.zero_prices import NEAR_ZERO_EUR_MWH
 from models.settings import DensitySettings
@@ -74,9 +73,7 @@ def _prior_rows(outlook: Outlook) -> tuple[Integers, Floats]:
     """Hours, and their prices at levels that the golden ratio spreads evenly without a seed."""
     quantiles = outlook.price.quantiles
     rows = np.arange(len(quantiles) * _PRIOR_ROWS_AN_HOUR)
-    hours, scores = rows // _PRIOR_ROWS_AN_HOUR, ndtri((0.5 + rows * _GOLDEN_RATIO) % 1)
-    # Straight in normal scores between percentiles, and on beyond the outermost ones.
-    known = ndtri(LEVELS)
-    below = (known.searchsorted(scores) - 1).clip(0, len(known) - 2)
+    hours = rows // _PRIOR_ROWS_AN_HOUR
+    below, offset, width = bracket(LEVELS, (0.5 + rows * _GOLDEN_RATIO) % 1)
     low, high = quantiles[hours, below], quantiles[hours, below + 1]
-    return hours, low + (high - low) * (scores - known[below]) / np.diff(known)[below]
+    return hours, low + (high - low) * offset / width

@@ -13,7 +13,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from models.forecast import at_every_level
-from models.hybrid.outlook import FITTED_HOURS, Example, Outlook, Sample
+from models.hybrid.outlook import DRIVER_UNIT_MW, FITTED_HOURS, Example, Outlook, Sample
 from models.settings import RecalibrationSettings
 from solvers.arrays import Floats
 from solvers.quantile_regression import fit_noncrossing
@@ -22,7 +22,6 @@ PERCENTILES = np.array([1, 5, 15, 30, 50, 70, 85, 95, 99])
 
 # The pinball loss that one month of evidence is worth, against half a squared spread.
 _LOSS_OF_A_MONTH = 0.2
-_TEN_GW = 10_000
 
 
 @dataclass(frozen=True)
@@ -61,7 +60,7 @@ def _drift(outlook: Outlook) -> Floats:
 def _driver(name: str, statistic: str) -> Regressor:
     def within_month(outlook: Outlook) -> Floats:
         values = outlook.drivers[name][statistic]
-        return (values - float(values.mean())) / _TEN_GW
+        return (values - float(values.mean())) / DRIVER_UNIT_MW
 
     return Regressor(within_month, 0.0, 0.05)
 

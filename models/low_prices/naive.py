@@ -5,7 +5,11 @@ from datetime import timedelta
 import numpy as np
 import polars as pl
 
-from models.calendar import MARKET_TIME_ZONE, DayType, Month, day_types, hour_of_day
+from models.calendar import (
+    MARKET_TIME_ZONE,
+    Month,
+    working_or_free_hour,
+)
 from models.errors import MissingDataError
 from models.low_prices.model import Chances, Evidence
 
@@ -31,15 +35,12 @@ def last_full_month(evidence: Evidence) -> Chances:
 
 def hourly_share(evidence: Evidence) -> Chances:
     """The past year's share of low prices at that hour, on working days or on the others."""
-
-    def slots(times: pl.Series) -> pl.Series:
-        return pl.Series("slot", hour_of_day(times) + 24 * (day_types(times) != DayType.WORKING))
-
     month = evidence.month
     year = _record(evidence).filter(pl.col("time") >= (month - 13).start)
     overall = _share(month, year)
-    shares = year.group_by(slots(year["time"])).agg(pl.mean("low"))
-    chance = slots(month.hours()).replace_strict(*shares, default=overall.probability[0])
+    then, now = (pl.Series("slot", working_or_free_hour(t)) for t in (year["time"], month.hours()))
+    shares = year.group_by(then).agg(pl.mean("low"))
+    chance = now.replace_strict(*shares, default=overall.probability[0])
     return Chances(chance.to_numpy(), overall.counts)
 
 

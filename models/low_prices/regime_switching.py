@@ -18,11 +18,11 @@ from models.calendar import hour_of_day, local
 from models.errors import FitError, MissingDataError
 from models.futures import base_load_quote
 from models.low_prices.model import Chances, Evidence
+from models.scenarios.seasons import HOURS_A_WEEK
 from solvers.arrays import Floats, Integers
 
-_WEEK = 168
 _WEEKS = 26
-_TREND_HOURS = 4 * _WEEK
+_TREND_HOURS = 4 * HOURS_A_WEEK
 _PATHS = 1000
 _MOST_STEPS = 30
 _LEAST_GAIN = 1e-4  # in log-likelihood an hour
@@ -121,26 +121,26 @@ class Regimes:
         if abs(self.beta) >= 1:
             raise FitError(f"The base regime does not revert to a mean: β is {self.beta:.3f}.")
         level, base = np.full(paths, self.alpha / (1 - self.beta)), np.ones(paths, bool)
-        values = np.empty((_WEEK + hours, paths))
+        values = np.empty((HOURS_A_WEEK + hours, paths))
         for row in values:
             shocks, spikes = generator.standard_normal((2, paths))
             deviation = self.sigma * np.maximum(np.abs(level), _LEAST_LEVEL) ** self.gamma
             level = self.alpha + self.beta * level + deviation * shocks
             base = generator.random(paths) < np.where(base, self.stay_base, 1 - self.stay_spike)
             row[:] = np.where(base, level, self.spike_mean + self.spike_deviation * spikes)
-        return values[_WEEK:].T
+        return values[HOURS_A_WEEK:].T
 
 
 def regime_switching(evidence: Evidence) -> Chances:
     month, history = evidence.month, evidence.history
-    known = history.hourly.filter(pl.col("time") < month.origin).tail(_WEEKS * _WEEK)
+    known = history.hourly.filter(pl.col("time") < month.origin).tail(_WEEKS * HOURS_A_WEEK)
     known = known.select("time", "price_es_eur_mwh").drop_nulls()
     slots, prices = _hour_of_week(known["time"]), known["price_es_eur_mwh"].to_numpy()
-    if np.bincount(slots, minlength=_WEEK).min() < 4:
+    if np.bincount(slots, minlength=HOURS_A_WEEK).min() < 4:
         raise MissingDataError(f"It needs four whole weeks of prices among the last {_WEEKS}.")
 
     trend = uniform_filter1d(prices, _TREND_HOURS)
-    pattern = np.array([np.median((prices - trend)[slots == slot]) for slot in range(_WEEK)])
+    pattern = np.array([np.median((prices - trend)[slots == slot]) for slot in range(HOURS_A_WEEK)])
     remainder = prices - trend - pattern[slots]
     shift = prices.min() - remainder.min()
     regimes = Regimes.fit(remainder + shift)

@@ -1,20 +1,27 @@
-"""The threshold that the density of past prices suggests (section 3.2)."""
+"""What counts as low: a fixed price, or what the density of past ones suggests (section 3.2)."""
 
 import numpy as np
 import polars as pl
 
 from models.history import History
 from models.kernel_density import Tally
+from models.settings import LowPriceSettings
 from solvers.arrays import Floats
 
 _DEVIATIONS = 2
 _LEAST_BEND = 0.02  # of the steepest slope; a lesser one is the kernel's own roughness
 
 
+def threshold_of(history: History, settings: LowPriceSettings) -> float:
+    if settings.threshold_eur_mwh == "density":
+        return recent_threshold(history, settings.training_months)
+    return settings.threshold_eur_mwh
+
+
 def recent_threshold(history: History, months: int) -> float:
     """From the prices of the last finished months."""
-    last = history.last_full_month
-    inside = pl.col("time").is_between((last - (months - 1)).start, last.end, "left")
+    window = history.last_months(months)
+    inside = pl.col("time").is_between(window[0].start, window[-1].end, "left")
     prices = history.hourly.filter(inside)["price_es_eur_mwh"]
     return density_threshold(prices.drop_nulls().to_numpy())
 

@@ -29,12 +29,11 @@ def variables_of(drivers: Mapping[str, Floats], equilibrium: Floats) -> dict[str
 
 def past_of(history: History, backcast: pl.DataFrame, months: int) -> Past:
     """The last finished months. The equilibrium's price is known where `backcast` reaches."""
-    last = history.last_full_month
-    window = (last - (months - 1)).through(last)
+    window = history.last_months(months)
     observed = observe(history, window)
     drivers = {
         name: np.concatenate([np.broadcast_to(observed[m][name], m.hour_count) for m in window])
-        for name in observed[last]
+        for name in observed[window[-1]]
     }
     hours = pl.concat(map(history.hours_of, window)).join(
         backcast, on="time", how="left", maintain_order="left"

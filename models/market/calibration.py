@@ -11,6 +11,8 @@ from models.history import History
 from models.market.behaviour import Behaviour, market_of, parameters_for
 from models.market.case import MW_PER_GW, Case, case_of, setting_of, strategic_companies
 from models.market.dispatch import cleared_prices
+from models.scenarios.regression import decay
+from models.scenarios.required import LOADING_COMMANDS
 from models.settings import MarketSettings
 from solvers.arrays import Floats, Integers
 from solvers.equilibrium.market import PUMPED, SPAIN, Equilibrium
@@ -60,8 +62,7 @@ class Calibration:
 
 
 def calibration_months(history: History, settings: MarketSettings) -> list[Month]:
-    last = history.last_full_month
-    return (last - (settings.calibration_months - 1)).through(last)
+    return history.last_months(settings.calibration_months)
 
 
 def past_month(
@@ -97,7 +98,7 @@ def calibrate(
         raise MissingDataError(
             f"No month from {min(observed)} to {max(observed)} has price_es_eur_mwh, demand, wind "
             "and solar for most of its hours, so the market cannot be calibrated. "
-            "Load them with `mibelcast pull` or `mibelcast import`."
+            f"Load them with {LOADING_COMMANDS}."
         )
     return fit_behaviour(months, strategic_companies(history, settings), settings, back_ends)
 
@@ -149,7 +150,7 @@ class _Problem:
         self.priors = parameters_for(companies)
         self._months, self._back_ends = months, back_ends
         ages = np.array([months[-1].month.ordinal - past.month.ordinal for past in months])
-        self._recency = 0.5 ** (ages / settings.calibration_half_life_months)
+        self._recency = decay(ages, settings.calibration_half_life_months)
 
     def behaviour(self, point: Floats) -> Behaviour:
         return {

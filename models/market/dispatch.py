@@ -55,8 +55,7 @@ class MarketModel:
 
 def cleared_prices(case: Case, equilibrium: Equilibrium) -> Floats:
     """The duals by zone and state, to the cent and free of the solver's last digits."""
-    terms = case.setting.terms
-    limits = terms.price_floor_eur_mwh, terms.price_cap_eur_mwh
+    limits = case.setting.terms.price_limits
     prices: Floats = equilibrium.price.round(2).clip(*limits) + 0.0  # No negative zero.
     return prices
 

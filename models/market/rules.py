@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from typing import Literal
 
-from models.calendar import MADRID, Month
+from models.calendar import Month, day_of
 
 Subject = Literal[
     "price_floor_eur_mwh",
@@ -34,7 +34,7 @@ class Rule:
             raise ValueError("write the tax as a share, such as 0.07 for 7%")
 
     def is_known_at(self, origin: datetime) -> bool:
-        return self.announced < origin.astimezone(MADRID).date()
+        return self.announced < day_of(origin)
 
 
 def _rule(subject: Subject, value: float, *dates: str) -> Rule:
@@ -48,7 +48,7 @@ def _monthly_gas_caps(announced: str, first: Month, caps: Sequence[float]) -> li
             cap,
             date.fromisoformat(announced),
             (first + step).first_day,
-            (first + step + 1).first_day - timedelta(days=1),
+            (first + step).last_day,
         )
         for step, cap in enumerate(caps)
     ]
@@ -92,12 +92,16 @@ class Terms:
     gas_cap_eur_mwh: float
     capped_share: float
 
+    @property
+    def price_limits(self) -> tuple[float, float]:
+        return self.price_floor_eur_mwh, self.price_cap_eur_mwh
+
 
 def terms_of(month: Month, origin: datetime, extra: Sequence[Rule] = ()) -> Terms:
     """The month's rules as they were known at `origin`."""
     known = [rule for rule in (*RULES, *extra) if rule.is_known_at(origin)]
     newest_first = sorted(known, key=lambda rule: rule.announced)[::-1]
-    length = ((month + 1).first_day - month.first_day).days
+    length = month.last_day.day
     days = [month.first_day + timedelta(days=offset) for offset in range(length)]
 
     def daily(subject: Subject) -> list[float]:

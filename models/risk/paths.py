@@ -11,6 +11,7 @@ from scipy.ndimage import uniform_filter1d
 from scipy.special import ndtri
 
 from models.forecast import LEVELS, Forecast
+from models.sampling import midpoints, ranks_of
 from solvers.arrays import Floats, Integers
 
 PATH_COUNT = 2000
@@ -32,21 +33,21 @@ def path_ranks(
     forecast: Forecast, draws: Floats, net_demand: Floats, seed: int, count: int = PATH_COUNT
 ) -> Integers:
     """Each path's place among the paths in each hour, from 0 for the cheapest."""
-    random = np.random.default_rng(seed)
+    generator = np.random.default_rng(seed)
     # A draw has only a few prices a month. Net demand orders the ties, and moves within them.
     known = _PRICE_WEIGHT * _normal_scores(np.lexsort((net_demand, draws), axis=0))
     known += _NET_DEMAND_WEIGHT * _normal_scores(net_demand.argsort(axis=0, kind="stable"))
-    scores = of_paths(known, count) + _model_errors(random, count, draws.shape[1])
+    scores = of_paths(known, count) + _model_errors(generator, count, draws.shape[1])
 
     # Whole months turn out flatter or steeper within the day than they were forecast.
-    swing = random.lognormal(-(_SWING_VOLATILITY**2) / 2, _SWING_VOLATILITY, (count, 1))
+    swing = generator.lognormal(-(_SWING_VOLATILITY**2) / 2, _SWING_VOLATILITY, (count, 1))
     scores += (swing - 1) * _within_day(scores + _mean_in_deviations(forecast))
-    return _ranks(scores.argsort(axis=0))
+    return ranks_of(scores.argsort(axis=0), axis=0)
 
 
 def prices_at(forecast: Forecast, ranks: Integers) -> Floats:
     """Each hour's prices are evenly spaced in probability, and stop at the outer percentiles."""
-    levels = (np.arange(len(ranks)) + 0.5) / len(ranks)
+    levels = midpoints(len(ranks))
     ladders = np.array([np.interp(levels, LEVELS, hour) for hour in forecast.quantiles])
     return np.take_along_axis(ladders, ranks.T, axis=1).T
 
@@ -56,14 +57,14 @@ def of_paths(by_draw: Floats, count: int) -> Floats:
     return by_draw[np.arange(count) % len(by_draw)]
 
 
-def _model_errors(random: np.random.Generator, count: int, hours: int) -> Floats:
+def _model_errors(generator: np.random.Generator, count: int, hours: int) -> Floats:
     """A Gaussian process: a drifting level, passing spells, and a misjudged daily shape."""
     lag = np.arange(hours)
     level = 0.30 * np.exp(-lag / 500)
     spells = 0.08 * np.exp(-lag / 30)
     shape = 0.02 * np.exp(-3 * np.sin(np.pi * lag / 24) ** 2)
     factor = np.linalg.cholesky(toeplitz(level + spells + shape))
-    errors: Floats = random.standard_normal((count, hours)) @ factor.T
+    errors: Floats = generator.standard_normal((count, hours)) @ factor.T
     return errors
 
 
@@ -78,12 +79,6 @@ def _within_day(series: Floats) -> Floats:
     return around_daily_mean
 
 
-def _ranks(order: Integers) -> Integers:
-    ranks = np.empty_like(order)
-    np.put_along_axis(ranks, order, np.arange(len(order))[:, None], axis=0)
-    return ranks
-
-
 def _normal_scores(order: Integers) -> Floats:
-    scores: Floats = ndtri((np.arange(len(order)) + 0.5) / len(order))
-    return scores[_ranks(order)]
+    scores: Floats = ndtri(midpoints(len(order)))
+    return scores[ranks_of(order, axis=0)]

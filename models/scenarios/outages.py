@@ -77,6 +77,12 @@ def observe(history: History, months: Sequence[Month]) -> list[Columns]:
     return observed
 
 
+def nuclear_capacity_mw(units: pl.DataFrame, year: int) -> float:
+    """Of the Spanish reactors among the units that are still in service at the end of the year."""
+    running = pl.col("closure_year").fill_null(year + 1) > year
+    return float(units.filter(running, technology="nuclear", zone="ES")["capacity_mw"].sum())
+
+
 def units_out_by_day(
     share_out: Floats, units: int, trend: Floats, generator: np.random.Generator
 ) -> Integers:
@@ -114,13 +120,9 @@ def _record(timeline: Timeline) -> _Record:
 
 
 def _fleet_capacity(history: History, year: int) -> float:
-    """Spanish nuclear capacity in service in that year; no limit if the fleet lists none."""
-    nuclear = history.fleet.filter(technology="nuclear", zone="ES")
-    if nuclear.is_empty():
-        return np.inf
-    return float(
-        nuclear.filter(pl.col("closure_year").fill_null(year + 1) > year)["capacity_mw"].sum()
-    )
+    """There is no limit if the fleet lists no reactor."""
+    listed = history.fleet.filter(technology="nuclear", zone="ES").height
+    return nuclear_capacity_mw(history.fleet, year) if listed else np.inf
 
 
 def _share_out(timeline: Timeline, record: _Record, request: Request) -> tuple[Floats, Floats]:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from solvers.arrays import Floats
+from solvers.arrays import Floats, Integers
 
 # The weight of a prior that counts only when there are no data at all.
 NO_WEIGHT = 1e-9
@@ -45,7 +45,7 @@ def hats(positions: Floats, knots: Floats) -> Floats:
     return np.column_stack([np.interp(positions, knots, unit) for unit in np.eye(len(knots))])
 
 
-def decay(age: Floats, half_life: float) -> Floats:
+def decay(age: Floats | Integers, half_life: float) -> Floats:
     """Weights that halve with every `half_life` of distance from age zero."""
     return np.asarray(0.5 ** (np.abs(age) / half_life), dtype=np.float64)
 
@@ -89,4 +89,4 @@ def shrunk_spread(errors: Floats, prior: float, weight: float, half_life: float 
 
 
 def _recency(count: int, half_life: float) -> Floats:
-    return decay(np.arange(count, dtype=np.float64)[::-1], half_life)
+    return decay(np.arange(count)[::-1], half_life)

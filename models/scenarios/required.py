@@ -4,10 +4,10 @@ from datetime import UTC, timedelta
 
 import polars as pl
 
-from models.calendar import MADRID
+from models.calendar import day_of
 from models.errors import MissingDataError
 from models.history import History
-from models.scenarios.fuel import gas_shortfall
+from models.scenarios.fuel.quotes import gas_shortfall
 from models.scenarios.timeline import STALE_AFTER_MONTHS
 
 LOADING_COMMANDS = "`mibelcast pull` or `mibelcast import`"
@@ -38,8 +38,8 @@ def require_series(history: History, column: str) -> None:
     """Raises `MissingDataError` unless an hourly series has about a year of recent values."""
     if (problem := shortfall(history, column)) is not None:
         raise MissingDataError(
-            f"The required hourly series {column} {problem}. A forecast made at"
-            f" {history.origin:%Y-%m-%d %H:%M %Z} needs 12 months of it, ending at most"
+            f"The required hourly series {column} {problem}. A forecast made on"
+            f" {day_of(history.origin)} needs 12 months of it, ending at most"
             f" {_LONGEST_SILENCE.days} days earlier. Load it with {LOADING_COMMANDS},"
             " or forecast a month that the data cover."
         )
@@ -50,7 +50,7 @@ def require_gas(history: History) -> None:
     if (problem := gas_shortfall(history)) is not None:
         raise MissingDataError(
             f"The required gas price (daily gas_eur_mwh or monthly gas_europe_eur_mwh) {problem}."
-            f" A forecast made on {history.origin.astimezone(MADRID):%Y-%m-%d} needs one"
+            f" A forecast made on {day_of(history.origin)} needs one"
             f" of the {STALE_AFTER_MONTHS} months before. Load either series with"
             f" {LOADING_COMMANDS}, or forecast a month that the data cover."
         )

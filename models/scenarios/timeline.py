@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from models.calendar import MADRID, MARKET_TIME_ZONE, Month
+from models.calendar import MARKET_TIME_ZONE, Month, day_of
 from models.history import History
 from models.scenarios.driver import Columns
 from models.scenarios.series import period_means
@@ -47,8 +47,7 @@ class Timeline:
     @cached_property
     def day_hours(self) -> Integers:
         """The hour at which each day starts, and the hour after the last."""
-        today = self.history.origin.astimezone(MADRID).date()
-        days = pl.date_range(self.first.first_day, today, eager=True)
+        days = pl.date_range(self.first.first_day, day_of(self.history.origin), eager=True)
         midnights = days.cast(pl.Datetime("us")).dt.replace_time_zone(MARKET_TIME_ZONE)
         seconds: Integers = midnights.dt.epoch("s").to_numpy()
         return (seconds - int(seconds[0])) // 3600

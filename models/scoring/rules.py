@@ -4,6 +4,7 @@ import numpy as np
 
 from models.forecast import LEVELS, Forecast
 from solvers.arrays import Booleans, Floats
+from solvers.quantile_regression import pinball_loss
 
 # The central bands, by the percentage of hours that each should hold.
 BANDS = (50, 90, 98)
@@ -52,8 +53,7 @@ def pit(forecast: Forecast, actual: Floats, uniform: Floats) -> Floats:
 
 
 def _quantile_losses(forecast: Forecast, actual: Floats, levels: Floats) -> Floats:
-    surprise = actual[:, None] - forecast.quantiles
-    return np.maximum(levels * surprise, (levels - 1) * surprise)
+    return pinball_loss(actual[:, None] - forecast.quantiles, levels)
 
 
 def _edges(forecast: Forecast, band: int) -> tuple[Floats, Floats]:

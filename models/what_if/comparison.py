@@ -9,7 +9,6 @@ from models.calendar import ZONES, Month, hour_of_day, is_peak
 from models.generation_mix import MIX_COLUMNS, energy_gwh
 from solvers.arrays import Floats
 
-LOW_PRICE_EUR_MWH = 5
 COLUMNS_COMPARED = (*(f"price_{zone}_eur_mwh" for zone in ZONES), *MIX_COLUMNS)
 
 
@@ -30,10 +29,15 @@ class Difference:
 
 
 def differences(
-    month: Month, base: Mapping[str, Floats], changed: Mapping[str, Floats]
+    month: Month, base: Mapping[str, Floats], changed: Mapping[str, Floats], threshold: float
 ) -> list[Difference]:
-    """Both cases hold `COLUMNS_COMPARED` as (draw, hour) arrays, for the same draws."""
-    pairs = zip(_measures(month, base), _measures(month, changed), strict=True)
+    """Both cases hold `COLUMNS_COMPARED` as (draw, hour) arrays, for the same draws.
+
+    A price at or below `threshold` is low.
+    """
+    pairs = zip(
+        _measures(month, base, threshold), _measures(month, changed, threshold), strict=True
+    )
     return [
         Difference(
             *name,
@@ -45,15 +49,15 @@ def differences(
 
 
 def _measures(
-    month: Month, results: Mapping[str, Floats]
+    month: Month, results: Mapping[str, Floats], threshold: float
 ) -> Iterator[tuple[tuple[str, str, str, str], Floats]]:
     peak, clock = is_peak(month.hours()), hour_of_day(month.hours())
     for zone in ZONES:
         prices, name = results[f"price_{zone}_eur_mwh"], zone.upper()
         yield ("price", name, "base", "EUR/MWh"), prices.mean(axis=1)
         yield ("price", name, "peak", "EUR/MWh"), prices[:, peak].mean(axis=1)
-        low = (prices <= LOW_PRICE_EUR_MWH).sum(axis=1)
-        yield ("low_price_hours", name, f"at or below {LOW_PRICE_EUR_MWH} EUR/MWh", "hours"), low
+        low = (prices <= threshold).sum(axis=1)
+        yield ("low_price_hours", name, f"at or below {threshold:g} EUR/MWh", "hours"), low
         for hour in range(24):
             means = prices[:, clock == hour].mean(axis=1)
             yield ("price_by_hour", name, f"{hour:02d}:00", "EUR/MWh"), means

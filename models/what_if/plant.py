@@ -13,6 +13,7 @@ from models.calendar import ZONES
 from models.errors import MissingDataError
 from models.market.case import MW_PER_GW
 from models.market.fleet import fleet_in
+from models.scenarios.outages import nuclear_capacity_mw
 from models.what_if.change import Change, Percent, WhatIfError, World, ZonalChange, factor
 
 
@@ -34,7 +35,7 @@ def _close(world: World, unit: dict[str, Any]) -> World:
     closed = replace(world, history=replace(world.history, fleet=rest))
     if unit["technology"] == "nuclear":
         # The scenarios do not say which reactor is refuelling, so each has its share of the output.
-        before, after = (_nuclear_mw(fleet, world.month.year) for fleet in (units, rest))
+        before, after = (nuclear_capacity_mw(fleet, world.month.year) for fleet in (units, rest))
         if after < before:
             output = world.drivers["nuclear_es_mw"] * after / before
             return closed.with_drivers({"nuclear_es_mw": output})
@@ -46,11 +47,6 @@ def _close(world: World, unit: dict[str, Any]) -> World:
         if thermal != world.setting.fleet:
             return replace(closed, setting=replace(world.setting, fleet=thermal))
     raise WhatIfError(f"units: {unit['unit']!r} is not in service in {world.month} anyway")
-
-
-def _nuclear_mw(units: pl.DataFrame, year: int) -> float:
-    running = pl.col("closure_year").fill_null(year + 1) > year
-    return float(units.filter(running, technology="nuclear", zone="ES")["capacity_mw"].sum())
 
 
 def _find(wanted: str, names: list[str]) -> str:

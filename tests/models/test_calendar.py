@@ -5,7 +5,20 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from models.calendar import MADRID, DayType, Month, day_types, hour_of_day, is_peak, local
+from models.calendar import (
+    MADRID,
+    DayType,
+    Month,
+    day_of,
+    day_types,
+    hour_of_day,
+    is_peak,
+    local,
+    parse_day,
+    start_of,
+    working_or_free_hour,
+)
+from models.errors import ModelError
 
 
 @pytest.mark.parametrize(
@@ -85,3 +98,27 @@ def test_peak_hours_are_eight_to_twenty_on_weekdays_holidays_included():
     assert len(peak) == 22 * 12
     assert peak[0] == datetime(2025, 5, 1, 6, tzinfo=UTC)
     assert peak[-1] == datetime(2025, 5, 30, 17, tzinfo=UTC)
+
+
+def test_a_month_ends_on_its_last_day():
+    assert Month(2024, 2).last_day == date(2024, 2, 29)
+    assert day_of(Month(2025, 12).end - timedelta(seconds=1)) == Month(2025, 12).last_day
+
+
+def test_a_day_is_read_and_starts_at_madrid_midnight():
+    day = parse_day(" 2025-06-17 ")
+    assert start_of(day) == datetime(2025, 6, 16, 22, tzinfo=UTC)
+    assert day_of(start_of(day)) == day
+
+
+@pytest.mark.parametrize("text", ["", "2025-02-30", "17/06/2025", "1997-12-31"])
+@pytest.mark.parametrize("parse", [parse_day, Month.parse])
+def test_a_wrong_day_or_month_is_a_fault_of_the_user(parse, text):
+    with pytest.raises(ModelError, match="Write it as YYYY-MM"):
+        parse(text)
+
+
+def test_the_hours_of_free_days_follow_those_of_working_days():
+    # 1 May 2025 is a holiday, then come a Friday and a Saturday.
+    slots = working_or_free_hour(Month(2025, 5).hours())
+    assert slots[:72].tolist() == [*range(24, 48), *range(24), *range(24, 48)]

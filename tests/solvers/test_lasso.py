@@ -34,4 +34,4 @@ def test_a_large_penalty_leaves_the_mean():
 
 def test_it_says_so_if_it_does_not_converge():
     with pytest.raises(SolverError, match="10 iterations"):
-        lasso(*problem(1, 50), 0.01, tolerance=1e-12, most_iterations=10)
+        lasso(*problem(1, 50), 0.01, tolerance=1e-12, max_iterations=10)

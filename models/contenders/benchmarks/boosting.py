@@ -6,9 +6,8 @@ learn each one's luck, so their bands are corrected by their errors in held-out 
 
 import numpy as np
 
-from models.contenders.benchmarks.bounds import bounded
+from models.contenders.benchmarks.bounds import all_percentiles, bounded
 from models.contenders.benchmarks.features import features
-from models.contenders.benchmarks.levels import all_percentiles
 from models.contenders.benchmarks.regression import Regression
 from models.contenders.contender import Contender, Evidence
 from models.errors import FitError

@@ -1,12 +1,17 @@
-"""The last step of a benchmark: percentiles that are in order and possible."""
+"""The last steps of a benchmark: all 99 percentiles, in order and possible."""
 
 import numpy as np
 
 from models.contenders.benchmarks.recent import PRICE, last_days
 from models.contenders.contender import Evidence
 from models.errors import FitError
-from models.forecast import Forecast
+from models.forecast import Forecast, at_every_level
 from solvers.arrays import Floats
+
+
+def all_percentiles(levels: Floats, quantiles: Floats) -> Floats:
+    """Levels that were fitted one by one may cross, so each row is sorted first."""
+    return np.sort(at_every_level(np.sort(quantiles), levels))
 
 
 def bounded(quantiles: Floats, evidence: Evidence) -> Forecast:

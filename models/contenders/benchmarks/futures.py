@@ -4,7 +4,7 @@ import numpy as np
 
 from models.calendar import Month
 from models.contenders.benchmarks.bounds import bounded
-from models.contenders.benchmarks.recent import actual_prices, recent_profile
+from models.contenders.benchmarks.recent import recent_profile
 from models.contenders.contender import Contender, Evidence
 from models.errors import MissingDataError
 from models.forecast import LEVELS, Forecast
@@ -50,7 +50,7 @@ def _relative_errors(history: History, month: Month) -> Floats:
         levels = {past: float(recent_profile(history, past).mean()) for past in finished} | levels
     errors: Floats = np.concatenate(
         [
-            (actual_prices(history, past) - _shaped(history, past, level)) / _scale(level)
+            (history.prices_of(past) - _shaped(history, past, level)) / _scale(level)
             for past, level in levels.items()
         ]
     )

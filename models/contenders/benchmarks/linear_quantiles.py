@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from models.contenders.benchmarks.bounds import bounded
-from models.contenders.benchmarks.levels import all_percentiles
+from models.contenders.benchmarks.bounds import all_percentiles, bounded
 from models.contenders.benchmarks.regression import Regression
 from models.contenders.contender import Contender, Evidence
 from models.forecast import Forecast

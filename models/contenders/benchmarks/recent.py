@@ -34,10 +34,6 @@ def recent_profile(history: History, month: Month, column: str = PRICE) -> Float
     return means[_slots(month.hours())]
 
 
-def actual_prices(history: History, month: Month) -> Floats:
-    return history.hours_of(month)[PRICE].to_numpy()
-
-
 def _slots(times: pl.Series) -> Integers:
     """Hours are alike if they share the clock time and are weekdays, Saturdays or Sundays."""
     weekday: Integers = local(times).dt.weekday().to_numpy().astype(np.int64)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from models.contenders.benchmarks.recent import actual_prices, recent_profile
+from models.contenders.benchmarks.recent import recent_profile
 from models.contenders.contender import Contender, Evidence
 from models.errors import MissingDataError
 from models.forecast import LEVELS, Forecast
@@ -14,7 +14,7 @@ def _forecast(evidence: Evidence) -> Forecast:
     history, month = evidence.history, evidence.outlook.month
     finished = (month - 1 - _ERROR_MONTHS).through(month - 2)
     errors = np.concatenate(
-        [actual_prices(history, past) - recent_profile(history, past) for past in finished]
+        [history.prices_of(past) - recent_profile(history, past) for past in finished]
     )
     if np.isnan(errors).all():
         raise MissingDataError(

@@ -9,10 +9,8 @@ from models.contenders.benchmarks.recent import recent_profile
 from models.contenders.contender import Evidence
 from models.errors import FitError
 from models.history import History
-from models.hybrid.outlook import Outlook, Sample
+from models.hybrid.outlook import DRIVER_UNIT_MW, Outlook, Sample
 from solvers.arrays import Floats
-
-_MW_PER_UNIT = 10_000
 
 
 @dataclass(frozen=True)
@@ -57,5 +55,5 @@ def _regressors(history: History, outlook: Outlook) -> Floats:
     lagged = recent_profile(history, outlook.month) / outlook.unit
     if np.isnan(lagged).any():
         raise FitError(f"No price is known before the origin of {outlook.month}.")
-    net_demand = outlook.drivers["net_demand_mw"]["mean"] / _MW_PER_UNIT
+    net_demand = outlook.drivers["net_demand_mw"]["mean"] / DRIVER_UNIT_MW
     return np.column_stack([np.ones_like(lagged), lagged, net_demand])

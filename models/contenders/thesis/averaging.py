@@ -5,13 +5,13 @@ from itertools import combinations
 import numpy as np
 
 from models.contenders.contender import Evidence
-from models.contenders.thesis.levels import TARGET_LEVELS, pinball
+from models.contenders.thesis.levels import TARGET_LEVELS
 from models.contenders.thesis.multifactor import DensityModel
 from models.contenders.thesis.stages import three_stage_inputs
 from models.densities.registry import FAMILIES
 from models.forecast import Forecast, at_every_level
 from solvers.arrays import Floats
-from solvers.quantile_regression import fit_quantile
+from solvers.quantile_regression import fit_quantile, pinball_loss
 
 _MEMBERS = tuple(
     DensityModel(FAMILIES[name], three_stage_inputs) for name in ("sep2", "sep3", "st3")
@@ -52,7 +52,7 @@ def convex_weights(forecasts: Floats, response: Floats, level: float) -> Floats:
             weights[first] = 1 - weights.sum()
             if weights.min() >= 0:
                 feasible.append(weights)
-    losses = pinball(response - np.array(feasible) @ forecasts.T, level).sum(axis=1)
+    losses = pinball_loss(response - np.array(feasible) @ forecasts.T, level).sum(axis=1)
     best: Floats = feasible[int(losses.argmin())]
     return best
 

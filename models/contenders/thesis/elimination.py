@@ -8,9 +8,9 @@ from scipy.special import ndtri
 
 from models.contenders.thesis.collinearity import without_collinear
 from models.contenders.thesis.hours import Hours
-from models.contenders.thesis.levels import TARGET_LEVELS, pinball
+from models.contenders.thesis.levels import TARGET_LEVELS
 from solvers.arrays import Floats
-from solvers.quantile_regression import fit_noncrossing
+from solvers.quantile_regression import fit_noncrossing, pinball_loss
 
 # The loss curves in proportion to the density at the quantile, taken here to be normal.
 _CURVATURE = np.exp(-(ndtri(TARGET_LEVELS) ** 2) / 2)
@@ -26,7 +26,7 @@ class _Trial(NamedTuple):
 def schwarz_criterion(residuals: Floats, coefficients: int) -> float:
     """Equation 3.2 on the joint loss of the target levels. `residuals` is hours × levels."""
     rows = len(residuals)
-    loss = max(pinball(residuals, TARGET_LEVELS).mean(), _EXACT_FIT_LOSS)
+    loss = max(pinball_loss(residuals, TARGET_LEVELS).mean(), _EXACT_FIT_LOSS)
     return float(np.log(loss) + coefficients * np.log(rows) / (2 * rows))
 
 

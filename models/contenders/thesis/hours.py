@@ -11,8 +11,9 @@ from models.calendar import hour_of_day
 from models.contenders.contender import Evidence
 from models.errors import MissingDataError
 from models.forecast import BAND_PERCENTILES
-from models.hybrid.outlook import Example, Outlook
+from models.hybrid.outlook import DRIVER_UNIT_MW, Example, Outlook
 from models.hybrid.zero_prices import NEAR_ZERO_EUR_MWH
+from models.scenarios.seasons import HOURS_A_WEEK
 from solvers.arrays import Booleans, Floats, Integers
 
 WINDOW_MONTHS = 12
@@ -24,10 +25,8 @@ _DRIVERS = {
     "imports": "imports_es_mw",
     "exports": "exports_es_mw",
 }
-_DRIVER_UNIT_MW = 10_000
 _STATISTICS = tuple(f"p{number:02d}" for number in BAND_PERCENTILES)
-_HOURS_A_WEEK = 168
-_FEWEST_HOURS = 4 * _HOURS_A_WEEK
+_FEWEST_HOURS = 4 * HOURS_A_WEEK
 
 PRICE_PERCENTILES = tuple(f"price_{statistic}" for statistic in _STATISTICS)
 # Both lists start with the centre of the fundamental price.
@@ -71,6 +70,11 @@ class Hours:
         """The intercept, then the named variables."""
         return np.column_stack([np.ones(len(self)), self.columns(names)])
 
+    def design_within(self, names: Sequence[str], training: "Hours") -> Floats:
+        """Held to the training range, beyond which a log link would extrapolate exponentially."""
+        seen = training.design(names)
+        return self.design(names).clip(seen.min(axis=0), seen.max(axis=0))
+
     def varying(self, names: Sequence[str]) -> tuple[str, ...]:
         """Those of the variables that tell these hours apart."""
         return tuple(name for name in names if np.ptp(self.column(name)) > 1e-9)
@@ -81,7 +85,7 @@ class Hours:
     def thinned(self, most: int) -> "Hours":
         """At most so many hours, at a stride that visits every hour of the week in turn."""
         strides = count(max(1, ceil(len(self) / most)))
-        stride = next(stride for stride in strides if gcd(stride, _HOURS_A_WEEK) == 1)
+        stride = next(stride for stride in strides if gcd(stride, HOURS_A_WEEK) == 1)
         return self.where(slice(None, None, stride))
 
     def replacing(self, columns: Mapping[str, Floats]) -> "Hours":
@@ -130,7 +134,7 @@ def _hours_of(example: Example) -> Hours:
 def _variable(outlook: Outlook, name: str) -> Floats:
     subject, statistic = name.rsplit("_", 1)
     if subject != "price":
-        return outlook.drivers[_DRIVERS[subject]][statistic] / _DRIVER_UNIT_MW
+        return outlook.drivers[_DRIVERS[subject]][statistic] / DRIVER_UNIT_MW
     if statistic == "mean":
         return outlook.price.mean / outlook.unit
     return outlook.price.percentile(int(statistic[1:])) / outlook.unit

@@ -22,7 +22,3 @@ def as_forecast(evidence: Evidence, latent: Floats, levels: Floats) -> Forecast:
     outlook = evidence.outlook
     percentiles = np.sort(outlook.unit * at_every_level(latent, levels), axis=1)
     return settle(percentiles, near_zero_prices(evidence.examples), outlook.limits)
-
-
-def pinball(residuals: Floats, levels: Floats | float) -> Floats:
-    return residuals * (levels - (residuals < 0))

@@ -101,12 +101,10 @@ def fit_mixture(hours: Hours) -> Mixture:
 
 
 def _designs(hours: Hours, training: Hours) -> tuple[Floats, Floats]:
-    """The spread's variables stay in their training range, since its link is exponential."""
-    variables = training.varying(_SPREAD_VARIABLES)
-    seen = training.design(variables)
+    """Those of the mean and of the log spread."""
     return (
         hours.design(training.varying(_MEAN_VARIABLES)),
-        hours.design(variables).clip(seen.min(axis=0), seen.max(axis=0)),
+        hours.design_within(training.varying(_SPREAD_VARIABLES), training),
     )
 
 

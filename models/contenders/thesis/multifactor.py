@@ -58,13 +58,10 @@ class Multifactor:
         return -2 * float(exact.sum() + censored.sum())
 
     def _parameters(self, hours: Hours) -> Parameters:
-        designs: dict[Name, Floats] = {}
-        for name, variables in self.specification.items():
-            designs[name] = hours.design(variables)
-            # Through a log link, scale and shape would extrapolate exponentially.
-            if name != "mu":
-                seen = self.training.design(variables)
-                designs[name] = designs[name].clip(seen.min(axis=0), seen.max(axis=0))
+        designs = {
+            name: hours.design(own) if name == "mu" else hours.design_within(own, self.training)
+            for name, own in self.specification.items()
+        }
         return self.gamlss.predict(designs)
 
 

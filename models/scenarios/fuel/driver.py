@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 from scipy.special import stdtrit
 
-from models.calendar import MADRID, Month
+from models.calendar import Month, day_of
 from models.history import History
 from models.scenarios.driver import Columns, Driver, Request, Scenarios
 from models.scenarios.fuel.quotes import (
@@ -132,14 +132,13 @@ def _seasonal_rise(timeline: Timeline, changes: Floats, anchor: _Anchor, month: 
 
 def _gas_future(history: History, month: Month) -> float | None:
     """The price of the freshest, then shortest, recent future that covers the month."""
-    today = history.origin.astimezone(MADRID).date()
     near = month <= Month.containing(history.origin) + 1
     covering = history.gas_futures.with_columns(
         length=pl.col("delivery_end") - pl.col("delivery_start")
     ).filter(
-        pl.col("trade_date") >= today - _OLDEST_FUTURE,
+        pl.col("trade_date") >= day_of(history.origin) - _OLDEST_FUTURE,
         pl.col("delivery_start") <= month.first_day,
-        pl.col("delivery_end") >= (month + 1).first_day - timedelta(days=1),
+        pl.col("delivery_end") >= month.last_day,
         pl.col("length") <= (_LONGEST_NEAR_FUTURE if near else _LONGEST_FUTURE),
         pl.col("price_eur_mwh") > 0,
     )

@@ -12,6 +12,7 @@ from models.errors import FitError, MissingDataError
 from models.history import History
 from models.scenarios.driver import Columns, Driver, Request, Scenarios
 from models.scenarios.required import LOADING_COMMANDS, require_series, shortfall
+from models.scenarios.seasons import HOURS_A_WEEK
 from models.scenarios.series import correlated_with
 from models.scenarios.weather.arma import Arma, spell_correlation
 from models.scenarios.weather.monthly_level import Outlook
@@ -20,7 +21,7 @@ from solvers.arrays import Floats
 
 _PRIOR_MONTHS = 12
 _RATIO_HOURS = 8760
-_FEWEST_RATIO_HOURS = 168
+_FEWEST_RATIO_HOURS = HOURS_A_WEEK
 
 
 @dataclass(frozen=True)

@@ -49,7 +49,7 @@ def test_the_mean_price_spreads_as_the_hours_move_together():
     apart = np.random.default_rng(0).standard_normal((500, 400))
     widths = []
     for draws in (apart, np.broadcast_to(apart[:, :1], apart.shape)):
-        mean = mean_price(uniform, draws, draws, [np.ones(400, dtype=bool)])
+        mean = mean_price(uniform, draws, draws, [np.ones(400, dtype=bool)], seed=0)
         assert mean.mean[0] == pytest.approx(50)
         widths.append((mean.percentile(95) - mean.percentile(5))[0])
     # Independent hours would give 5 and identical ones 90. The model's own error lies between.

@@ -135,10 +135,12 @@ def test_differences_are_taken_within_each_draw():
         "price_es_eur_mwh": before["price_es_eur_mwh"] - (hour_of_day(MONTH.hours()) == 13),
         "pumping_pt_mw": before["pumping_pt_mw"] + [[1000], [3000]],
     }
-    rows = {(row.zone, row.item): row for row in differences(MONTH, before, after)}
+    rows = {(row.zone, row.item): row for row in differences(MONTH, before, after, 5.0)}
     one = rows["ES", "13:00"]
     assert one == replace(one, base_mean=53, what_if_mean=52, change_p05=-1, change_p95=-1)
     assert rows["ES", "base"].change_mean == pytest.approx(-31 / 745)
     assert rows["ES", "peak"].change_mean == pytest.approx(-1 / 12)
     assert rows["ES", "at or below 5 EUR/MWh"].change_mean == 31 / 2
     assert rows["PT", "pumping"].change_mean == -2 * 745
+    stricter = {(row.zone, row.item): row for row in differences(MONTH, before, after, 4.5)}
+    assert stricter["ES", "at or below 4.5 EUR/MWh"].change_mean == 0

@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
+from models.contenders.benchmarks.bounds import all_percentiles
 from models.contenders.benchmarks.caviar import BM3, best_multiples
-from models.contenders.benchmarks.levels import all_percentiles
 from models.contenders.benchmarks.linear_quantiles import BM4
 from models.contenders.benchmarks.location_scale import BM1, BM2
 from models.contenders.benchmarks.monthly_garch import MonthlyGarch
