@@ -11,12 +11,13 @@ import polars as pl
 from pydantic import Field
 
 from assets.checks import check_result, faults_as_failures
+from assets.failures import recording_failure
 from assets.history import history_key
 from assets.monthly import stamp_metadata
-from assets.questions import parse_day, question_asset, recording_failure, store_answer
+from assets.questions import question_asset, store_answer
 from assets.resources import HomeResource
 from assets.stage import Stage
-from models.calendar import Month
+from models.calendar import Month, parse_day
 from models.curve.build import Curve, build_curve
 from models.curve.evidence import HOURLY_COLUMNS, Evidence, end_of
 from models.curve.shapes.registry import DEFAULT_SHAPE, shape_model

@@ -20,7 +20,7 @@ from assets.stage import Workspace
 from dagster_project.commands.as_of import BACKTESTED_LEADS
 from dagster_project.settings import load_settings
 from models.calendar import Month
-from models.contenders.benchmarks.recent import actual_prices, recent_profile
+from models.contenders.benchmarks.recent import recent_profile
 from models.forecast import LEVELS, Forecast
 from models.history import History
 from models.scoring.rules import covers, pinball
@@ -40,7 +40,7 @@ def reference(history: History, month: Month, lead: int) -> Forecast:
         return recent_profile(replace(history, hourly=known), target)
 
     finished = (month - lead - 12).through(month - lead - 1)
-    errors = np.concatenate([actual_prices(history, past) - profile(past) for past in finished])
+    errors = np.concatenate([history.prices_of(past) - profile(past) for past in finished])
     return Forecast.of_quantiles(profile(month)[:, None] + np.nanquantile(errors, LEVELS))
 
 
@@ -59,7 +59,7 @@ def scores(workspace: Workspace, month: Month, lead: int, actual: Floats) -> dic
 
 
 def backtest(scheduled: Workspace, month: Month, thin: ModelSettings) -> list[dict[str, float]]:
-    actual = actual_prices(scheduled.history(month + 2), month)
+    actual = scheduled.history(month + 2).prices_of(month)
     if np.isnan(actual).any():
         raise SystemExit(f"{month} lacks some of its prices.")
     rows = [scores(scheduled, month, 1, actual)]

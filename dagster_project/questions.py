@@ -6,7 +6,7 @@ from datetime import date
 from assets.as_of import AS_OF, lessons, outdated_months
 from assets.equilibrium import EQUILIBRIUM
 from assets.partitions import FIRST_MONTH
-from assets.questions import is_answered, parse_day
+from assets.questions import is_answered
 from assets.stage import Workspace
 from assets.what_if import WHAT_IF, WhatIfConfig, what_if_stamp, workspace_for
 from dagster_project.backfill import Outcome, plan_for, prepared_workspace, reach
@@ -16,7 +16,7 @@ from dagster_project.progress import counting
 from dagster_project.runner import Runner
 from dagster_project.session import messages
 from dagster_project.settings import Settings
-from models.calendar import Month
+from models.calendar import Month, parse_day
 from models.readiness import require_inputs
 from warehouse.home import Home
 

@@ -12,12 +12,11 @@ def require_spain(zone: str) -> None:
 
 
 def forecast_from(as_of: str | None, count: int | None, month: str | None) -> None:
-    from assets.questions import parse_day
     from dagster_project.commands.as_of_summary import print_as_of
     from dagster_project.questions import forecast_as_of
     from dagster_project.session import open_home
     from dagster_project.settings import load_settings
-    from models.calendar import Month
+    from models.calendar import Month, parse_day
     from models.hybrid.lead import LONGEST_LEAD_MONTHS
 
     if as_of is None:

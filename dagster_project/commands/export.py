@@ -41,9 +41,9 @@ def export(
     """Write each hour's stored mean and 99 percentiles, in EUR/MWh, with times in UTC."""
     import polars as pl
 
-    from assets.questions import parse_day
     from dagster_project.commands.presenting import print_label, provenance, write_result
     from dagster_project.session import open_home
+    from models.calendar import parse_day
     from warehouse.result_tables import PERCENTILE_COLUMNS
 
     months, home = months_among(month, first, last), open_home()

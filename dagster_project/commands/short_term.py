@@ -63,8 +63,8 @@ def short_term(
 
 
 def _days(first: str | None, last: str | None) -> list[date]:
-    from assets.questions import parse_day
     from assets.short_term.days import FIRST_DAY, tomorrow
+    from models.calendar import parse_day
 
     if first is None and last is not None:
         raise CommandError("--to needs --from.")

@@ -19,7 +19,6 @@ from dagster_project.commands.presenting import (
 from dagster_project.session import output
 from models.calendar import Month
 from models.generation_mix import LABELS
-from models.what_if.comparison import LOW_PRICE_EUR_MWH
 from warehouse.home import Home
 from warehouse.question_tables import WHAT_IF_RESULTS, WHAT_IFS
 from warehouse.results import read_partition
@@ -61,8 +60,8 @@ def _label(row: Mapping[str, Any]) -> str | None:
     match row["zone"], row["measure"], row["item"]:
         case "ES", "price", product:
             return f"Spain, {product} price, EUR/MWh"
-        case "ES", "low_price_hours", _:
-            return f"  hours at or below {LOW_PRICE_EUR_MWH} EUR/MWh"
+        case "ES", "low_price_hours", condition:
+            return f"  hours {condition}"
         case "ES", "price_by_hour", hour if hour in _HOURS_SHOWN:
             return f"  {hour} Madrid time, EUR/MWh"
         case "ES", "generation", technology if abs(row["change_mean"]) >= _LEAST_SHOWN_GWH:

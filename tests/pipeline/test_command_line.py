@@ -41,7 +41,7 @@ def test_a_mistake_is_named(tmp_path, command, message):
     [
         ("[monte_carlo]\ndraw = 5", "monte_carlo.draw: there is no such setting"),
         ("[monte_carlo]\ndraws = 0", "monte_carlo.draws: Input should be greater"),
-        ('[combination]\nfamilies = ["normal"]', "choose from sep2, sep3, st3, bcpe"),
+        ('[combination]\nfamilies = ["normal"]', "Choose from sep2, sep3, st3, bcpe"),
         ("draws: 5", "line 1"),
     ],
 )

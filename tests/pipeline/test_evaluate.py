@@ -168,7 +168,7 @@ def test_mistakes_are_named(tmp_path):
     with pytest.raises(CommandError, match="Give --out a folder"):
         run(tmp_path, "evaluate", *ONE_MONTH, "--out", tmp_path / "home.json")
     choose(tmp_path, "oracle")
-    with pytest.raises(CommandError, match=r"comparison\.models\.0: .*choose from reference"):
+    with pytest.raises(CommandError, match=r"comparison\.models\.0: .*Choose from reference"):
         run(tmp_path, "evaluate", *ONE_MONTH)
 
 

@@ -184,6 +184,16 @@ def test_a_what_if_is_stored_apart_and_redone_only_when_it_changes(run, home):
     assert scheduled_files(home) == before
 
 
+def test_a_what_if_counts_low_hours_at_the_threshold_of_the_settings(run, home):
+    (home.parent / "nothing.toml").touch()
+    ask = f"what-if nothing.toml --month {MONTH}"
+    assert "hours at or below 5 EUR/MWh" in run(ask)
+    (home / "mibelcast.toml").write_text(f"{SETTINGS}[low_prices]\nthreshold_eur_mwh = 4000")
+    assert "hours at or below 4000 EUR/MWh" in run(ask)
+    low = query("SELECT base_mean FROM what_if_results WHERE measure = 'low_price_hours'")
+    assert low["base_mean"].to_list() == [MONTH.hour_count] * 2
+
+
 def test_a_what_if_can_look_further_ahead(run, home):
     (home.parent / "dry.toml").write_text("[hydro]\ninflow_change_pct = -45")
     assert "March 2024, as seen on 1 September" in run(
