@@ -1,14 +1,28 @@
-"""Quarter-hourly prices from hourly ones."""
+"""Quarter-hourly prices from hourly ones. Each hour keeps its mean.
+
+The forward curve only follows its own ramps, so that no quarter sinks through its floor. The
+day-ahead forecast learns from past quarter-hours how prices move within the hour.
+"""
 
 from datetime import timedelta
 
 import numpy as np
 import polars as pl
 
+from models.calendar import hour_of_day
+from models.scenarios.regression import ridge
+from models.short_term.daily_grid import HOURS, PRICE
 from solvers.arrays import Floats
 
+TRAINING_DAYS = 56
+
 # The middle of each quarter, in hours from the middle of its hour.
-_OFFSETS = np.array([-3, -1, 1, 3]) / 8
+_MIDDLES = np.array([-3, -1, 1, 3]) / 8
+# By quarter, the weights of the hour before and the hour after in a parabola with the right means.
+_SMOOTH = np.array([[14, 2, -6, -10], [-10, -6, 2, 14]]) / 64
+# How many hours of evidence the smooth shape is worth, and how many days an hour's having none.
+_PRIOR_HOURS = 24.0
+_PRIOR_DAYS = 5.0
 
 
 def quarter_hour_starts(hours: pl.Series) -> pl.Series:
@@ -25,5 +39,36 @@ def quarter_hour_prices(hourly: Floats) -> Floats:
     before, after = changes[..., :-1], changes[..., 1:]
     on_a_ramp = before * after > 0
     slopes = np.divide(2 * before * after, before + after, np.zeros(hourly.shape), where=on_a_ramp)
-    quarters: Floats = hourly[..., None] + slopes[..., None] * _OFFSETS
+    quarters: Floats = hourly[..., None] + slopes[..., None] * _MIDDLES
     return quarters.reshape(*hourly.shape[:-1], -1)
+
+
+def quarter_offsets(quarters: pl.DataFrame, times: pl.Series, hourly_price: Floats) -> Floats:
+    """For each hour, four offsets that add up to zero, learnt from the past `quarters`.
+
+    They follow the steps to the neighbouring hours, plus what is usual at that hour of the clock.
+    With no quarter-hourly prices they trace a smooth curve through the hours.
+    """
+    hours = (
+        quarters.drop_nulls(PRICE)
+        .group_by(pl.col("time").dt.truncate("1h"), maintain_order=True)
+        .agg(PRICE)
+        .filter(pl.col(PRICE).list.len() == 4)
+    )
+    if hours.height < HOURS:
+        return np.asarray(_steps(hourly_price) @ _SMOOTH)
+    prices = hours[PRICE].list.to_array(4).to_numpy()
+    follows = (hours["time"].diff().dt.total_hours() == 1).fill_null(False).to_numpy()
+    steps = _steps(prices.mean(axis=1)) * np.column_stack([follows, np.roll(follows, -1)])
+    surprise = prices - prices.mean(axis=1, keepdims=True) - steps @ _SMOOTH
+    penalty = _PRIOR_HOURS * (np.mean(steps**2) + 1)
+    correction = ridge(steps, surprise, np.ones(len(steps)), penalty)
+    clock = np.eye(HOURS)[hour_of_day(hours["time"])]
+    usual = clock.T @ (surprise - steps @ correction) / (clock.sum(axis=0) + _PRIOR_DAYS)[:, None]
+    return np.asarray(_steps(hourly_price) @ (_SMOOTH + correction) + usual[hour_of_day(times)])
+
+
+def _steps(price: Floats) -> Floats:
+    """From each hour to the one before and to the one after; zero at the ends."""
+    change = np.diff(price)
+    return np.column_stack([np.append(0, -change), np.append(change, 0)])

@@ -9,6 +9,7 @@ import polars as pl
 
 from models.curve.bases import Clock
 from models.curve.evidence import Evidence
+from models.scenarios.regression import decay
 from models.scenarios.seasons import HOURS_A_YEAR, epoch_hours, harmonics, year_angle
 from solvers.arrays import Floats
 
@@ -105,8 +106,8 @@ def _anomaly(rows: pl.DataFrame, half_life_hours: float) -> Fundamental | None:
 
     def series(clock: Clock) -> Floats:
         wanted = clock.epoch_hours
-        outside = np.abs(wanted - wanted.clip(hours[0], hours[-1]))
-        return np.asarray(np.interp(wanted, hours, anomalies) * 0.5 ** (outside / half_life_hours))
+        outside = wanted - wanted.clip(hours[0], hours[-1])
+        return np.asarray(np.interp(wanted, hours, anomalies) * decay(outside, half_life_hours))
 
     return series
 

@@ -8,6 +8,7 @@ import polars as pl
 
 from models.curve.evidence import PRICE
 from models.curve.sample import LOWEST_LEVEL_EUR_MWH, Sample
+from models.scenarios.regression import decay, ridge
 from models.scenarios.seasons import HOURS_A_YEAR, epoch_hours, harmonics, year_angle
 from solvers.arrays import Floats
 
@@ -40,7 +41,7 @@ class Level:
             return float(last[PRICE].to_numpy().sum() / season(epoch_hours(last["time"])).sum())
 
         recent, usual = adjusted_mean(_RECENT_HOURS), adjusted_mean(int(HOURS_A_YEAR))
-        kept = 0.5 ** ((hours - epoch_hours(prices["time"].tail(1))) / _REVERSION_HALF_LIFE_HOURS)
+        kept = decay(hours - epoch_hours(prices["time"].tail(1)), _REVERSION_HALF_LIFE_HOURS)
         return cls(season(hours), season(hours) * (usual + kept * (recent - usual)))
 
 
@@ -53,6 +54,6 @@ def _season_weights(sample: Sample) -> Floats:
     years = np.lib.stride_tricks.sliding_window_view(levels, 12).mean(axis=1)[starts]
     logs = np.log(levels / years)
     columns = harmonics(year_angle(middles), _SEASON_HARMONICS)
-    weighted = columns.T * 0.5 ** ((middles[-1] - middles) / _SEASON_HALF_LIFE_HOURS)
-    penalty = np.diag([0] + [_SEASON_SHRINKAGE / 2] * 2 * _SEASON_HARMONICS)
-    return np.linalg.solve(weighted @ columns + penalty, weighted @ logs)[1:]
+    recency = decay(middles[-1] - middles, _SEASON_HALF_LIFE_HOURS)
+    penalty = np.array([0] + [_SEASON_SHRINKAGE / 2] * 2 * _SEASON_HARMONICS)
+    return ridge(columns, logs, recency, penalty)[1:]

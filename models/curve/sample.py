@@ -18,8 +18,8 @@ from solvers.arrays import Floats
 
 # Below this mean a ratio says little, so the shape is that of this mean, moved down.
 LOWEST_LEVEL_EUR_MWH = 10.0
-LONGEST_SAMPLE_MONTHS = 9 * 12
 
+_LONGEST_SAMPLE_MONTHS = 9 * 12
 _FEWEST_MONTHS = 12
 _LEAST_COVERAGE = 0.9
 _OUTLIER_LEVEL = 0.99
@@ -55,9 +55,9 @@ def training_sample(prices: pl.DataFrame, fundamentals: Mapping[str, Fundamental
     if len(months) < _FEWEST_MONTHS:
         raise MissingDataError(
             f"A curve's shape needs {_FEWEST_MONTHS} whole months of Spanish prices up to its day, "
-            f"and there are {len(months)}. Import or pull earlier prices, or choose a later day."
+            f"and there are {len(months)}. Pull or import earlier prices, or choose a later day."
         )
-    whole = whole.filter(pl.col("month") >= months.tail(LONGEST_SAMPLE_MONTHS)[0])
+    whole = whole.filter(pl.col("month") >= months.tail(_LONGEST_SAMPLE_MONTHS)[0])
     inputs = Inputs.of(whole["time"], fundamentals)
     varying = {
         name: values for name, values in inputs.fundamentals.items() if np.ptp(values) > 1e-6

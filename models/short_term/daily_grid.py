@@ -1,18 +1,23 @@
 """Hourly series as (day, 24) matrices in clock time, and back to the periods that really occur."""
 
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 
 import numpy as np
 import polars as pl
 
 from models.calendar import day_types, hour_of_day, local, start_of
-from models.errors import MissingDataError
 from models.history import History
 from solvers.arrays import Floats, Integers
 
 HOURS = 24
 PRICE = "price_es_eur_mwh"
 _CHANGING_HOUR = 2
+
+
+def rows_between(rows: pl.DataFrame, start: datetime, end: datetime) -> pl.DataFrame:
+    """Those from `start` up to, but without, `end`, of rows that are sorted by time."""
+    first, last = (rows["time"].search_sorted(moment) for moment in (start, end))
+    return rows.slice(first, last - first)
 
 
 def cells_of(times: pl.Series, first_day: date) -> tuple[Integers, Integers]:
@@ -28,8 +33,7 @@ def grids(hourly: pl.DataFrame, columns: list[str], end: date, days: int) -> lis
     mean of its neighbours.
     """
     first_day = end - timedelta(days=days)
-    first, last = (hourly["time"].search_sorted(start_of(day)) for day in (first_day, end))
-    inside = hourly.slice(first, last - first)
+    inside = rows_between(hourly, start_of(first_day), start_of(end))
     rows, hours = cells_of(inside["time"], first_day)
     cells = rows * HOURS + hours
     count = np.bincount(cells, minlength=days * HOURS).reshape(days, HOURS)
@@ -61,27 +65,6 @@ def fill_holes(grid: Floats) -> Floats:
     last_known = np.maximum.accumulate(np.where(known, np.arange(len(grid))[:, None], -1))
     source = np.where(last_known < 0, known.argmax(axis=0), last_known)
     return np.take_along_axis(grid, source, axis=0)
-
-
-def recent_prices(history: History, end: date, days: int, at_least: int) -> Floats:
-    """Spanish prices of up to `days` days before `end`, from the first day known, holes filled.
-
-    Raises:
-        MissingDataError: If the last day has no price, or fewer than `at_least` days are whole.
-    """
-    grid = day_grid(history, PRICE, end, days)
-    known = ~np.isnan(grid)
-    if not known[-1].any():
-        raise MissingDataError(
-            f"The Spanish prices of {end - timedelta(days=1)} are missing. Pull or import them."
-        )
-    whole = known.all(axis=1)
-    if whole.sum() < at_least:
-        raise MissingDataError(
-            f"The model needs {at_least} days of Spanish prices before {end}, and there are "
-            f"{whole.sum()}. Pull or import earlier prices."
-        )
-    return fill_holes(grid[whole.argmax() :])
 
 
 def calendar_of(end: date, days: int) -> tuple[Integers, Integers]:

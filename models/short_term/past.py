@@ -8,7 +8,7 @@ import polars as pl
 
 from models.calendar import Month
 from models.forecast import Forecast
-from models.short_term.by_lead import dress_by_lead
+from models.short_term.dressing.by_lead import dress_by_lead
 from models.short_term.forecaster import Dressing, Track
 from models.short_term.task import DAY, MONTH, WEEK, YEAR, Horizon
 

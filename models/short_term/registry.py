@@ -1,21 +1,23 @@
-"""Every short-term model and dressing, and the models that each horizon publishes."""
+"""Every short-term model by horizon and name, and those that each horizon publishes."""
 
 from models.short_term import naive
-from models.short_term.conformal import CONFORMAL
 from models.short_term.day_ahead import registry as day_ahead
-from models.short_term.dressing import registry as dressing
 from models.short_term.forecaster import Forecaster
 from models.short_term.neural import registry as neural
 from models.short_term.statistical import registry as statistical
 from models.short_term.task import DAY, HORIZONS, MONTH, WEEK, YEAR
 
-_ALL = (*day_ahead.FORECASTERS, *neural.FORECASTERS, *statistical.FORECASTERS, *naive.FORECASTERS)
+_ALL = (
+    *day_ahead.FORECASTERS,
+    *neural.FORECASTERS,
+    *statistical.FORECASTERS,
+    *naive.FORECASTERS,
+)
 
 FORECASTERS: dict[str, dict[str, Forecaster]] = {
     name: {model.name: model for model in _ALL if horizon in model.horizons}
     for name, horizon in HORIZONS.items()
 }
-DRESSINGS = {each.name: each for each in (CONFORMAL, *dressing.DRESSINGS, *statistical.DRESSINGS)}
 
 # The published forecast is that of the first of these that can be made.
 PREFERRED = {
@@ -24,9 +26,9 @@ PREFERRED = {
         day_ahead.ENSEMBLE_WITHOUT_TSO.name,
         naive.SIMILAR_DAY.name,
     ),
-    WEEK.name: (statistical.PUBLISHED[WEEK.name], naive.LAST_WEEK.name),
-    MONTH.name: (statistical.PUBLISHED[MONTH.name], naive.RECENT_MEAN.name),
-    YEAR.name: (statistical.PUBLISHED[YEAR.name], naive.RECENT_MEAN.name),
+    WEEK.name: (statistical.REVERTING.name, naive.LAST_WEEK.name),
+    MONTH.name: (statistical.REVERTING.name, naive.RECENT_MEAN.name),
+    YEAR.name: (statistical.COST_ANCHORED.name, naive.RECENT_MEAN.name),
 }
 
 

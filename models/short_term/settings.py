@@ -1,28 +1,39 @@
 """The `[short_term]` section of mibelcast.toml."""
 
-from typing import Annotated, Self
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Annotated, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
 from models.settings import Section
 
+if TYPE_CHECKING:
+    from models.short_term.forecaster import Dressing
 
-def _dressing(name: str) -> str:
-    from models.short_term.registry import DRESSINGS  # Only a file that sets one needs them loaded.
 
-    if name not in DRESSINGS:
-        raise ValueError(f"choose from {', '.join(DRESSINGS)}")
+def _dressings() -> "Mapping[str, Dressing]":
+    # Only a file that has this section waits for them to load.
+    from models.short_term.dressing.registry import DRESSINGS
+
+    return DRESSINGS
+
+
+def _known(name: str) -> str:
+    if name not in _dressings():
+        raise ValueError(f"choose from {', '.join(_dressings())}")
     return name
 
 
 class ShortTermSettings(Section):
     """What gives a day-ahead point forecast its distribution, and how many days it learns from."""
 
-    dressing: Annotated[str, AfterValidator(_dressing)] = "conformal"
-    past_days: int = Field(default=56, ge=7, le=1_500)
+    dressing: Annotated[str, AfterValidator(_known)] = "conformal"
+    past_days: int = Field(default=56, ge=1, le=1_500)
 
     @model_validator(mode="after")
     def _has_enough_days(self) -> Self:
-        if self.dressing not in ("conformal", "bootstrap") and self.past_days < 28:
-            raise ValueError(f"{self.dressing} needs past_days of at least 28")
+        if self.model_fields_set and self.past_days < (
+            fewest := _dressings()[self.dressing].fewest_days
+        ):
+            raise ValueError(f"{self.dressing} needs past_days of at least {fewest}")
         return self

@@ -4,10 +4,14 @@ from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
 from typing import Literal
 
+import numpy as np
 import polars as pl
 
 from models.calendar import MADRID, MARKET_TIME_ZONE
+from models.errors import MissingDataError
 from models.history import History
+from models.short_term.daily_grid import PRICE, day_grid, fill_holes, to_periods
+from solvers.arrays import Floats
 
 # An hour before the noon auction: the TSO's forecasts of tomorrow are out, and its prices are not.
 ORIGIN_TIME = time(11)
@@ -61,3 +65,36 @@ class Task:
     @property
     def periods(self) -> pl.Series:
         return self.horizon.periods(self.first_day)
+
+    @property
+    def end(self) -> date:
+        """The day after the last delivery day."""
+        last_edge: datetime = self.horizon.edges(self.first_day)[-1]
+        return last_edge.astimezone(MADRID).date()
+
+    @property
+    def day_count(self) -> int:
+        return (self.end - self.first_day).days
+
+    def recent_prices(self, days: int, at_least: int) -> Floats:
+        """By (day, hour), the last `days` days' Spanish prices from the first known, holes filled.
+
+        Raises:
+            MissingDataError: If the last day has no price, or fewer than `at_least` days are whole.
+        """
+        grid = day_grid(self.history, PRICE, self.first_day, days)
+        known = ~np.isnan(grid)
+        if not known[-1].any():
+            eve = self.first_day - timedelta(days=1)
+            raise MissingDataError(f"The Spanish prices of {eve} are missing. Pull or import them.")
+        whole = known.all(axis=1)
+        if whole.sum() < at_least:
+            raise MissingDataError(
+                f"The model needs {at_least} days of Spanish prices before {self.first_day}, and "
+                f"there are {whole.sum()}. Pull or import earlier prices."
+            )
+        return fill_holes(grid[whole.argmax() :])
+
+    def by_hour(self, grid: Floats) -> Floats:
+        """The delivery days' (day, 24, ...) grid as the hours that really occur."""
+        return to_periods(grid, self.first_day, self.periods)

@@ -16,6 +16,7 @@ from models.curve.days import DayKind
 from models.curve.fundamentals import Inputs
 from models.curve.sample import LOWEST_LEVEL_EUR_MWH, Sample
 from models.curve.shapes.model import Average, Shape, ShapeModel
+from models.scenarios.regression import decay
 from models.scenarios.seasons import HOURS_A_YEAR
 from models.scenarios.sun import sun_at
 from solvers.arrays import Floats
@@ -104,7 +105,7 @@ def _fit(sample: Sample, inputs: Inputs) -> Floored:
     level = recent.level.clip(min=LOWEST_LEVEL_EUR_MWH)
     wanted = (level - floor) / _scale(level)
     target = wanted + (recent.price - recent.level) / _scale(level)
-    recency = 0.5 ** ((clock.epoch_hours[-1] - clock.epoch_hours) / _HALF_LIFE_HOURS)
+    recency = decay(clock.epoch_hours[-1] - clock.epoch_hours, _HALF_LIFE_HOURS)
     root = np.sqrt(recency / recency.sum())
     _, firsts, month = np.unique(clock.month, return_index=True, return_inverse=True)
 

@@ -9,6 +9,7 @@ from models.short_term.daily_grid import fill_holes
 from models.short_term.day_ahead.lear import adaptive_lear, rebased_lear
 from models.short_term.day_ahead.panel import Panel
 from models.short_term.day_ahead.pooled import pooled
+from models.short_term.floor import price_floor
 from solvers.arrays import Floats
 
 Member = Callable[[Panel], Floats]
@@ -22,9 +23,8 @@ def ensemble(panel: Panel) -> Floats:
 
 
 def combined(panel: Panel, forecasts: dict[Member, Floats]) -> Floats:
-    """Offers crowd at zero, so the price is not expected below that or the last week's lowest."""
     mean = sum(weight * forecasts[member] for member, weight in WEIGHTS.items())
-    return np.asarray(np.maximum(mean, min(panel.price[-1 - _FLOOR_DAYS : -1].min(), 0)))
+    return np.asarray(np.maximum(mean, price_floor(panel.price[-1 - _FLOOR_DAYS : -1])))
 
 
 def with_dispatch(panel: Panel, prices: Floats) -> Panel:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from models.short_term.daily_grid import HOURS
-from models.short_term.day_ahead.lags import daily_mean, lag, mean_before, smoothed_before
 from models.short_term.day_ahead.panel import Panel
+from models.short_term.lags import daily_mean, lag, mean_before, smoothed_before
 from solvers.arrays import Floats
 
 _CLOCK = np.arange(HOURS)

@@ -7,8 +7,8 @@ renewables of the day itself and of two earlier ones.
 import numpy as np
 
 from models.errors import FitError
-from models.short_term.day_ahead.lags import daily_mean, lag, mean_before
 from models.short_term.day_ahead.panel import LEAD_IN_DAYS, LONGEST_WINDOW_DAYS, Panel
+from models.short_term.lags import daily_mean, lag, mean_before
 from solvers.arrays import Floats
 from solvers.errors import SolverError
 from solvers.lasso import lasso

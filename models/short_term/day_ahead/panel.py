@@ -1,17 +1,15 @@
 """What the day-ahead regressions learn from: a row a day, as it was known at that day's origin."""
 
 from dataclasses import dataclass, field, replace
-from datetime import timedelta
 from typing import Self
 
 import numpy as np
 
 from models.calendar import DayType
-from models.errors import MissingDataError
 from models.scenarios.series import first_known
-from models.short_term.daily_grid import HOURS, calendar_of, fill_holes, grids, recent_prices
+from models.short_term.daily_grid import HOURS, calendar_of, fill_holes, grids
 from models.short_term.day_ahead.fuel import gas_plant_costs
-from models.short_term.day_ahead.lags import lag, mean_before, smoothed_before
+from models.short_term.lags import lag, mean_before, smoothed_before
 from models.short_term.task import ORIGIN_TIME, TSO_FORECASTS, Task
 from solvers.arrays import Floats
 
@@ -61,18 +59,16 @@ class Panel:
 
 
 def panel_of(task: Task, *, with_tso: bool, days: int = LONGEST_WINDOW_DAYS) -> Panel:
-    """Where a past day has no forecast of the TSO, its outturn stands in."""
-    known = recent_prices(task.history, task.first_day, days + LEAD_IN_DAYS, _FEWEST_DAYS)
+    """Where a day has no forecast of the TSO, its outturn stands in."""
+    known = task.recent_prices(days + LEAD_IN_DAYS, _FEWEST_DAYS)
     price = np.vstack([known, np.full(HOURS, np.nan)])
-    end, count = task.first_day + timedelta(days=1), len(price)
+    end, count = task.end, len(price)
     *drivers, french = grids(
         task.history.hourly, [*TSO_FORECASTS, *_METERED, "price_fr_eur_mwh"], end, count
     )
     forecasts, metered = np.array(drivers[:3]) / 1000, np.array(drivers[3:]) / 1000
     if not with_tso:
         demand, renewables, seen = _projected(*map(_filled, metered))
-    elif np.isnan(forecasts[:, -1]).any():
-        raise MissingDataError(f"The TSO's forecasts of {task.first_day} are missing.")
     else:
         demand, wind, solar = map(_filled, first_known(forecasts, metered))
         renewables, seen = wind + solar, demand - wind - solar

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from models.scenarios.regression import decay
 from models.short_term.daily_grid import HOURS
 from models.short_term.day_ahead.features import features_of
 from models.short_term.day_ahead.panel import LEAD_IN_DAYS, Panel
@@ -40,7 +41,7 @@ def pooled(panel: Panel) -> Floats:
         hidden = _hidden_units(features.state[rows], memory.units)
         regressors = np.concatenate([features.linear[rows], hidden], axis=-1)
         known = change[rows][:-1]
-        recency = 0.5 ** (np.arange(len(known), 0, -1) / memory.half_life_days)
+        recency = decay(np.arange(len(known), 0.0, -1), memory.half_life_days)
         slopes = robust_ridge(
             regressors[:-1].reshape(known.size, -1),
             known.ravel(),

@@ -1,8 +1,5 @@
 """The day-ahead regressions."""
 
-from datetime import timedelta
-
-from models.short_term.daily_grid import to_periods
 from models.short_term.day_ahead.ensemble import Member, ensemble, with_dispatch
 from models.short_term.day_ahead.lear import adaptive_lear, rebased_lear
 from models.short_term.day_ahead.panel import panel_of
@@ -14,7 +11,7 @@ from solvers.arrays import Floats
 
 def _forecaster(name: str, description: str, member: Member, *, tso: bool = True) -> Forecaster:
     def forecast(task: Task) -> Floats:
-        return to_periods(member(panel_of(task, with_tso=tso))[None], task.first_day, task.periods)
+        return task.by_hour(member(panel_of(task, with_tso=tso))[None])
 
     return Forecaster(name, description, (DAY,), forecast, TSO_FORECASTS if tso else ())
 
@@ -24,14 +21,14 @@ def _ensemble_with_dispatch(task: Task) -> Floats:
 
     panel = panel_of(task, with_tso=True)
     days = len(panel.window(LONGEST_MEMORY_DAYS).price)
-    prices = dispatch_prices(task.history, task.first_day + timedelta(days=1), days)
-    return to_periods(ensemble(with_dispatch(panel, prices))[None], task.first_day, task.periods)
+    prices = dispatch_prices(task.history, task.end, days)
+    return task.by_hour(ensemble(with_dispatch(panel, prices))[None])
 
 
-ENSEMBLE = _forecaster("ensemble", "The pooled regression and both LEARs, averaged.", ensemble)
+ENSEMBLE = _forecaster("ensemble", "The pooled regression and both LEARs, averaged", ensemble)
 ENSEMBLE_WITHOUT_TSO = _forecaster(
     "ensemble_without_tso",
-    "The ensemble on demand, wind and solar projected from meter readings.",
+    "The ensemble on demand, wind and solar projected from meter readings",
     ensemble,
     tso=False,
 )
@@ -40,12 +37,12 @@ FORECASTERS = (
     ENSEMBLE_WITHOUT_TSO,
     Forecaster(
         "ensemble_with_dispatch",
-        "The ensemble with the price of the least-cost dispatch as one more input.",
+        "The ensemble with the price of the least-cost dispatch as one more input",
         (DAY,),
         _ensemble_with_dispatch,
         TSO_FORECASTS,
     ),
-    _forecaster("adaptive_lear", "LEAR with adaptive standardisation.", adaptive_lear),
-    _forecaster("rebased_lear", "LEAR with all of a row's lags on one scale.", rebased_lear),
-    _forecaster("pooled", "One robust regression for all hours' changes in price.", pooled),
+    _forecaster("adaptive_lear", "LEAR with adaptive standardisation", adaptive_lear),
+    _forecaster("rebased_lear", "LEAR with all of a row's lags on one scale", rebased_lear),
+    _forecaster("pooled", "One robust regression for all hours' changes in price", pooled),
 )

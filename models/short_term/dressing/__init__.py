@@ -1,1 +1,1 @@
-"""Ways to give any point forecast a distribution, after Jónsson and others (2014)."""
+"""Ways to give any point forecast a distribution: ours, and those of two papers."""

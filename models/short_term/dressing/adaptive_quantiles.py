@@ -1,4 +1,4 @@
-"""Time-adaptive quantile regression of the errors, with exponential tails (equations 20 to 24)."""
+"""Time-adaptive quantile regression with exponential tails (Jónsson's equations 20 to 24)."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""The four simple distributions that a dressing should beat. Only the last uses the forecast."""
+"""Jónsson's four simple distributions, for a dressing to beat. Only the last uses the forecast."""
 
 import numpy as np
 from scipy.special import ndtri

@@ -1,4 +1,4 @@
-"""Gaussian errors, whose variance follows one of ten recursive (G)ARCH-X forms (equation 16).
+"""Gaussian errors, whose variance follows one of ten (G)ARCH-X forms (Jónsson's equation 16).
 
 Each hour of the day has its own regression of the squared error. Recursive least squares with
 forgetting ends where exponentially weighted least squares does, so one solve an hour gives it.

@@ -1,4 +1,4 @@
-"""What every dressing starts from and ends with: the usable past, and possible percentiles."""
+"""What the dressings of Jónsson and others (2014) share: the usable past, and the price floor."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,14 +7,13 @@ from typing import Self
 import numpy as np
 import polars as pl
 
-from models.calendar import MARKET_TIME_ZONE
-from models.errors import FitError, MissingDataError
+from models.calendar import local
 from models.forecast import Forecast
+from models.short_term.floor import price_floor
 from models.short_term.forecaster import Dressing, Track
 from solvers.arrays import Floats, Integers
 
-FEWEST_DAYS = 28
-
+_FEWEST_DAYS = 28
 _LEAST_SHARE_WITH_LOAD = 0.9
 
 
@@ -35,8 +34,8 @@ class Periods:
 
     @classmethod
     def of(cls, time: pl.Series, point: Floats, load_mw: Floats | None) -> Self:
-        local = time.dt.convert_time_zone(MARKET_TIME_ZONE).dt.replace_time_zone(None)
-        day, hour = np.divmod(local.dt.epoch("s").to_numpy() // 3600, 24)
+        clock = local(time).dt.replace_time_zone(None)
+        day, hour = np.divmod(clock.dt.epoch("s").to_numpy() // 3600, 24)
         load_gw = np.empty((len(point), 0)) if load_mw is None else load_mw[:, None] / 1000
         return cls(day, hour, point, load_gw)
 
@@ -51,16 +50,9 @@ class Record:
 
     @classmethod
     def of(cls, past: Track, upcoming: Track) -> Self:
-        if not np.isfinite(upcoming.point).all():
-            raise FitError("The point forecast has holes, so it cannot be given a distribution.")
-        known = np.flatnonzero(np.isfinite(past.point) & np.isfinite(past.actual))
+        known = np.flatnonzero(past.has_error)
         past_load, upcoming_load = _usable_loads(past.load_mw[known], upcoming.load_mw)
         periods = Periods.of(past.time.gather(known), past.point[known], past_load)
-        if (days := len(np.unique(periods.day))) < FEWEST_DAYS:
-            raise MissingDataError(
-                f"A distribution needs the model's forecasts and the prices of {FEWEST_DAYS} "
-                f"earlier days, and has those of {days}. Forecast more of the days before it."
-            )
         return cls(
             periods, past.actual[known], Periods.of(upcoming.time, upcoming.point, upcoming_load)
         )
@@ -71,20 +63,14 @@ class Record:
 
 
 def dressing(name: str, description: str, percentiles: Callable[[Record], Floats]) -> Dressing:
-    """`percentiles` gives 99 in order: a row for each upcoming period, or one row for them all.
-
-    Prices pile up near zero, far above the legal floor. So the percentiles are censored at the
-    lowest past price, or at zero if none was negative.
-    """
+    """`percentiles` gives 99 in order: a row for each upcoming period, or one row for them all."""
 
     def dress(past: Track, upcoming: Track) -> Forecast:
         record = Record.of(past, upcoming)
         quantiles = percentiles(record) + np.zeros((len(upcoming.point), 1))
-        if not np.isfinite(quantiles).all():
-            raise FitError(f"The dressing {name} gave percentiles that are not finite.")
-        return Forecast.of_quantiles(quantiles.clip(min=record.price.min(initial=0)))
+        return Forecast.of_quantiles(quantiles.clip(min=price_floor(record.price)))
 
-    return Dressing(name, description, dress)
+    return Dressing(name, description, dress, _FEWEST_DAYS)
 
 
 def _usable_loads(past: Floats, upcoming: Floats) -> tuple[Floats, Floats] | tuple[None, None]:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from models.errors import MissingDataError
-from models.short_term.daily_grid import calendar_of, recent_prices, to_periods
-from models.short_term.neural.expected import days_and_end, expected
+from models.short_term.daily_grid import calendar_of
+from models.short_term.neural.expected import expected
 from models.short_term.task import Task
 from solvers.arrays import Floats, Integers
 
@@ -26,8 +26,8 @@ def from_mirror_log(values: Floats) -> Floats:
 
 def arx(task: Task) -> Floats:
     """Each day of a week is forecast from the forecasts of those before it."""
-    ahead, end = days_and_end(task)
-    prices = recent_prices(task.history, task.first_day, _TRAINING_DAYS, _FEWEST_DAYS)
+    ahead, end = task.day_count, task.end
+    prices = task.recent_prices(_TRAINING_DAYS, _FEWEST_DAYS)
     known = len(prices)
     centre, deviation = prices.mean(), max(prices.std(), _LEAST_DEVIATION_EUR_MWH)
     series = np.pad(mirror_log((prices - centre) / deviation), ((0, ahead), (0, 0)))
@@ -53,4 +53,4 @@ def arx(task: Task) -> Floats:
     for day in range(known, known + ahead):
         series[day] = (regressors(np.array([day])) @ coefficients).ravel()
     forecast = centre + deviation * from_mirror_log(series[known:])
-    return to_periods(forecast, task.first_day, task.periods)
+    return task.by_hour(forecast)

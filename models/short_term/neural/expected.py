@@ -3,7 +3,7 @@
 An hour takes the TSO's forecast, or else the outturn, or else a projection of the hours before it.
 """
 
-from datetime import date, timedelta
+from datetime import date
 from typing import Literal
 
 import numpy as np
@@ -13,7 +13,6 @@ from models.errors import MissingDataError
 from models.history import History
 from models.scenarios.series import first_known
 from models.short_term.daily_grid import HOURS, calendar_of, fill_holes, grids
-from models.short_term.task import Task
 from solvers.arrays import Floats, Integers
 
 Quantity = Literal["demand", "wind", "solar"]
@@ -24,12 +23,6 @@ _STALE_AFTER_DAYS = 14
 _LIKE_DAYS = 2
 _SOLAR_DAYS = 7
 _WIND_MEMORY_HOURS = 30.0
-
-
-def days_and_end(task: Task) -> tuple[int, date]:
-    """The number of days to forecast, and the day after the last."""
-    days = round(len(task.periods) / HOURS)
-    return days, task.first_day + timedelta(days=days)
 
 
 def expected(history: History, quantity: Quantity, end: date, days: int) -> Floats:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from models.short_term.daily_grid import HOURS, to_periods
+from models.short_term.daily_grid import HOURS
 from models.short_term.neural.network import Network, train
 from models.short_term.neural.samples import (
     ADDED_INPUTS,
@@ -62,7 +62,7 @@ def network_forecast(task: Task, recipe: Recipe) -> Floats:
         final = train(best, known.inputs, known.targets, recipe.decay, recipe.final_steps)
         outputs.append(final(samples.upcoming))
     prices = samples.level + samples.unit * np.mean(outputs, axis=0, dtype=np.float64)
-    return to_periods(prices.reshape(-1, HOURS), task.first_day, task.periods)
+    return task.by_hour(prices.reshape(-1, HOURS))
 
 
 def best_network(samples: Samples, recipe: Recipe, generator: np.random.Generator) -> Network:

@@ -1,25 +1,19 @@
 """The neural hybrid and its benchmarks. The fifth benchmark, last week, is a naive model."""
 
-from collections.abc import Callable
 from dataclasses import replace
-from datetime import timedelta
 
-import numpy as np
 import polars as pl
 
-from models.errors import MissingDataError
-from models.short_term.daily_grid import grids, to_periods
 from models.short_term.forecaster import Forecaster
 from models.short_term.neural.arx import arx
 from models.short_term.neural.dispatch import dispatch_prices
-from models.short_term.neural.expected import QUANTITIES, days_and_end
 from models.short_term.neural.hybrid import RECIPES, network_forecast
 from models.short_term.neural.samples import DISPATCH_INPUTS
 from models.short_term.neural.sarimax import sarimax
-from models.short_term.task import DAY, WEEK, Task
+from models.short_term.task import DAY, TSO_FORECASTS, WEEK, Task
 from solvers.arrays import Floats
 
-_ALL = tuple(f"{quantity}_forecast_es_mw" for quantity in QUANTITIES)
+_HORIZONS = (DAY, WEEK)
 _DEMAND = ("demand_forecast_es_mw",)
 
 
@@ -37,42 +31,41 @@ def _network_alone(task: Task) -> Floats:
 
 
 def _dispatch_alone(task: Task) -> Floats:
-    days, end = days_and_end(task)
-    prices = dispatch_prices(task.history, end, days)
-    return to_periods(prices, task.first_day, task.periods)
-
-
-def _forecaster(
-    name: str, description: str, model: Callable[[Task], Floats], needs: tuple[str, ...] = ()
-) -> Forecaster:
-    """A model that refuses to run without what it needs, where a projection would slip in."""
-
-    def forecast(task: Task) -> Floats:
-        given = grids(task.history.hourly, list(needs), task.first_day + timedelta(days=1), 1)
-        if missing := [name for name, day in zip(needs, given, strict=True) if np.isnan(day).any()]:
-            raise MissingDataError(
-                f"{task.first_day} lacks the TSO's {', '.join(missing)}. Pull or import it, or "
-                "use neural_hybrid_no_tso."
-            )
-        return model(task)
-
-    return Forecaster(name, description, (DAY, WEEK), forecast, needs)
+    return task.by_hour(dispatch_prices(task.history, task.end, task.day_count))
 
 
 FORECASTERS = (
-    _forecaster(
+    Forecaster(
         "neural_hybrid",
-        "Small neural networks on past prices, the TSO's forecasts and the dispatch price.",
+        "Small neural networks on past prices, the TSO's forecasts and the dispatch price",
+        _HORIZONS,
         _hybrid,
-        _ALL,
+        TSO_FORECASTS,
     ),
-    _forecaster(
+    Forecaster(
         "neural_hybrid_no_tso",
-        "The neural hybrid with demand, wind and solar projected from their outturn.",
+        "The neural hybrid with demand, wind and solar projected from their outturn",
+        _HORIZONS,
         _hybrid_without_tso,
     ),
-    _forecaster("neural_alone", "The same networks without the dispatch.", _network_alone, _ALL),
-    _forecaster("dispatch", "The price of the least-cost hourly dispatch.", _dispatch_alone, _ALL),
-    _forecaster("arx", "A regression for each hour on mirror-log prices and demand.", arx, _DEMAND),
-    _forecaster("sarimax", "Price on demand, with daily and weekly ARMA noise.", sarimax, _DEMAND),
+    Forecaster(
+        "neural_alone",
+        "The same networks without the dispatch",
+        _HORIZONS,
+        _network_alone,
+        TSO_FORECASTS,
+    ),
+    Forecaster(
+        "dispatch",
+        "The price of the least-cost hourly dispatch",
+        _HORIZONS,
+        _dispatch_alone,
+        TSO_FORECASTS,
+    ),
+    Forecaster(
+        "arx", "A regression for each hour on mirror-log prices and demand", _HORIZONS, arx, _DEMAND
+    ),
+    Forecaster(
+        "sarimax", "Price on demand, with daily and weekly ARMA noise", _HORIZONS, sarimax, _DEMAND
+    ),
 )

@@ -11,9 +11,9 @@ import numpy as np
 
 from models.calendar import DayType
 from models.errors import MissingDataError
-from models.short_term.daily_grid import HOURS, PRICE, calendar_of, day_grid, recent_prices
+from models.short_term.daily_grid import HOURS, PRICE, calendar_of, day_grid
 from models.short_term.neural.dispatch import dispatch_prices
-from models.short_term.neural.expected import QUANTITIES, days_and_end, expected
+from models.short_term.neural.expected import QUANTITIES, expected
 from models.short_term.task import Task
 from solvers.arrays import Booleans, Floats, Integers
 
@@ -65,11 +65,11 @@ def training_days(horizon_days: int) -> Integers:
 
 def samples_of(task: Task, names: Sequence[str]) -> Samples:
     """Hours with no price or input are left out, so a history may be shorter than a year."""
-    ahead, end = days_and_end(task)
+    ahead, end = task.day_count, task.end
     offsets = np.concatenate([training_days(ahead), np.arange(-ahead, ahead)])
     past = _LEAD_IN - int(offsets[0])
     days, last = past + offsets, past + offsets - offsets % ahead - 1
-    prices = recent_prices(task.history, task.first_day, past, _LEAD_IN + _FEWEST_TRAINING_DAYS)
+    prices = task.recent_prices(past, _LEAD_IN + _FEWEST_TRAINING_DAYS)
     prices = np.pad(prices, ((past - len(prices), ahead), (0, 0)), constant_values=np.nan)
     level = _days_up_to(prices, last, _WEEK).mean(axis=(1, 2))[:, None]
     spread = _days_up_to(prices, last, 2 * _WEEK).std(axis=(1, 2))[:, None]
@@ -129,7 +129,7 @@ def _earlier_prices(prices: Floats, days: Integers, last: Integers) -> dict[str,
 
 
 def _drivers(task: Task, days: Integers, last: Integers) -> dict[str, Floats]:
-    (_, end), span = days_and_end(task), int(days[-1]) + 1
+    end, span = task.end, int(days[-1]) + 1
     demand, wind, solar = (expected(task.history, name, end, span) for name in QUANTITIES)
     net = demand - wind - solar
     day_type = calendar_of(end, span)[1][days, None]

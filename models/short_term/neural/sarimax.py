@@ -10,15 +10,16 @@ from typing import Self
 
 import numpy as np
 
-from models.contenders.benchmarks.seasonal_arima import DAY, WEEK, filtered
+from models.contenders.benchmarks.seasonal_arima import filtered
 from models.errors import FitError, MissingDataError
-from models.short_term.daily_grid import recent_prices, to_periods
-from models.short_term.neural.expected import days_and_end, expected
+from models.scenarios.seasons import HOURS_A_WEEK
+from models.short_term.daily_grid import HOURS
+from models.short_term.neural.expected import expected
 from models.short_term.task import Task
 from solvers.arrays import Floats
 
 _TRAINING_DAYS, _FEWEST_DAYS = 182, 42
-_BURN_IN = 2 * WEEK
+_BURN_IN = 2 * HOURS_A_WEEK
 _LARGEST_ROOT = 0.999
 _LEAST_SHIFTED_PRICE_EUR_MWH = 10.0
 _POWERS = np.linspace(0.25, 1, 4)
@@ -69,8 +70,8 @@ class Sarimax:
         first, second = self.first_reflection, self.second_reflection
         return [
             (1, [1, -self.hourly_ar], [1]),
-            (DAY, [1, -self.daily_ar], [1, first * (1 + second), second]),
-            (WEEK, [1, -self.weekly_ar], [1]),
+            (HOURS, [1, -self.daily_ar], [1, first * (1 + second), second]),
+            (HOURS_A_WEEK, [1, -self.weekly_ar], [1]),
         ]
 
 
@@ -78,12 +79,12 @@ def sarimax(task: Task) -> Floats:
     from scipy.special import boxcox, inv_boxcox
     from scipy.stats import boxcox_llf
 
-    ahead, end = days_and_end(task)
-    prices = recent_prices(task.history, task.first_day, _TRAINING_DAYS, _FEWEST_DAYS).ravel()
-    demand = expected(task.history, "demand", end, len(prices) // DAY + ahead).ravel()
+    ahead, end = task.day_count, task.end
+    prices = task.recent_prices(_TRAINING_DAYS, _FEWEST_DAYS).ravel()
+    demand = expected(task.history, "demand", end, len(prices) // HOURS + ahead).ravel()
     covered = np.isfinite(demand)
     prices, demand = prices[covered[: len(prices)]], demand[covered]
-    if len(prices) < _FEWEST_DAYS * DAY:
+    if len(prices) < _FEWEST_DAYS * HOURS:
         raise MissingDataError(
             f"The model needs {_FEWEST_DAYS} days of Spanish demand before {task.first_day}. "
             "Pull or import earlier demand."
@@ -98,5 +99,5 @@ def sarimax(task: Task) -> Floats:
     response, driver = (transformed - centre) / deviation, (demand - demand.mean()) / demand.std()
     model = Sarimax.fit(response, driver[: len(response)])
     forecast = (centre + deviation * model.continued(response, driver)).clip(-1 / power + 1e-9)
-    grid = (inv_boxcox(forecast, power) - shift).reshape(ahead, DAY)
-    return to_periods(grid, task.first_day, task.periods)
+    grid = (inv_boxcox(forecast, power) - shift).reshape(ahead, HOURS)
+    return task.by_hour(grid)

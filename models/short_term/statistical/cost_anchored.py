@@ -15,9 +15,9 @@ from models.forecast import LEVELS, Forecast
 from models.scenarios.regression import NO_WEIGHT, decay, ridge, shrunk_spread
 from models.scenarios.seasons import DAYS_A_MONTH, harmonics
 from models.scenarios.series import period_means
-from models.short_term.daily_grid import recent_prices
+from models.short_term.floor import floored
 from models.short_term.statistical.fuel_cost import FuelCosts
-from models.short_term.statistical.inputs import current_month, floored
+from models.short_term.statistical.inputs import current_month
 from models.short_term.task import Task
 from solvers.arrays import Floats
 
@@ -64,7 +64,7 @@ class _Anchor:
 
 
 def cost_anchored(task: Task) -> Forecast:
-    daily = recent_prices(task.history, task.first_day, _WINDOW_DAYS, _FEWEST_DAYS).mean(axis=1)
+    daily = task.recent_prices(_WINDOW_DAYS, _FEWEST_DAYS).mean(axis=1)
     fuel = FuelCosts.of(task.history)
     costs = fuel.daily(len(daily))
     edges = len(daily) - np.arange(0, len(daily), DAYS_A_MONTH).round().astype(np.int64)[::-1]

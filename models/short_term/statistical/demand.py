@@ -7,6 +7,7 @@ import numpy as np
 from models.errors import MissingDataError
 from models.scenarios.regression import ridge
 from models.short_term.daily_grid import day_grid
+from models.short_term.lags import trailing_mean
 from models.short_term.statistical.inputs import calendar_columns
 from models.short_term.task import Task
 from solvers.arrays import Floats
@@ -33,9 +34,6 @@ def demand_through(task: Task, days: int, steps: int) -> Floats:
     calendar = calendar_columns(end, days + steps)
     changes = np.diff(demand, axis=0)
     usual = calendar @ ridge(np.diff(calendar, axis=0), changes, np.ones(len(changes)), 0.1)
-    level = (demand - usual)[whole]
-    sums = np.cumsum(level, axis=0)
-    sums[_LEVEL_DAYS:] = sums[_LEVEL_DAYS:] - sums[:-_LEVEL_DAYS]
-    weekly = sums / np.arange(1, len(sums) + 1).clip(max=_LEVEL_DAYS)[:, None]
+    weekly = trailing_mean((demand - usual)[whole], _LEVEL_DAYS)
     latest = (whole.searchsorted(np.arange(len(demand))) - 1).clip(0)
     return np.where(np.isfinite(demand), demand, usual + weekly[latest])

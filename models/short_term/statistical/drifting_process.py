@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.short_term.daily_grid import HOURS, to_periods
+from models.short_term.daily_grid import HOURS
 from models.short_term.statistical.kernels import Sample
 from models.short_term.task import Task
 from solvers.arrays import Floats
@@ -48,7 +48,7 @@ def drifting_process(task: Task) -> Floats:
     centre = sample.prices.mean()
     weights = cho_solve(cho_factor(covariance[:-HOURS]), sample.prices - centre)
     prices = centre + covariance[-HOURS:] @ weights
-    return to_periods(prices[None], task.first_day, task.periods)
+    return task.by_hour(prices[None])
 
 
 def _covariance(sample: Sample) -> Floats:

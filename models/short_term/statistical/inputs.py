@@ -1,4 +1,4 @@
-"""The series that the week, month and year models start from, and the prices they may give."""
+"""The series that the week, month and year models start from."""
 
 from datetime import date, timedelta
 
@@ -6,15 +6,11 @@ import numpy as np
 import polars as pl
 
 from models.calendar import Month, start_of
-from models.errors import FitError, MissingDataError
-from models.forecast import Forecast
+from models.errors import MissingDataError
 from models.scenarios.series import period_means
 from models.scenarios.weather.special_days import calendar_effects
-from models.short_term.daily_grid import PRICE, recent_prices
 from models.short_term.task import Task
 from solvers.arrays import Floats
-
-_YEAR_DAYS = 365
 
 
 def calendar_columns(end: date, days: int) -> Floats:
@@ -33,7 +29,7 @@ def monthly_prices(task: Task, months: int, at_least: int) -> Floats:
     current = current_month(task)
     starts = (current - months).through(current)
     ages = np.array([(task.first_day - month.first_day).days for month in starts])
-    daily = recent_prices(task.history, task.first_day, int(ages[0]), at_least=1).mean(axis=1)
+    daily = task.recent_prices(int(ages[0]), at_least=1).mean(axis=1)
     edges = len(daily) - ages[ages <= len(daily)]
     if len(edges) <= at_least:
         raise MissingDataError(
@@ -41,12 +37,3 @@ def monthly_prices(task: Task, months: int, at_least: int) -> Floats:
             f"there are {max(len(edges) - 1, 0)}. Pull or import earlier prices."
         )
     return period_means(daily, edges)
-
-
-def floored(forecast: Forecast, task: Task) -> Forecast:
-    """Censors a forecast where prices pile up: at zero, or at the last year's lowest hour."""
-    if not (np.isfinite(forecast.mean).all() and np.isfinite(forecast.quantiles).all()):
-        raise FitError("The fit gave prices that are not finite.")
-    prices = task.history.hourly[PRICE].tail(24 * _YEAR_DAYS).drop_nulls().to_numpy()
-    floor = prices.min(initial=0)
-    return Forecast(forecast.mean.clip(floor), forecast.quantiles.clip(floor))

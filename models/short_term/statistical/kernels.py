@@ -2,18 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import timedelta
 from typing import Any, Self
 
 import numpy as np
 
 from models.errors import MissingDataError
-from models.short_term.daily_grid import HOURS, PRICE, grids, to_periods
-from models.short_term.task import Task
+from models.short_term.daily_grid import HOURS, PRICE, grids
+from models.short_term.task import TSO_FORECASTS, Task
 from solvers.arrays import Floats
 
-TSO_FORECASTS = ("demand_forecast_es_mw", "wind_forecast_es_mw", "solar_forecast_es_mw")
-WINDOW_DAYS = 7
+_WINDOW_DAYS = 7
 _FEWEST_HOURS = 4 * HOURS
 
 
@@ -33,11 +31,7 @@ class Sample:
 
     @classmethod
     def of(cls, task: Task, days: int) -> Self:
-        end = task.first_day + timedelta(days=1)
-        columns = grids(task.history.hourly, [PRICE, *TSO_FORECASTS], end, days + 1)
-        for name, grid in zip(TSO_FORECASTS, columns[1:], strict=True):
-            if np.isnan(grid[-1]).any():
-                raise MissingDataError(f"{name} is missing on {task.first_day}. Pull or import it.")
+        columns = grids(task.history.hourly, [PRICE, *TSO_FORECASTS], task.end, days + 1)
         rows = np.column_stack([grid.ravel() for grid in columns])
         known = np.isfinite(rows[:-HOURS]).all(axis=1)
         if known.sum() < _FEWEST_HOURS:
@@ -51,15 +45,15 @@ class Sample:
         return cls(hours[kept], rows[kept, 1:], rows[:-HOURS, 0][known])
 
 
-def regress(learner: Callable[[], Any], task: Task, days: int = WINDOW_DAYS) -> Floats:
+def regress(learner: Callable[[], Any], task: Task) -> Floats:
     """Fits a scikit-learn regressor to standardised inputs and prices."""
-    sample = Sample.of(task, days)
+    sample = Sample.of(task, _WINDOW_DAYS)
     past = sample.inputs[:-HOURS]
     inputs = (sample.inputs - past.mean(axis=0)) / past.std(axis=0).clip(1)
     centre, spread = sample.prices.mean(), sample.prices.std() or 1.0
     fitted = learner().fit(inputs[:-HOURS], (sample.prices - centre) / spread)
     prices = centre + spread * fitted.predict(inputs[-HOURS:])
-    return to_periods(prices[None], task.first_day, task.periods)
+    return task.by_hour(prices[None])
 
 
 # Each default had the lowest third quartile of daily MAE in 2015, out of a small grid.

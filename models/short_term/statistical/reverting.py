@@ -13,9 +13,11 @@ from models.calendar import DayType
 from models.forecast import LEVELS, Forecast
 from models.scenarios.regression import decay, ridge
 from models.scenarios.seasons import DAYS_A_YEAR, harmonics
-from models.short_term.daily_grid import calendar_of, recent_prices, to_periods
+from models.short_term.daily_grid import calendar_of
+from models.short_term.floor import floored
+from models.short_term.lags import trailing_mean
 from models.short_term.statistical.fuel_cost import FuelCosts
-from models.short_term.statistical.inputs import calendar_columns, floored
+from models.short_term.statistical.inputs import calendar_columns
 from models.short_term.task import Task
 from solvers.arrays import Floats, Integers
 
@@ -37,19 +39,19 @@ _BAND_WINDOW_DAYS = 28
 
 
 def reverting(task: Task) -> Forecast:
-    prices = recent_prices(task.history, task.first_day, _WINDOW_DAYS, _FEWEST_DAYS)
+    prices = task.recent_prices(_WINDOW_DAYS, _FEWEST_DAYS)
     costs = FuelCosts.of(task.history).daily(len(prices))
     hourly = task.horizon.period == "1h"
-    steps = 7 if hourly else len(task.periods)
+    steps = task.day_count
     means = prices.mean(axis=1)
     levels = daily_means(prices, costs, task.first_day, steps)
     unit = _volatility(means, _BAND_WINDOW_DAYS)
     if hourly:
-        _, day_types = calendar_of(task.first_day + timedelta(days=steps), len(prices) + steps)
+        _, day_types = calendar_of(task.end, len(prices) + steps)
         kept = slice(-_HOURLY_ERROR_DAYS, None)
         shapes = daily_shapes(prices[kept], day_types[-_HOURLY_ERROR_DAYS - steps :])
         grid = _percentiles(levels[kept, :, None] + shapes, prices[kept], unit[kept])
-        quantiles = to_periods(grid, task.first_day, task.periods)
+        quantiles = task.by_hour(grid)
     else:
         quantiles = _percentiles(levels, means, unit)
     return floored(Forecast.of_quantiles(quantiles), task)
@@ -67,9 +69,11 @@ def daily_means(prices: Floats, costs: Floats, end: date, steps: int) -> Floats:
     effects = calendar @ ridge(*changes, recency, _CALENDAR_PENALTY)
     effects -= effects[:count].mean()
     plain = means - effects[:count] * unit
-    week = _trailing(plain, 7)
+    week = trailing_mean(plain, 7)
     evening = prices[:, -_EVENING_HOURS:].mean(axis=1) - means
-    gaps = np.column_stack([*_attractors(plain, costs), week + evening - _trailing(evening, 28)])
+    gaps = np.column_stack(
+        [*_attractors(plain, costs), week + evening - trailing_mean(evening, 28)]
+    )
     seasons = harmonics(2 * np.pi * (end.toordinal() - ages) / DAYS_A_YEAR, 2)
     design = np.column_stack([(gaps - week[:, None]) / unit[:, None], seasons])
 
@@ -101,15 +105,26 @@ def daily_shapes(prices: Floats, day_types: Integers) -> Floats:
 
 def _attractors(plain: Floats, costs: Floats) -> list[Floats]:
     """Levels that the price may move towards: recent ones, and past ones at today's fuel cost."""
-    recent = [plain, np.r_[plain[0], plain[:-1]], _trailing(plain, 28), _trailing(plain, 91)]
-    repriced = [_trailing(plain, days) * costs / _trailing(costs, days) for days in (7, 28, 365)]
+    recent = [
+        plain,
+        np.r_[plain[0], plain[:-1]],
+        trailing_mean(plain, 28),
+        trailing_mean(plain, 91),
+    ]
+    repriced = [
+        trailing_mean(plain, days) * costs / trailing_mean(costs, days) for days in (7, 28, 365)
+    ]
     return recent + repriced
 
 
 def _volatility(means: Floats, days: int) -> Floats:
     """Mostly the mean daily move of the last `days`, with some of the year's and of the level."""
     moves = np.abs(np.diff(means, prepend=means[0]))
-    unit = _trailing(moves, days) + 0.25 * _trailing(moves, 365) + 0.02 * _trailing(means, 28)
+    unit = (
+        trailing_mean(moves, days)
+        + 0.25 * trailing_mean(moves, 365)
+        + 0.02 * trailing_mean(means, 28)
+    )
     return unit.clip(_SMALLEST_UNIT_EUR_MWH)
 
 
@@ -131,13 +146,6 @@ def _percentiles(forecasts: Floats, actual: Floats, unit: Floats) -> Floats:
     shape = np.quantile(errors / sizes, LEVELS)
     spread = unit[-1] * sizes[..., None] * (shape - np.median(shape))
     return np.asarray(forecasts[-1][..., None] + spread)
-
-
-def _trailing(values: Floats, days: int) -> Floats:
-    """The mean of the last `days` values, or of as many as there are."""
-    sums = values.cumsum()
-    sums[days:] = sums[days:] - sums[:-days]
-    return np.asarray(sums / np.arange(1, len(sums) + 1).clip(max=days))
 
 
 def _smoothed(rows: Floats, weights: Floats, half_life: float) -> Floats:

@@ -3,23 +3,23 @@
 import numpy as np
 
 from models.forecast import Forecast
-from models.short_term.daily_grid import recent_prices, to_periods
+from models.short_term.dressing.bootstrap import bootstrap_spread, normal_forecast
+from models.short_term.floor import floored
 from models.short_term.statistical.arima import Arima
-from models.short_term.statistical.bootstrap import bootstrap_spread, normal_forecast
 from models.short_term.statistical.box_cox import box_cox, guerrero_power, inverse_box_cox
 from models.short_term.statistical.demand import demand_through
 from models.short_term.statistical.factors import FactorModel
-from models.short_term.statistical.inputs import floored, monthly_prices
+from models.short_term.statistical.inputs import monthly_prices
 from models.short_term.statistical.selection import Predictor, rolling_errors
 from models.short_term.statistical.tbats import Tbats
 from models.short_term.task import Task
 from solvers.arrays import Floats
 
 # The windows and the number of factors that the paper found best.
-WINDOW_DAYS = 500
-ARIMA_WINDOW_DAYS = 400
-WINDOW_MONTHS = 140
-FACTORS = 3
+_WINDOW_DAYS = 500
+_ARIMA_WINDOW_DAYS = 400
+_WINDOW_MONTHS = 140
+_FACTORS = 3
 
 _FEWEST_DAYS = 100
 _FEWEST_MONTHS = 48
@@ -30,7 +30,7 @@ _ERROR_ORIGINS = 40
 
 
 def factor_week(task: Task, *, on_demand: bool) -> Forecast:
-    prices = recent_prices(task.history, task.first_day, WINDOW_DAYS, _FEWEST_DAYS)
+    prices = task.recent_prices(_WINDOW_DAYS, _FEWEST_DAYS)
     explained = np.zeros((len(prices) + _WEEK_DAYS, prices.shape[1]))
     if on_demand:
         demand = demand_through(task, len(prices), _WEEK_DAYS)
@@ -39,29 +39,26 @@ def factor_week(task: Task, *, on_demand: bool) -> Forecast:
         slope = np.linalg.lstsq((past - past.mean())[:, None], prices.ravel())[0]
         explained = slope * demand
     rest = prices - explained[:-_WEEK_DAYS]
-    point, spread = _with_spread(FactorModel.fit(rest, FACTORS).predict, rest, _WEEK_DAYS)
-    hourly = (
-        to_periods(grid, task.first_day, task.periods)
-        for grid in (point + explained[-_WEEK_DAYS:], spread)
-    )
+    point, spread = _with_spread(FactorModel.fit(rest, _FACTORS).predict, rest, _WEEK_DAYS)
+    hourly = (task.by_hour(grid) for grid in (point + explained[-_WEEK_DAYS:], spread))
     return floored(normal_forecast(*hourly), task)
 
 
 def tbats_month(task: Task) -> Forecast:
-    prices = recent_prices(task.history, task.first_day, WINDOW_DAYS, _FEWEST_DAYS).mean(axis=1)
+    prices = task.recent_prices(_WINDOW_DAYS, _FEWEST_DAYS).mean(axis=1)
     point, spread = _with_spread(Tbats.search(prices).predict, prices, len(task.periods))
     return floored(normal_forecast(point, spread), task)
 
 
 def arima_month(task: Task) -> Forecast:
-    hourly = recent_prices(task.history, task.first_day, ARIMA_WINDOW_DAYS, _FEWEST_DAYS)
+    hourly = task.recent_prices(_ARIMA_WINDOW_DAYS, _FEWEST_DAYS)
     prices = hourly.mean(axis=1)
     model = Arima.search(prices, _WEEK_DAYS)
     return floored(normal_forecast(*_with_spread(model.predict, prices, len(task.periods))), task)
 
 
 def arima_year(task: Task, *, transformed: bool) -> Forecast:
-    prices = monthly_prices(task, WINDOW_MONTHS, _FEWEST_MONTHS)
+    prices = monthly_prices(task, _WINDOW_MONTHS, _FEWEST_MONTHS)
     shift = max(_LOWEST_SHIFTED_PRICE - prices.min(), 0)
     power = guerrero_power(prices + shift, _YEAR_MONTHS) if transformed else 1.0
     model = Arima.search(box_cox(prices + shift, power), _YEAR_MONTHS)

@@ -1,22 +1,19 @@
-"""Conformal bands, bands by lead, and the shape within the hour."""
+"""Conformal bands and bands by lead."""
 
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
-import polars as pl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from models.calendar import hour_of_day, hours_between
+from models.calendar import hours_between
 from models.errors import MissingDataError
 from models.forecast import LEVELS
 from models.scoring.rules import covers
-from models.short_term.by_lead import dress_by_lead
-from models.short_term.conformal import adapted_levels, conformal
-from models.short_term.daily_grid import PRICE
+from models.short_term.dressing.by_lead import dress_by_lead
+from models.short_term.dressing.conformal import CONFORMAL, adapted_levels
 from models.short_term.forecaster import Track
-from models.short_term.quarter_offsets import quarter_offsets
 
 START = datetime(2023, 3, 31, 22, tzinfo=UTC)
 
@@ -30,7 +27,7 @@ def dressed(actual, day, point=100.0):
         times = hours(day + 1)[rows]
         return Track(times, np.full(len(times), point), actual[rows], np.full(len(times), np.nan))
 
-    return conformal(
+    return CONFORMAL.dress(
         track(slice(24 * max(day - 56, 0), 24 * day)), track(slice(24 * day, 24 * day + 24))
     )
 
@@ -72,28 +69,3 @@ def test_bands_by_lead_find_the_spread_of_a_random_walk():
     past = [Track(hours(2)[:30], point, point + walk, point) for walk in walks]
     above = dress_by_lead(past, point).percentile(95) - 50
     assert above[4:] == pytest.approx(1.645 * np.sqrt(np.arange(5, 31)), rel=0.08)
-
-
-def quarters_of(prices):
-    times = pl.datetime_range(
-        START, START + timedelta(minutes=15 * (prices.size - 1)), "15m", eager=True
-    )
-    return pl.DataFrame({"time": times, PRICE: prices.ravel()})
-
-
-def test_without_quarter_hours_a_parabola_is_traced_exactly():
-    ends = np.arange(97) / 4
-    quarters = (np.diff(ends**3) * 4 / 3).reshape(24, 4)
-    hourly = quarters.mean(axis=1)
-    offsets = quarter_offsets(quarters_of(quarters).clear(), hours(1), hourly)
-    assert (hourly[:, None] + offsets)[1:-1] == pytest.approx(quarters[1:-1])
-
-
-def test_a_sawtooth_at_one_hour_is_learnt_and_every_hour_keeps_its_mean():
-    tooth, times = np.array([6.0, 2, -2, -6]), hours(56)
-    prices = 50 + np.outer(hour_of_day(times) == 8, tooth)
-    offsets = quarter_offsets(quarters_of(prices), hours(1), np.full(24, 70.0))
-    assert offsets[8] == pytest.approx(tooth, rel=0.1)
-    assert offsets[9] == pytest.approx(0)
-    sloping = quarter_offsets(quarters_of(prices), hours(1), np.arange(24.0) ** 2)
-    assert sloping.sum(axis=1) == pytest.approx(0, abs=1e-9)

@@ -96,7 +96,7 @@ def test_prices_alone_suffice_for_the_model_that_does_without_the_tso():
     bare = replace(full, history=replace(full.history, hourly=hourly, **empty))
     for model in FORECASTERS:
         if model.needs == TSO_FORECASTS:
-            with pytest.raises(MissingDataError, match="TSO's forecasts of 2023-10-29"):
+            with pytest.raises(MissingDataError, match=r"TSO's demand_.* of 2023-10-29"):
                 model.forecast(bare)
         else:
             assert np.isfinite(model.forecast(bare)).tolist() == [True] * 25

@@ -10,7 +10,7 @@ from models.errors import MissingDataError
 from models.short_term import naive
 from models.short_term.daily_grid import PRICE, day_grid, fill_holes, grids, to_periods
 from models.short_term.past import past_first_days
-from models.short_term.periods import period_means
+from models.short_term.periods import means_between
 from models.short_term.task import DAY, HORIZONS, MONTH, WEEK, YEAR
 from tests.models.short_term.daily_market import LONG_DAY, task
 
@@ -48,7 +48,7 @@ def test_a_period_with_too_few_prices_has_no_mean():
     times = hours_between(start_of(LONG_DAY), edges[2])
     values = np.arange(49.0)
     values[-3:] = np.nan
-    assert period_means(times, values, edges) == pytest.approx([12, np.nan, np.nan], nan_ok=True)
+    assert means_between(times, values, edges) == pytest.approx([12, np.nan, np.nan], nan_ok=True)
 
 
 def test_the_naive_models_repeat_the_right_days():

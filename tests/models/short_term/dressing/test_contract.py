@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 
 from models.errors import FitError, MissingDataError
 from models.short_term.dressing.registry import DRESSINGS
+from models.short_term.settings import ShortTermSettings
 from tests.models.short_term.dressing.tracks import part, tracks
 
-every_dressing = pytest.mark.parametrize("dressing", DRESSINGS, ids=lambda each: each.name)
-BY_NAME = {dressing.name: dressing for dressing in DRESSINGS}
+every_dressing = pytest.mark.parametrize("dressing", DRESSINGS.values(), ids=list(DRESSINGS))
 
 
 def assert_distribution(forecast, periods):
@@ -21,10 +21,6 @@ def assert_distribution(forecast, periods):
     assert (np.diff(forecast.quantiles) >= 0).all()
     assert (forecast.mean >= forecast.percentile(1) - 1e-9).all()
     assert (forecast.mean <= forecast.percentile(99) + 1e-9).all()
-
-
-def test_names_are_unique():
-    assert len(BY_NAME) == len(DRESSINGS) == 15
 
 
 @every_dressing
@@ -36,24 +32,30 @@ def test_four_weeks_without_load_dress_a_clock_change_day(dressing, day, hours):
     assert (forecast.percentile(95) > forecast.percentile(5)).all()
 
 
-@pytest.mark.parametrize("days", [0, 27])
-def test_less_than_four_weeks_is_refused(days):
-    with pytest.raises(MissingDataError, match=f"28 earlier days, and has those of {days}"):
-        BY_NAME["adaptive_quantiles"].dress(*tracks(days))
+@every_dressing
+def test_the_stated_days_are_enough_and_fewer_are_refused(dressing):
+    fewest = dressing.fewest_days
+    assert_distribution(dressing.dress(*tracks(fewest)), 24)
+    ShortTermSettings(dressing=dressing.name, past_days=fewest)
+    for days in (0, fewest - 1):
+        with pytest.raises(MissingDataError, match=f"{fewest} earlier days, and there are {days}"):
+            dressing.dress(*tracks(days))
+    with pytest.raises(ValueError, match=f"{dressing.name} needs past_days of at least {fewest}"):
+        ShortTermSettings(dressing=dressing.name, past_days=fewest - 1)
 
 
 def test_days_without_prices_do_not_count():
     past, upcoming = tracks(30)
     past.actual[-72:] = np.nan
-    with pytest.raises(MissingDataError, match="those of 27"):
-        DRESSINGS[0].dress(past, upcoming)
+    with pytest.raises(MissingDataError, match="there are 27"):
+        DRESSINGS["climatology"].dress(past, upcoming)
 
 
 def test_a_hole_in_the_point_forecast_is_refused():
     past, upcoming = tracks()
     upcoming.point[3] = np.nan
     with pytest.raises(FitError, match="holes"):
-        DRESSINGS[0].dress(past, upcoming)
+        DRESSINGS["climatology"].dress(past, upcoming)
 
 
 @every_dressing
@@ -62,8 +64,9 @@ def test_perfect_forecasts_of_a_constant_price_stay_certain(dressing):
     assert dressing.dress(past, upcoming).quantiles == pytest.approx(0, abs=0.03)
 
 
-@every_dressing
-def test_daily_periods_can_be_dressed(dressing):
+@pytest.mark.parametrize("name", [n for n in DRESSINGS if n not in ("conformal", "bootstrap")])
+def test_daily_periods_can_be_dressed(name):
+    dressing = DRESSINGS[name]
     past, _ = tracks(90)
     daily = part(past, slice(12, None, 24))
     assert_distribution(dressing.dress(part(daily, slice(30, 60)), part(daily, slice(60, 90))), 30)
@@ -72,16 +75,16 @@ def test_daily_periods_can_be_dressed(dressing):
 @pytest.mark.parametrize("name", ["garch_v", "adaptive_quantiles"])
 def test_upcoming_prices_and_an_incomplete_load_forecast_are_not_read(name):
     past, upcoming = tracks()
-    without = BY_NAME[name].dress(replace(past, load_mw=past.load_mw * np.nan), upcoming)
+    without = DRESSINGS[name].dress(replace(past, load_mw=past.load_mw * np.nan), upcoming)
     upcoming.load_mw[5], upcoming.actual[:] = np.nan, 1000
-    assert BY_NAME[name].dress(past, upcoming).quantiles == pytest.approx(without.quantiles)
+    assert DRESSINGS[name].dress(past, upcoming).quantiles == pytest.approx(without.quantiles)
 
 
 @pytest.mark.parametrize(("lowest", "floor"), [(3, 0), (-4, -4)])
 def test_percentiles_stop_at_the_lowest_past_price_or_zero(lowest, floor):
     past, upcoming = tracks()
     past.actual[0], upcoming.point[:] = lowest, 1
-    assert BY_NAME["error_kernel"].dress(past, upcoming).quantiles.min() == floor
+    assert DRESSINGS["error_kernel"].dress(past, upcoming).quantiles.min() == floor
 
 
 @settings(max_examples=4, deadline=None, derandomize=True)
@@ -92,5 +95,5 @@ def test_holes_spikes_and_runs_of_zero_give_a_distribution(seed, shift, holes):
     generator = np.random.default_rng(seed)
     for values in (past.point, past.actual, past.load_mw):
         values[generator.random(len(values)) < holes] = np.nan
-    for dressing in DRESSINGS:
+    for dressing in DRESSINGS.values():
         assert_distribution(dressing.dress(past, upcoming), 24)

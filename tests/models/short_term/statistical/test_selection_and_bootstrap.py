@@ -6,8 +6,8 @@ from scipy.stats import bootstrap
 
 from models.calendar import hour_of_day, hours_between
 from models.errors import MissingDataError
+from models.short_term.dressing.bootstrap import BOOTSTRAP, bootstrap_spread
 from models.short_term.forecaster import Track
-from models.short_term.statistical.bootstrap import BOOTSTRAP, bootstrap_spread
 from models.short_term.statistical.selection import (
     best_by_third_quartile,
     rolling_errors,

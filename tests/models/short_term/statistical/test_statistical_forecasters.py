@@ -12,13 +12,13 @@ from models.calendar import Month, start_of
 from models.errors import MissingDataError
 from models.forecast import Forecast
 from models.short_term.daily_grid import PRICE
+from models.short_term.registry import PREFERRED
 from models.short_term.statistical.demand import DEMAND, demand_through
 from models.short_term.statistical.fuel_cost import FuelCosts
 from models.short_term.statistical.inputs import monthly_prices
-from models.short_term.statistical.kernels import TSO_FORECASTS
-from models.short_term.statistical.registry import FORECASTERS, PUBLISHED
+from models.short_term.statistical.registry import FORECASTERS
 from models.short_term.statistical.reverting import daily_means, daily_shapes
-from models.short_term.task import DAY, MONTH, WEEK, YEAR, Task, origin_of
+from models.short_term.task import DAY, MONTH, TSO_FORECASTS, WEEK, YEAR, Task, origin_of
 from models.simulated_market import simulate_market
 from tests.support import history_at
 
@@ -100,13 +100,13 @@ def test_the_day_models_learn_a_supply_curve(model):
 def test_a_missing_tso_forecast_is_named():
     wind = TSO_FORECASTS[1]
     task = task_with(DAY, pl.when(pl.col("time") < days_ago(0)).then(wind))
-    with pytest.raises(MissingDataError, match=f"{wind} is missing on 2022-10-30"):
+    with pytest.raises(MissingDataError, match=f"TSO's {wind} of 2022-10-30"):
         MODELS["svr_linear"].forecast(task)
 
 
 def test_published_models_have_their_horizon_and_need_no_tso_forecast():
     for horizon in (WEEK, MONTH, YEAR):
-        model = MODELS[PUBLISHED[horizon.name]]
+        model = MODELS[PREFERRED[horizon.name][0]]
         assert horizon in model.horizons
         assert not model.needs
 

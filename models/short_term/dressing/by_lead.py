@@ -9,7 +9,7 @@ from models.forecast import LEVELS, Forecast
 from models.short_term.forecaster import Track
 from solvers.arrays import Floats
 
-FEWEST_FORECASTS = 6
+_FEWEST_FORECASTS = 6
 # Errors grow with the price, but do not vanish with it.
 _LEVEL_OFFSET_EUR_MWH = 30.0
 
@@ -21,9 +21,9 @@ def dress_by_lead(past: Sequence[Track], point: Floats) -> Forecast:
     one shape, and that shape is symmetric: a run of errors of one sign is not taken for a bias.
     """
     usable = [track for track in past if np.isfinite(track.actual).any()]
-    if len(usable) < FEWEST_FORECASTS:
+    if len(usable) < _FEWEST_FORECASTS:
         raise MissingDataError(
-            f"Bands need the errors of {FEWEST_FORECASTS} earlier forecasts, and there are "
+            f"Bands need the errors of {_FEWEST_FORECASTS} earlier forecasts, and there are "
             f"{len(usable)}. Pull or import earlier prices."
         )
     errors = np.concatenate([np.abs(t.actual - t.point) / _level(t.point) for t in usable])

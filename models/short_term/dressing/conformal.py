@@ -9,39 +9,35 @@ from itertools import pairwise
 
 import numpy as np
 
-from models.errors import MissingDataError
 from models.forecast import LEVELS, Forecast
+from models.scenarios.regression import ridge
 from models.short_term.daily_grid import HOURS, cells_of
-from models.short_term.day_ahead.lags import smoothed_before
+from models.short_term.floor import price_floor
 from models.short_term.forecaster import Dressing, Track
+from models.short_term.lags import smoothed_before
 from solvers.arrays import Floats, Integers
 
-FEWEST_DAYS = 7
+_FEWEST_DAYS = 7
 _HALF_LIFE_DAYS = 10.0
 _LEARNING_RATE = 0.03
 _LEAST_ERROR_EUR_MWH = 0.1
 _NEAR_ZERO_EUR_MWH = 10.0
 _RIDGE = 0.02
 _LEAST_RELATIVE_SIZE = 0.25
-# Offers crowd at zero, so a band goes only this share of its way below the lowest price seen.
+# A band goes only this share of its way below the price floor.
 _BELOW_FLOOR = 0.1
 
 
-def conformal(past: Track, upcoming: Track) -> Forecast:
-    known = np.isfinite(past.actual - past.point)
+def _conformal(past: Track, upcoming: Track) -> Forecast:
+    known = past.has_error
     error = (past.actual - past.point)[known]
     days, hours = cells_of(past.time.filter(known).append(upcoming.time), date(2000, 1, 1))
-    numbers, day = np.unique(days[: len(error)], return_inverse=True)
-    if len(numbers) < FEWEST_DAYS:
-        raise MissingDataError(
-            f"Conformal bands need the errors of {FEWEST_DAYS} earlier days, and there are "
-            f"{len(numbers)}. Pull or import earlier prices."
-        )
+    _, day = np.unique(days[: len(error)], return_inverse=True)
     size = _expected_size(error, day, hours, np.append(past.point[known], upcoming.point))
     scores = error / size[: len(error)]
     spread = size[len(error) :, None] * np.quantile(scores, adapted_levels(scores, day))
     quantiles = upcoming.point[:, None] + spread
-    floor = min(past.actual[known].min(), 0)
+    floor = price_floor(past.actual[known])
     return Forecast.of_quantiles(np.maximum(quantiles, floor + _BELOW_FLOOR * (quantiles - floor)))
 
 
@@ -50,7 +46,7 @@ def adapted_levels(scores: Floats, day: Integers) -> Floats:
     # A rare level's misses say less, so it learns more slowly.
     rates = _LEARNING_RATE * np.sqrt(4 * LEVELS * (1 - LEVELS))
     levels = LEVELS.copy()
-    starts = day.searchsorted(np.arange(FEWEST_DAYS, day[-1] + 2))
+    starts = day.searchsorted(np.arange(_FEWEST_DAYS, day[-1] + 2))
     for start, end in pairwise(starts):
         ranks = np.sort(scores[:start]).searchsorted(scores[start:end]) / start
         levels += rates * (LEVELS - (ranks[:, None] < levels).mean(axis=0))
@@ -61,7 +57,7 @@ def _expected_size(error: Floats, day: Integers, hours: Integers, point: Floats)
     """Of past and upcoming errors: the recent size, times a factor for the hour and the price."""
     daily = np.bincount(day, np.abs(error)) / np.bincount(day)
     # The first week starts the smoothing, and the upcoming day has a row at the end.
-    recent = smoothed_before(np.r_[daily[:FEWEST_DAYS].mean(), daily, 0], _HALF_LIFE_DAYS)[1:]
+    recent = smoothed_before(np.r_[daily[:_FEWEST_DAYS].mean(), daily, 0], _HALF_LIFE_DAYS)[1:]
     every_day = np.append(day, np.full(len(point) - len(day), len(daily)))
     recent = np.maximum(recent[every_day], _LEAST_ERROR_EUR_MWH)
 
@@ -72,9 +68,11 @@ def _expected_size(error: Floats, day: Integers, hours: Integers, point: Floats)
     regressors = np.column_stack([*waves, np.exp(-hours / 2), level, level**2, near_zero])
     regressors -= regressors[: len(error)].mean(axis=0)
     seen, relative = regressors[: len(error)], np.abs(error) / recent[: len(error)]
-    gram = seen.T @ seen + _RIDGE * len(seen) * np.eye(seen.shape[1])
-    factor = relative.mean() + regressors @ np.linalg.solve(gram, seen.T @ relative)
+    slopes = ridge(seen, relative, np.ones(len(seen)), _RIDGE * len(seen))
+    factor = relative.mean() + regressors @ slopes
     return np.asarray(recent * np.maximum(factor, _LEAST_RELATIVE_SIZE))
 
 
-CONFORMAL = Dressing("conformal", "Adaptive conformal bands on scaled past errors.", conformal)
+CONFORMAL = Dressing(
+    "conformal", "Adaptive conformal bands on scaled past errors", _conformal, _FEWEST_DAYS
+)

@@ -1,4 +1,4 @@
-"""What each row's earlier rows say. Before the first row, the first stands in."""
+"""Lags and running means of values that have a row a day."""
 
 import numpy as np
 
@@ -6,11 +6,19 @@ from solvers.arrays import Floats
 
 
 def lag(values: Floats, days: int) -> Floats:
+    """Before the first row, the first stands in."""
     return values.take((np.arange(len(values)) - days).clip(0), axis=0)
 
 
 def mean_before(values: Floats, days: int) -> Floats:
     return np.asarray(sum(lag(values, back) for back in range(1, days + 1)) / days)
+
+
+def trailing_mean(values: Floats, days: int) -> Floats:
+    """The mean of the last `days` rows up to each, itself included, or of as many as there are."""
+    sums = values.cumsum(axis=0)
+    sums[days:] = sums[days:] - sums[:-days]
+    return np.asarray((sums.T / np.arange(1, len(sums) + 1).clip(max=days)).T)
 
 
 def smoothed_before(values: Floats, half_life: float) -> Floats:
