@@ -12,6 +12,8 @@ from numpy.typing import NDArray
 
 from warehouse.schema import INSTANT, Table
 
+Hashes = NDArray[np.uint64]
+
 # Every value is published within these days of its key, in a table by period or by date.
 _PERIOD_DELAY_DAYS, _DATE_DELAY_DAYS, _LONGEST_LEAD_DAYS = 1, 45, 3
 
@@ -26,7 +28,7 @@ class DailyDigests:
     def __init__(self, stored: Iterable[tuple[Table, pl.DataFrame]]) -> None:
         self._connection = duckdb.connect(config={"threads": 1})
         self._connection.execute("SET TimeZone = 'UTC'")
-        self._queries: list[tuple[str, NDArray[np.uint64]]] = []
+        self._queries: list[tuple[str, Hashes]] = []
         for table, rows in stored:
             published_together = defaultdict(list)
             for column in table.values:
@@ -44,7 +46,7 @@ class DailyDigests:
 
     def _add(self, table: Table, rows: pl.DataFrame, known: str, names: list[str]) -> None:
         key, view = table.key[0], f"keys_{len(self._queries)}"
-        sums = np.append(np.uint64(0), _row_hashes(rows, table.key_names, names).cumsum())
+        sums = np.append(np.uint64(0), row_hashes(rows, table.key_names, names).cumsum())
         if not key.dtype.is_temporal():
             self._queries.append((f"SELECT {rows.height} AS known FROM origins", sums))
             return
@@ -65,10 +67,38 @@ class DailyDigests:
         self._queries.append((query, sums))
 
 
-def _row_hashes(rows: pl.DataFrame, keys: list[str], names: list[str]) -> NDArray[np.uint64]:
-    """Zero for a row without values, which so counts as no row."""
-    key_hash = rows.select(keys).hash_rows().to_numpy() | np.uint64(1)
+def row_hashes(rows: pl.DataFrame, keys: Sequence[str], names: Sequence[str]) -> Hashes:
+    """Zero for a row without values, which so counts as no row.
+
+    Polars' own hashes may change with its version, which would make every forecast stale.
+    """
     total = np.zeros(rows.height, np.uint64)
-    for seed, name in enumerate(names):
-        total += key_hash * rows[name].hash(seed).to_numpy() * rows[name].is_not_null().to_numpy()
+    place, hashes, spare = np.zeros((3, rows.height), np.uint64)
+    for name in keys:
+        place ^= _bits(rows[name])
+        _mix(place, spare)
+    for name in names:
+        if (values := rows[name]).null_count() < len(values):
+            np.add(place, _text_bits(name), out=hashes)
+            hashes ^= _bits(values)
+            _mix(hashes, spare)
+            np.add(total, hashes, out=total, where=values.is_not_null().to_numpy())
     return total
+
+
+def _bits(values: pl.Series) -> Hashes:
+    if values.dtype == pl.String:
+        return np.array([_text_bits(text or "") for text in values], np.uint64)
+    return values.to_physical().cast(pl.Float64).to_numpy().view(np.uint64)
+
+
+def _text_bits(text: str) -> np.uint64:
+    return np.uint64(int.from_bytes(hashlib.sha256(text.encode()).digest()[:8]))
+
+
+def _mix(bits: Hashes, spare: Hashes) -> None:
+    """SplitMix64's last step. It works in place, as fresh arrays would take most of the time."""
+    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
+        bits ^= np.right_shift(bits, shift, out=spare)
+        bits *= factor
+    bits ^= np.right_shift(bits, 31, out=spare)

@@ -15,6 +15,9 @@ PUBLISHED = "published"
 HORIZON_NAMES = ("day", "week", "month", "year")
 QUARTER_COLUMNS = [f"quarter_{number}_offset_eur_mwh" for number in range(1, 5)]
 SCORED_BANDS = (50, 90, 98)
+# Notes in the stamps: a forecast was first made on the eve of its first day, and a failure is only
+# a lack of history.
+LIVE, REFUSED = "live", "refused"
 
 _KEY = (
     Column("horizon", "How far the forecast reaches", pl.String(), choices=HORIZON_NAMES),
@@ -91,8 +94,9 @@ class Key:
 
     @classmethod
     def parse(cls, part: str) -> Self:
-        horizon, model, first_day = part.split("-", 2)
-        return cls(horizon, model, date.fromisoformat(first_day))
+        horizon, rest = part.split("-", 1)
+        model, *first_day = rest.rsplit("-", 3)
+        return cls(horizon, model, date(*map(int, first_day)))
 
     @property
     def place(self) -> tuple[str, str]:
@@ -105,6 +109,10 @@ class Key:
 
     def stamp(self, home: Home, table: Table) -> Stamp | None:
         return read_stamp(home, table, *self.place)
+
+    def is_noted(self, home: Home, table: Table, note: str) -> bool:
+        stamp = self.stamp(home, table)
+        return bool(stamp and stamp.notes.get(note))
 
     def rows(self, home: Home, table: Table) -> pl.DataFrame:
         return read_partition(home, table, *self.place)

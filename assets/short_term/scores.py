@@ -9,8 +9,10 @@ import polars as pl
 from assets.checks import problems_of
 from assets.forecast_rows import forecast_of
 from models.scoring.rules import covers, crps, pinball
+from models.short_term.daily_grid import PRICE
 from models.short_term.periods import actual_prices
 from models.short_term.task import HORIZONS
+from warehouse.daily_digests import row_hashes
 from warehouse.history import read_history
 from warehouse.history_tables import HOURLY
 from warehouse.home import Home
@@ -28,7 +30,7 @@ from warehouse.short_term_tables import (
 def refresh_scores(home: Home) -> tuple[list[str], list[str]]:
     """The months scored anew, as a forecast or price changed, and any rules that scores broke."""
     scored, rejected = [], []
-    prices = read_history(home, HOURLY).select("time", "price_es_eur_mwh")
+    prices = read_history(home, HOURLY).select("time", PRICE)
     for month in stored_months(home, FORECASTS):
         if not (keys := stored_keys(home, FORECASTS, month)):
             continue
@@ -48,7 +50,7 @@ def refresh_scores(home: Home) -> tuple[list[str], list[str]]:
 def _fingerprint(home: Home, keys: list[Key], prices: pl.DataFrame) -> str:
     last_of_each = {key.horizon: key for key in sorted(keys, key=lambda key: key.first_day)}
     end = max(HORIZONS[name].edges(key.first_day)[-1] for name, key in last_of_each.items())
-    outcomes = prices.filter(pl.col("time") < end).drop_nulls().hash_rows().bitwise_xor()
+    outcomes = int(row_hashes(prices.filter(pl.col("time") < end), ["time"], [PRICE]).sum())
     files = [(key, partition_file(home, FORECASTS, *key.place).stat().st_mtime_ns) for key in keys]
     return hashlib.sha256(repr((files, outcomes)).encode()).hexdigest()[:16]
 

@@ -32,8 +32,7 @@ class ShortTermSettings(Section):
 
     @model_validator(mode="after")
     def _has_enough_days(self) -> Self:
-        if self.model_fields_set and self.past_days < (
-            fewest := _dressings()[self.dressing].fewest_days
-        ):
+        fewest = _dressings()[self.dressing].fewest_days if self.model_fields_set else 0
+        if self.past_days < fewest:
             raise ValueError(f"{self.dressing} needs past_days of at least {fewest}")
         return self

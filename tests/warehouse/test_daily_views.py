@@ -1,5 +1,7 @@
 """The quick views and digests, against the point-in-time view that they stand for."""
 
+import hashlib
+import struct
 from datetime import date, timedelta
 
 import polars as pl
@@ -7,7 +9,7 @@ import pytest
 
 from models.short_term.task import origin_of
 from tests.models.short_term.daily_market import LONG_DAY, stored, tables
-from warehouse.daily_digests import DailyDigests
+from warehouse.daily_digests import DailyDigests, row_hashes
 from warehouse.daily_views import DailyViews
 from warehouse.point_in_time import PointInTime
 
@@ -51,3 +53,15 @@ def test_a_digest_changes_with_the_last_value_known_and_with_no_later_one(
     unchanged = digest(pl.when(False).then(0))
     assert digest(pl.when(key > last_known).then(None)) == unchanged
     assert digest(pl.when(key == last_known).then(1.25)) != unchanged
+
+
+def test_a_rows_hash_rests_on_no_librarys_version():
+    def mixed(bits):
+        for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
+            bits = (bits ^ bits >> shift) * factor % 2**64
+        return bits ^ bits >> 31
+
+    key, name = (int(hashlib.sha256(text).hexdigest()[:16], 16) for text in (b"Aceca", b"mw"))
+    expected = mixed((mixed(key) + name) % 2**64 ^ int.from_bytes(struct.pack(">d", 386.0)))
+    rows = pl.DataFrame({"plant": ["Aceca", "Soto"], "mw": [386.0, None]})
+    assert row_hashes(rows, ["plant"], ["mw"]).tolist() == [expected, 0]
