@@ -40,7 +40,14 @@ CURVE = Stage(
     group="questions",
     description="The hourly price forward curve at the close of any day: a shape fitted to spot "
     "prices, on a level that matches the futures.",
-    code=(__name__, "models.curve", "models.scenarios.sun", "models.scenarios.seasons"),
+    code=(
+        __name__,
+        "models.calendar",
+        "models.curve",
+        "models.scenarios.regression",
+        "models.scenarios.seasons",
+        "models.scenarios.sun",
+    ),
     history=(
         _HOURLY,
         tables.WEEKLY,

@@ -8,20 +8,23 @@ import polars as pl
 
 from models.calendar import MADRID, Month
 from models.readiness import REQUIRED_HOURLY
+from models.short_term.daily_grid import PRICE
+from models.short_term.task import DAY
 from warehouse.history import read_history
 from warehouse.history_tables import DAILY, HOURLY, MONTHLY
 from warehouse.home import Home
 from warehouse.result_tables import COMBINED_DENSITY
 from warehouse.results import read_stamp
+from warehouse.short_term_tables import FORECASTS, LIVE, PUBLISHED, Key
 
-# From this hour, Madrid time, the day's auction and the month's forecast are overdue.
+# From this hour, Madrid time, the day's auction and the forecasts are overdue.
 DUE_HOUR = 17
 
-_PRICE = "price_es_eur_mwh"
 _READINGS_DELAY = timedelta(days=3)
 _GAS_DELAY = timedelta(days=7)
 _GAS_DELAY_MONTHS = 2
 _HOUR = timedelta(hours=1)
+_ROUTINE_DAYS, _FEWEST_ROUTINE_FORECASTS = 14, 3
 
 
 @dataclass(frozen=True)
@@ -34,14 +37,14 @@ class Verdict:
 
 def prices_are_fresh(home: Home, now: datetime) -> Verdict:
     """Spain's prices reach the end of today, and from 17:00 the end of tomorrow."""
-    last, due = _last_whole_day(read_history(home, HOURLY), _PRICE), _due_day(now) + timedelta(1)
+    last, due = _last_whole_day(read_history(home, HOURLY), PRICE), _due_day(now) + timedelta(1)
     return Verdict(bool(last and last >= due), f"Prices {_reach(last)}, and are due to {due}.")
 
 
 def readings_are_fresh(home: Home, now: datetime) -> Verdict:
     """Spain's demand, wind and solar are at most three days behind."""
     hourly, due = read_history(home, HOURLY), _due_day(now) - _READINGS_DELAY
-    ends = {name: _last_whole_day(hourly, name) for name in REQUIRED_HOURLY if name != _PRICE}
+    ends = {name: _last_whole_day(hourly, name) for name in REQUIRED_HOURLY if name != PRICE}
     name = min(ends, key=lambda name: ends[name] or date.min)
     fresh = (ends[name] or date.min) >= due
     return Verdict(fresh, f"Readings of {name} {_reach(ends[name])}, and are due to {due}.")
@@ -65,16 +68,31 @@ def forecast_is_published(home: Home, now: datetime) -> Verdict:
     return Verdict(False, f"The forecast of {month} is not published.")
 
 
-CHECKS: tuple[Callable[[Home, datetime], Verdict], ...] = (
+def day_ahead_is_published(home: Home, now: datetime) -> Verdict | None:
+    """Tomorrow's forecast exists from 17:00, if 3 of the 14 days before had theirs on their eve."""
+    due = _due_day(now) + timedelta(days=1)
+    # Before 17:00 the day after may be there already.
+    days = (due + timedelta(days=step) for step in range(-_ROUTINE_DAYS, 2))
+    keys = [Key(DAY.name, PUBLISHED, day) for day in days]
+    live = [key for key in keys if key.first_day < due and key.is_noted(home, FORECASTS, LIVE)]
+    if len(live) < _FEWEST_ROUTINE_FORECASTS:
+        return None
+    last = max(key.first_day for key in keys if key.stamp(home, FORECASTS))
+    return Verdict(last >= due, f"Day-ahead forecasts {_reach(last)}, and are due to {due}.")
+
+
+# A check that gives None does not apply to the home.
+CHECKS: tuple[Callable[[Home, datetime], Verdict | None], ...] = (
     prices_are_fresh,
     readings_are_fresh,
     gas_is_fresh,
     forecast_is_published,
+    day_ahead_is_published,
 )
 
 
 def check_freshness(home: Home, now: datetime) -> dict[str, Verdict]:
-    return {check.__name__: check(home, now) for check in CHECKS}
+    return {check.__name__: verdict for check in CHECKS if (verdict := check(home, now))}
 
 
 def _due_day(now: datetime) -> date:

@@ -8,13 +8,15 @@ import dagster as dg
 
 from assets.checks import faults_as_failures
 from assets.resources import HomeResource
-from dagster_project.freshness import CHECKS
+from dagster_project.freshness import CHECKS, Verdict
 from dagster_project.settings import load_settings
+from dagster_project.short_term_survey import fault_lines
 from dagster_project.status import lines_of, status_of
 
 HEALTH = "pipeline_health"
 
 _PARTITIONS_CHECK = "partitions_are_current"
+_NOT_DUE = Verdict(True, "It does not apply to this home.")
 
 
 @dg.asset(
@@ -41,6 +43,8 @@ def pipeline_health(home: HomeResource) -> Iterator[Any]:
     metadata: dict[str, Any] = {"summary": " ".join([status.summary, *status.obstacles])}
     if lines := lines_of(status.backlog.findings):
         metadata["partitions"] = dg.MetadataValue.table([dg.TableRecord(asdict(x)) for x in lines])
+    if status.short_term:
+        metadata["short term"] = "\n".join(fault_lines(status.short_term))
     yield dg.MaterializeResult(metadata=metadata)
     # Revised data makes the latest forecast stale most months, which is no cause for an alert.
     yield dg.AssetCheckResult(
@@ -50,5 +54,6 @@ def pipeline_health(home: HomeResource) -> Iterator[Any]:
         description=status.summary,
         metadata=metadata,
     )
-    for name, verdict in status.freshness.items():
+    for name in (check.__name__ for check in CHECKS):
+        verdict = status.freshness.get(name, _NOT_DUE)
         yield dg.AssetCheckResult(check_name=name, passed=verdict.fresh, description=verdict.text)

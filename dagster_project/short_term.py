@@ -2,14 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import partial
 
 from assets.forecast_graph import RESULT_TABLES
 from assets.services import Services
 from assets.short_term import graph
-from assets.short_term.days import by_days, tomorrow
+from assets.short_term.days import tomorrow
 from assets.short_term.workspace import DailyWorkspace
 from dagster_project.commands.months import next_month
 from dagster_project.errors import CommandError
@@ -17,14 +16,17 @@ from dagster_project.progress import counting
 from dagster_project.routines import pull_latest
 from dagster_project.runner import Runner, after_each_forecast, failure_reasons, refresh_history
 from dagster_project.settings import Settings
-from models.calendar import Month, local
+from dagster_project.short_term_survey import Fault, of_known_models
+from dagster_project.survey import State
+from models.calendar import local
 from models.short_term.daily_grid import PRICE
 from models.short_term.task import HORIZONS
 from warehouse.catalog import publish_catalog
 from warehouse.history import lags_behind_sources, read_history
 from warehouse.history_tables import HOURLY
 from warehouse.home import Home
-from warehouse.short_term_tables import FAILURES, FORECASTS, PUBLISHED, SCORES, Key, stored_keys
+from warehouse.results import remove_partition
+from warehouse.short_term_tables import FORECASTS, PUBLISHED, SCORES, Key
 from warehouse.sources.clients.feeds import spans_of
 
 # The sources that carry the TSO's forecasts, the last auction and this morning's meter readings.
@@ -51,7 +53,7 @@ def make_forecasts(home: Home, settings: Settings, keys: Sequence[Key]) -> list[
 
 
 def require_prices(home: Home, days: Sequence[date]) -> None:
-    """Refuses a request of which nothing can be made, before it leaves failures to be retried."""
+    """Refuses at once a request of which nothing can be made."""
     if lags_behind_sources(home):
         refresh_history(home)
     known = local(read_history(home, HOURLY).drop_nulls(PRICE)["time"]).dt.date()
@@ -83,44 +85,10 @@ def forecast_tomorrow(home: Home, settings: Settings) -> list[str]:
     return faults
 
 
-@dataclass(frozen=True)
-class Fault:
-    """A forecast that was asked for and is `failed`, `damaged` or `stale`."""
-
-    key: Key
-    state: str
-    reason: str = ""
-
-
-def find_faults(home: Home, settings: Settings, months: Sequence[Month] | None) -> list[Fault]:
-    """Among the forecasts whose first day is in `months`, or among all."""
-    faults = {}
-    if stored := _of_known_models(stored_keys(home, FORECASTS)):
-        for key in DailyWorkspace(home, settings.short_term).outdated(FORECASTS, stored):
-            faults[key] = Fault(key, "stale" if key.stamp(home, FORECASTS) else "damaged")
-    for key in _of_known_models(stored_keys(home, FAILURES)):
-        if key.stamp(home, FAILURES) and (row := key.rows(home, FAILURES))["requested"][0]:
-            faults[key] = Fault(key, "failed", row["reason"][0])
-    wanted = None if months is None else set(map(str, months))
-    return [fault for key, fault in faults.items() if wanted is None or key.place[0] in wanted]
-
-
-def _of_known_models(keys: Sequence[Key]) -> list[Key]:
-    """What a model of another release left cannot be made again."""
-    if all(key.model == PUBLISHED for key in keys):
-        return list(keys)
-    from models.short_term.registry import FORECASTERS
-
-    return [key for key in keys if key.model in (PUBLISHED, *FORECASTERS[key.horizon])]
-
-
-def fault_lines(faults: Sequence[Fault]) -> list[str]:
-    groups = defaultdict(list)
+def mend(home: Home, settings: Settings, faults: Sequence[Fault]) -> list[str]:
+    """Makes the failed and damaged ones again. A model's points are fitted when next needed."""
     for fault in faults:
-        title = f"{fault.state:8} {graph.asset_name(fault.key.horizon)}, {fault.key.model}"
-        groups[title].append((fault.key.first_day, fault.reason))
-    return [
-        f"{title}, {line.removesuffix(': ')}"
-        for title, remarks in sorted(groups.items())
-        for line in by_days(remarks)
-    ]
+        if fault.state is State.DAMAGED:
+            remove_partition(home, fault.table, *fault.place)
+    keys = [fault.key for fault in faults if fault.key and fault.table is FORECASTS]
+    return make_forecasts(home, settings, of_known_models(keys))

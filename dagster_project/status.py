@@ -12,11 +12,18 @@ from dagster_project.backlog import Backlog, find_backlog
 from dagster_project.commands.months import by_months, spans
 from dagster_project.freshness import Verdict, check_freshness
 from dagster_project.settings import Settings
-from dagster_project.short_term import Fault, find_faults
+from dagster_project.short_term_survey import Fault, find_faults
 from dagster_project.survey import Finding, State
 from models.calendar import Month
 from warehouse.history import lags_behind_sources
 from warehouse.home import Home
+from warehouse.short_term_tables import FAILURES
+
+_SHORT_TERM_REMEDIES = {
+    State.DAMAGED: "`mibelcast retry --verify` replaces the damaged ones.",
+    State.FAILED: "`mibelcast retry` makes the failed ones. To give one up, delete its file in the "
+    f"home's results/{FAILURES.name}/.",
+}
 
 
 @dataclass(frozen=True)
@@ -43,7 +50,7 @@ class Status:
     @property
     def up_to_date(self) -> bool:
         # A day's forecast turns stale whenever a meter reading arrives late, which is routine.
-        sound = all(fault.state == "stale" for fault in self.short_term)
+        sound = all(fault.state is State.STALE for fault in self.short_term)
         return self.backlog.is_empty and not self.unmerged and sound
 
     @property
@@ -51,8 +58,9 @@ class Status:
         if self.backlog.findings:
             return f"{count(self.backlog.findings)}."
         if self.short_term and self.backlog.is_empty:
-            remedy = "" if self.up_to_date else " `mibelcast retry` makes the failed ones."
-            return f"Every monthly partition is up to date.{remedy}"
+            states = {fault.state for fault in self.short_term}
+            remedies = (text for state, text in _SHORT_TERM_REMEDIES.items() if state in states)
+            return " ".join(["Every monthly partition is up to date.", *remedies])
         return "Every partition is up to date." if self.up_to_date else "Not up to date."
 
     @property
@@ -78,15 +86,7 @@ class Status:
                 }
                 for finding in findings
             ],
-            "short_term": [
-                asdict(fault.key)
-                | {
-                    "first_day": str(fault.key.first_day),
-                    "state": fault.state,
-                    "reason": fault.reason or None,
-                }
-                for fault in self.short_term
-            ],
+            "short_term": [fault.as_json() for fault in self.short_term],
             "obstacles": self.obstacles,
             "freshness": {name: asdict(verdict) for name, verdict in self.freshness.items()},
         }
@@ -97,7 +97,7 @@ def status_of(
 ) -> Status:
     backlog = find_backlog(Workspace(home, settings), months, verify=verify)
     freshness = check_freshness(home, datetime.now(UTC))
-    short_term = find_faults(home, settings, months)
+    short_term = find_faults(home, settings, months, verify=verify)
     return Status(backlog, freshness, lags_behind_sources(home), home.simulated, short_term)
 
 

@@ -7,13 +7,12 @@ from functools import cached_property, lru_cache, partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import numpy as np
 import polars as pl
 from threadpoolctl import threadpool_limits
 
 from assets.fan_out import process_pool
 from assets.stage import MODEL_INPUTS
-from models.errors import ModelError
+from models.errors import FitError, ModelError
 from models.forecast import Forecast
 from models.history import History
 from models.short_term.registry import FORECASTERS
@@ -24,7 +23,7 @@ from warehouse.short_term_tables import POINTS, Key
 # Fewer fits are over before another process has loaded its libraries.
 _FEWEST_FOR_A_POOL = 12
 
-Fit = pl.DataFrame | str
+Fit = pl.DataFrame | ModelError
 """A model's rows of the table of points, or the reason why there are none."""
 
 Counter = Callable[[int], AbstractContextManager[Callable[[], None]]]
@@ -91,12 +90,10 @@ def _fit(views: DailyViews, key: Key) -> Fit:
         with threadpool_limits(1):
             made = FORECASTERS[key.horizon][key.model].forecast(task)
     except ModelError as fault:
-        return str(fault)
+        return fault.with_traceback(None)  # Which would keep the whole history alive.
     except (ArithmeticError, ValueError) as fault:  # How numerical libraries give up.
-        return f"The fit failed: {fault!r}."
+        return FitError(f"The fit failed: {fault!r}.")
     point, own = (made.mean, made.quantiles) if isinstance(made, Forecast) else (made, None)
-    if not all(values is None or np.isfinite(values).all() for values in (point, own)):
-        return "The fit gave prices that are not finite."
     percentiles = None if own is None else own.tolist()
     rows = pl.DataFrame({"time": task.periods, "point_eur_mwh": point, "percentiles": percentiles})
     return POINTS.conform(rows.with_columns(**key.columns))

@@ -95,7 +95,7 @@ def horizon_asset(horizon: str, settings: ShortTermSettings) -> dg.AssetsDefinit
                 )
         yield check_result(issuer.rejected)
         if failures:
-            reasons = by_days((key.first_day, reason) for key, reason in failures.items())
+            reasons = by_days((key.first_day, str(fault)) for key, fault in failures.items())
             raise dg.Failure("\n".join(reasons), allow_retries=False)
 
     return forecast

@@ -13,14 +13,15 @@ from assets.forecast_rows import distribution_rows
 from assets.short_term.fitting import Fitter
 from assets.short_term.workspace import DailyWorkspace
 from models.calendar import start_of
-from models.errors import ModelError
+from models.errors import MissingDataError, ModelError
 from models.forecast import Forecast
+from models.quarter_hours import TRAINING_DAYS, quarter_offsets
 from models.short_term.day_terms import terms_on
+from models.short_term.dressing.registry import DRESSINGS
 from models.short_term.forecaster import Track
 from models.short_term.past import dress, past_first_days
-from models.short_term.periods import actual_prices, period_means
-from models.short_term.quarter_offsets import TRAINING_DAYS, quarter_offsets
-from models.short_term.registry import DRESSINGS, FORECASTERS, PREFERRED, without_tso
+from models.short_term.periods import actual_prices, means_between
+from models.short_term.registry import FORECASTERS, PREFERRED, without_tso
 from models.short_term.task import DAY, HORIZONS, origin_of
 from solvers.arrays import Integers
 from warehouse.history_tables import HOURLY, QUARTER_HOURLY
@@ -41,24 +42,23 @@ class Issuer:
         self._workspace, self._fitter = workspace, fitter
         self._lacking = cache(self._lacking_now)
         self._track = cache(self._read_track)
-        self._unfitted: dict[Key, str] = {}
+        self._unfitted: dict[Key, ModelError] = {}
         self.rejected: list[str] = []
 
-    def issue(self, keys: Sequence[Key]) -> dict[Key, str]:
-        """Stores those that are not up to date, and returns the reason for each that failed."""
+    def issue(self, keys: Sequence[Key]) -> dict[Key, ModelError]:
+        """Stores those that are not up to date, and returns the fault of each that failed."""
         chains = {key: self._chain(key) for key in self._workspace.outdated(FORECASTS, keys)}
-        setbacks: dict[Key, list[str]] = {key: [] for key in chains}
+        setbacks: dict[Key, list[ModelError]] = {key: [] for key in chains}
         while trying := {key: chain.pop(0) for key, chain in chains.items() if chain}:
             faults = self._try(trying, setbacks)
             for key, maker in trying.items():
                 if key in faults:
-                    setbacks[key].append(f"{maker.model}: {faults[key]}")
+                    setbacks[key].append(type(faults[key])(f"{maker.model}: {faults[key]}"))
                 else:
                     del chains[key]
-        # The last resort asks the least, so its reason says best what to do.
-        failures = {key: setbacks[key][-1] for key in chains}
-        for key, reason in failures.items():
-            self._workspace.record_failure(key, reason, requested=True)
+        failures = {key: _gravest(setbacks[key]) for key in chains}
+        for key, fault in failures.items():
+            self._workspace.record_failure(key, fault, requested=True)
         return failures
 
     def _chain(self, key: Key) -> list[Key]:
@@ -69,13 +69,15 @@ class Issuer:
             names = [key.model, *(without_tso(key.horizon) if self._lacking(key) else ())]
         return [replace(key, model=name) for name in names]
 
-    def _try(self, makers: Mapping[Key, Key], setbacks: Mapping[Key, list[str]]) -> dict[Key, str]:
+    def _try(
+        self, makers: Mapping[Key, Key], setbacks: Mapping[Key, list[ModelError]]
+    ) -> dict[Key, ModelError]:
         """Issues each forecast from its maker's fit, or gives the reason why it cannot."""
         self._fit([m for m in makers.values() if not self._lacking(m)], again=True)
         faults = {
-            key: reason
+            key: fault
             for key, maker in makers.items()
-            if (reason := self._lacking(maker) or self._unfitted.get(maker))
+            if (fault := self._lacking(maker) or self._unfitted.get(maker))
         }
         home = self._workspace.home
         points = {
@@ -93,8 +95,8 @@ class Issuer:
                 self._store(
                     key, maker, rows["time"], self._spread(maker, rows, pasts[key]), warnings
                 )
-            except ModelError as fault:
-                faults[key] = str(fault)
+            except ModelError as error:
+                faults[key] = error
         return faults
 
     def _fit(self, keys: Sequence[Key], *, again: bool) -> None:
@@ -104,14 +106,14 @@ class Issuer:
             if again or not workspace.current_stamp(FAILURES, key):
                 due.append(key)
             else:
-                self._unfitted.setdefault(key, "It failed in an earlier run.")
+                self._unfitted.setdefault(key, ModelError("It failed in an earlier run."))
         for key, fit in zip(due, self._fitter.fit(due), strict=True):
-            if isinstance(fit, str):
+            if isinstance(fit, ModelError):
                 self._unfitted[key] = fit
                 workspace.record_failure(key, fit, requested=False)
             else:
                 self._unfitted.pop(key, None)
-                workspace.store(POINTS, key, fit)
+                workspace.store_points(key, fit)
 
     def _past(self, key: Key) -> list[Key]:
         """On a day without the TSO's forecasts, the errors of the stand-in count for the model."""
@@ -139,7 +141,7 @@ class Issuer:
         edges = HORIZONS[key.horizon].edges(key.first_day)
         # The TSO's forecast of any later day was not known at the origin.
         first = self._workspace.between(HOURLY, key.first_day, key.first_day + timedelta(days=1))
-        load = period_means(first["time"], first["demand_forecast_es_mw"].to_numpy(), edges)
+        load = means_between(first["time"], first["demand_forecast_es_mw"].to_numpy(), edges)
         actual = actual_prices(self._workspace.tables[HOURLY.name], edges)
         track = Track(points["time"], points["point_eur_mwh"].to_numpy(), actual, load)
         return track, edges.dt.epoch("s").to_numpy()[1:]
@@ -160,12 +162,17 @@ class Issuer:
         if problems := problems_of(FORECASTS, rows):
             self.rejected += problems
             raise ModelError(f"{problems[0]}.")
-        self._workspace.store(FORECASTS, key, rows, warnings)
+        self._workspace.store_forecast(key, rows, warnings)
 
-    def _lacking_now(self, key: Key) -> str:
+    def _lacking_now(self, key: Key) -> ModelError | None:
         names = self._workspace.lacking(FORECASTERS[key.horizon][key.model].needs, key.first_day)
         listed = ", ".join(name.partition("_")[0] for name in names)
-        return listed and f"The TSO's forecast of {listed} is missing."
+        return MissingDataError(f"The TSO's forecast of {listed} is missing.") if names else None
+
+
+def _gravest(setbacks: Sequence[ModelError]) -> ModelError:
+    """A failed fit, or else the refusal of the last resort, which asks for the least history."""
+    return next((s for s in setbacks if not isinstance(s, MissingDataError)), setbacks[-1])
 
 
 def require_model(horizon: str, model: str) -> None:

@@ -4,11 +4,15 @@ import hashlib
 from collections.abc import Iterable, Sequence
 from datetime import date, timedelta
 from functools import cached_property
+from typing import Any
 
 import polars as pl
 
+from assets.short_term.days import tomorrow
 from assets.stage import MODEL_INPUTS, Stage
 from models.calendar import hours_between, start_of
+from models.errors import MissingDataError, ModelError
+from models.short_term.daily_grid import rows_between
 from models.short_term.settings import ShortTermSettings
 from models.short_term.task import origin_of
 from warehouse.daily_digests import DailyDigests
@@ -18,17 +22,22 @@ from warehouse.home import Home
 from warehouse.point_in_time import LONGEST_FILLED_GAP_HOURS, fill_short_gaps
 from warehouse.results import Stamp, remove_partition, write_partition
 from warehouse.schema import Table
-from warehouse.short_term_tables import FAILURES, FORECASTS, POINTS, Key
+from warehouse.short_term_tables import FAILURES, FORECASTS, LIVE, POINTS, REFUSED, Key
 
 SHORT_TERM = Stage(
     (FORECASTS, POINTS),
     "short_term",
     "The published forecast, or that of any model named in the run's configuration.",
     code=(
+        "assets.forecast_rows",
         "assets.short_term.fitting",
         "assets.short_term.issuing",
+        "models.calendar",
         "models.contenders.benchmarks.seasonal_arima",
+        "models.forecast",
+        "models.history",
         "models.market",
+        "models.quarter_hours",
         "models.scenarios",
         "models.short_term",
         "solvers",
@@ -55,25 +64,22 @@ class DailyWorkspace:
         stamp = key.stamp(self.home, table)
         return stamp if stamp and stamp.fingerprint == self._fingerprint(table, key) else None
 
-    def store(
-        self, table: Table, key: Key, rows: pl.DataFrame, warnings: Sequence[str] = ()
-    ) -> None:
-        month, part = key.place
-        origin, fingerprint = origin_of(key.first_day), self._fingerprint(table, key)
-        stamp = Stamp(month, origin, fingerprint, self.home.simulated, warnings)
-        write_partition(self.home, table, rows, stamp, part)
-        if table is not FAILURES:
-            remove_partition(self.home, FAILURES, month, part)
+    def store_points(self, key: Key, rows: pl.DataFrame) -> None:
+        self._write(POINTS, key, rows)
+        remove_partition(self.home, FAILURES, *key.place)
 
-    def record_failure(self, key: Key, reason: str, *, requested: bool) -> None:
-        row = pl.DataFrame({**vars(key), "reason": reason, "requested": requested})
-        self.store(FAILURES, key, row)
+    def store_forecast(self, key: Key, rows: pl.DataFrame, warnings: Sequence[str]) -> None:
+        live = key.first_day == tomorrow() or key.is_noted(self.home, FORECASTS, LIVE)
+        self._write(FORECASTS, key, rows, warnings=warnings, notes={LIVE: live})
+        remove_partition(self.home, FAILURES, *key.place)
+
+    def record_failure(self, key: Key, fault: ModelError, *, requested: bool) -> None:
+        row = pl.DataFrame({**vars(key), "reason": str(fault), "requested": requested})
+        self._write(FAILURES, key, row, notes={REFUSED: isinstance(fault, MissingDataError)})
 
     def between(self, table: Table, first: date, end: date) -> pl.DataFrame:
         """The stored rows of the days from `first` up to `end`, whenever they became known."""
-        rows = self.tables[table.name]
-        start, stop = (rows["time"].search_sorted(start_of(day)) for day in (first, end))
-        return rows.slice(start, stop - start)
+        return rows_between(self.tables[table.name], start_of(first), start_of(end))
 
     def lacking(self, columns: Sequence[str], day: date) -> list[str]:
         """Those of the TSO's forecasts that leave some hour of the day without a value."""
@@ -85,6 +91,12 @@ class DailyWorkspace:
         stored = self.between(HOURLY, eve, end).select("time", *columns)
         filled = fill_short_gaps(hours.join(stored, on="time", how="left", maintain_order="left"))
         return [name for name in columns if filled[name][lead_in:].has_nulls()]
+
+    def _write(self, table: Table, key: Key, rows: pl.DataFrame, **details: Any) -> None:
+        month, part = key.place
+        origin, fingerprint = origin_of(key.first_day), self._fingerprint(table, key)
+        stamp = Stamp(month, origin, fingerprint, self.home.simulated, **details)
+        write_partition(self.home, table, rows, stamp, part)
 
     def _fingerprint(self, table: Table, key: Key) -> str:
         self._digest([key.first_day])

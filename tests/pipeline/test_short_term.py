@@ -1,8 +1,9 @@
 """`mibelcast short-term` and what follows from it, run in this process."""
 
+import json
 import shutil
 from dataclasses import replace
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 
 import duckdb
 import numpy as np
@@ -11,11 +12,15 @@ import pytest
 from polars.testing import assert_frame_equal
 from typer.testing import CliRunner
 
-from assets.short_term import fitting
+from assets.short_term import fitting, workspace
+from assets.short_term.issuing import Issuer
 from assets.short_term.workspace import DailyWorkspace
 from dagster_project.cli import app
+from dagster_project.freshness import Verdict, check_freshness
 from dagster_project.instance import open_instance
-from models.calendar import start_of
+from dagster_project.settings import load_settings
+from dagster_project.short_term_survey import find_faults
+from models.calendar import MADRID, start_of
 from models.errors import FitError
 from models.short_term.daily_grid import PRICE
 from models.short_term.registry import FORECASTERS
@@ -27,7 +32,8 @@ from warehouse.history import write_history
 from warehouse.history_tables import AFTER_AUCTION, HISTORY_TABLES, HOURLY
 from warehouse.home import Home
 from warehouse.result_tables import PERCENTILE_COLUMNS
-from warehouse.short_term_tables import FORECASTS, POINTS, Key, stored_keys
+from warehouse.results import partition_file
+from warehouse.short_term_tables import FORECASTS, POINTS, SCORES, Key, stored_keys
 
 EVE = LONG_DAY - timedelta(days=1)
 SETTINGS = "run.workers = 1\nshort_term.past_days = 7\n"
@@ -149,7 +155,7 @@ def test_a_failed_fit_is_recorded_shown_and_retried(home, monkeypatch):
 
     with monkeypatch.context() as patch:
         patch.setitem(
-            FORECASTERS["day"], "last_week", replace(FORECASTERS["day"]["last_week"], forecast=fail)
+            FORECASTERS["day"], "last_week", replace(FORECASTERS["day"]["last_week"], predict=fail)
         )
         with pytest.raises(Exception, match=f"{LONG_DAY}: last_week: No optimum"):
             forecast(home, f"--horizon day --from {LONG_DAY} --model last_week")
@@ -158,8 +164,9 @@ def test_a_failed_fit_is_recorded_shown_and_retried(home, monkeypatch):
     status = mibelcast(home, "status --check")
     assert status.exit_code == 1
     assert f"failed   day_ahead_forecast, last_week, {LONG_DAY}: last_week: No opt" in status.output
+    assert "results/short_term_failures" in status.output
     assert f"stale    day_ahead_forecast, published, {LONG_DAY}\n" in status.output
-    assert "Made 1 short-term forecast." in mibelcast(home, "retry").output
+    assert "Mended 1 short-term partition." in mibelcast(home, "retry").output
     assert "stale    day_ahead_forecast, published" in mibelcast(home, "status").output
     assert query(home, "FROM short_term_failures") == []
 
@@ -168,6 +175,77 @@ def test_a_failed_fit_is_recorded_shown_and_retried(home, monkeypatch):
     assert "From Sunday 29 October 2023" in text_of(home, "short-term/day.html")
     assert pl.read_csv(home.root / "dashboard/short-term/day-quarter-hours.csv").height == 100
     assert "No forecast yet" in text_of(home, "short-term/year.html")
+
+
+def test_a_day_without_enough_history_is_refused_and_leaves_nothing_to_retry(home):
+    with pytest.raises(Exception, match="similar_day: The model needs 7 days"):
+        forecast(home, "--horizon day --from 2023-07-04")
+    assert query(home, "SELECT model FROM short_term_failures WHERE requested") == [("published",)]
+    assert mibelcast(home, "status --check").exit_code == 0
+
+
+def test_a_failed_fit_is_not_hidden_by_the_refusal_of_its_stand_ins(home, monkeypatch):
+    broken = replace(FORECASTERS["day"]["ensemble"], predict=lambda task: np.full(24, np.nan))
+    monkeypatch.setitem(FORECASTERS["day"], "ensemble", broken)
+    settings = load_settings(home)
+    space = DailyWorkspace(home, settings.short_term)
+    with fitting.Fitter(space.tables, 1, None) as fitter:
+        Issuer(space, fitter).issue([Key("day", "published", date(2023, 7, 4))])
+    (fault,) = find_faults(home, settings, None)
+    assert fault.state == "failed"
+    assert fault.reason == "ensemble: The fit gave prices that are not finite."
+
+
+def test_damage_inside_a_file_is_found_by_verify_and_mended(home):
+    key = Key("day", "published", LONG_DAY)
+    whole, scores = key.rows(home, FORECASTS), query(home, "FROM short_term_accuracy")
+    places = {
+        FORECASTS.name: partition_file(home, FORECASTS, *key.place),
+        POINTS.name: partition_file(home, POINTS, *replace(key, model="ensemble").place),
+        SCORES.name: partition_file(home, SCORES, key.place[0]),
+    }
+    for path in places.values():
+        with path.open("r+b") as file:
+            file.seek(4)
+            file.write(b"\xff" * 200)
+    assert mibelcast(home, "status --check").exit_code == 0
+    listed = json.loads(mibelcast(home, "status --verify --json").output)["short_term"]
+    assert {(each["state"], each["table"], each["reason"]) for each in listed} == {
+        ("damaged", name, f"{path} cannot be read.") for name, path in places.items()
+    }
+    assert "damaged  short_term_scores, 2023-10: " in mibelcast(home, "status --verify").output
+    assert "Mended 3 short-term partitions." in mibelcast(home, "retry --verify").output
+    assert mibelcast(home, "status --verify --check").exit_code == 0
+    assert_frame_equal(key.rows(home, FORECASTS), whole)
+    assert query(home, "FROM short_term_accuracy") == scores
+
+
+def test_a_missed_morning_is_overdue_only_where_forecasts_are_issued_on_their_eve(
+    home, monkeypatch
+):
+    space = DailyWorkspace(home, ShortTermSettings())
+
+    def issue(back, *, live):
+        key = Key("day", "published", LONG_DAY - timedelta(days=back))
+        monkeypatch.setattr(workspace, "tomorrow", lambda: key.first_day if live else date.max)
+        space.store_forecast(key, FORECASTS.empty(), [])
+
+    def verdict(days_on, clock):
+        now = datetime.fromisoformat(f"{LONG_DAY + timedelta(days=days_on)} {clock}")
+        return check_freshness(home, now.replace(tzinfo=MADRID)).get("day_ahead_is_published")
+
+    for back in (1, 2, 3, 4):
+        issue(back, live=back < 3)
+    assert verdict(0, "17:00") is None
+    issue(3, live=True)
+    issue(3, live=False)  # A forecast that is made again still counts.
+    assert verdict(0, "16:59").fresh
+    late = "Day-ahead forecasts reach 2023-10-29, and are due to 2023-10-30."
+    assert verdict(0, "17:00") == verdict(1, "16:59") == Verdict(False, late)
+    assert not verdict(10, "17:00").fresh
+    assert verdict(11, "17:00") is None
+    issue(-2, live=True)
+    assert verdict(1, "11:30").fresh
 
 
 def test_another_dressing_refits_nothing(home, first_run):

@@ -64,6 +64,7 @@ def test_perfect_forecasts_of_a_constant_price_stay_certain(dressing):
     assert dressing.dress(past, upcoming).quantiles == pytest.approx(0, abs=0.03)
 
 
+# Those two know only the hours of one day.
 @pytest.mark.parametrize("name", [n for n in DRESSINGS if n not in ("conformal", "bootstrap")])
 def test_daily_periods_can_be_dressed(name):
     dressing = DRESSINGS[name]
