@@ -1,6 +1,5 @@
 """The forward curve of any day."""
 
-import hashlib
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
@@ -16,12 +15,12 @@ from assets.history import history_key
 from assets.monthly import stamp_metadata
 from assets.questions import question_asset, store_answer
 from assets.resources import HomeResource
-from assets.stage import Stage
+from assets.stage import Stage, digest
 from models.calendar import Month, parse_day
 from models.curve.build import Curve, build_curve
 from models.curve.evidence import HOURLY_COLUMNS, Evidence, end_of
 from models.curve.shapes.registry import DEFAULT_SHAPE, shape_model
-from models.errors import ModelError
+from models.errors import InputError
 from warehouse import history_tables as tables
 from warehouse.curve_tables import CURVE_CONTRACTS, CURVE_TABLES
 from warehouse.history import read_history
@@ -69,7 +68,7 @@ class CurveConfig(dg.Config):
 
 def curve_day(text: str) -> date:
     if (day := parse_day(text)).year > _LAST_YEAR:
-        raise ModelError(
+        raise InputError(
             f"{day} is too far ahead. A curve's day must be in {_LAST_YEAR} or before."
         )
     return day
@@ -99,7 +98,7 @@ def _fingerprint(evidence: Evidence, model: str) -> str:
     known = (
         v.write_csv() if isinstance(v, pl.DataFrame) else str(v) for v in vars(evidence).values()
     )
-    return hashlib.sha256("\0".join([CURVE.code_version, model, *known]).encode()).hexdigest()[:16]
+    return digest(CURVE.code_version, model, *known)
 
 
 def _contract_rows(curve: Curve) -> pl.DataFrame:

@@ -18,9 +18,9 @@ from models.scoring import rules
 from models.scoring.reliability import DIAGRAM_LEVELS, reliability_diagram
 from models.scoring.significance import diebold_mariano
 from models.scoring.skill import crps_skill
-from models.short_term.conformal import CONFORMAL
 from models.short_term.dressing.adaptive_quantiles import ADAPTIVE_QUANTILES
 from models.short_term.dressing.benchmarks import CLIMATOLOGY
+from models.short_term.dressing.conformal import CONFORMAL
 from models.short_term.dressing.registry import DRESSINGS
 from models.short_term.forecaster import Track
 
@@ -45,7 +45,7 @@ def hourly_scores(days: Iterable[tuple[Track, Track]]) -> pl.DataFrame:
     rows = []
     for past, day in days:
         uniform = generator.random(len(day.time))
-        for dressing in (*DRESSINGS, CONFORMAL):
+        for dressing in DRESSINGS.values():
             forecast = dressing.dress(past, day)
             scores = {
                 "model": dressing.name,

@@ -18,9 +18,9 @@ import polars as pl
 from benchmarks.short_term_tasks import Tasks, days_between
 from models.short_term.daily_grid import HOURS, day_grid, fill_holes
 from models.short_term.day_ahead.ensemble import WEIGHTS, combined, with_dispatch
-from models.short_term.day_ahead.lags import lag
 from models.short_term.day_ahead.panel import LEAD_IN_DAYS, LONGEST_WINDOW_DAYS, Panel, panel_of
 from models.short_term.day_ahead.pooled import LONGEST_MEMORY_DAYS, pooled
+from models.short_term.lags import lag
 from models.short_term.neural.dispatch import dispatch_prices
 from models.short_term.task import DAY
 from solvers.arrays import Floats

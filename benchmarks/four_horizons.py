@@ -17,7 +17,8 @@ from benchmarks.short_term_tasks import Tasks, days_between
 from models.errors import ModelError
 from models.forecast import Forecast
 from models.short_term import naive
-from models.short_term.statistical.registry import FORECASTERS, PUBLISHED
+from models.short_term.registry import PREFERRED
+from models.short_term.statistical.registry import FORECASTERS
 from models.short_term.statistical.selection import best_by_third_quartile
 from models.short_term.task import DAY, HORIZONS, MONTH, WEEK, YEAR, Horizon
 from solvers.arrays import Floats
@@ -105,8 +106,8 @@ def on_years(tasks: Tasks) -> None:
 
 
 def bands(tasks: Tasks, step: int) -> None:
-    for name, model in PUBLISHED.items():
-        horizon = HORIZONS[name]
+    for horizon in (WEEK, MONTH, YEAR):
+        model = PREFERRED[horizon.name][0]
         for first, last in BAND_PERIODS:
             scores = Scores(tasks)
             yardstick = "last_week" if horizon == WEEK else "recent_mean"
@@ -114,7 +115,7 @@ def bands(tasks: Tasks, step: int) -> None:
                 # Deliveries in 2024 are kept for reporting.
                 if horizon.edges(day)[-1].year <= BAND_PERIODS[-1][1]:
                     scores.add(horizon, day, (model, yardstick), len(horizon.periods(day)))
-            scores.show(f"{name}, origins in {first} to {last}, step {step}", {})
+            scores.show(f"{horizon.name}, origins in {first} to {last}, step {step}", {})
 
 
 def main() -> None:

@@ -6,7 +6,7 @@ from datetime import date, datetime, timedelta
 
 import polars as pl
 
-from models.calendar import MADRID, Month
+from models.calendar import MADRID, Month, day_of
 from models.readiness import REQUIRED_HOURLY
 from models.short_term.daily_grid import PRICE
 from models.short_term.task import DAY
@@ -110,7 +110,7 @@ def _last_whole_day(hourly: pl.DataFrame, column: str) -> date | None:
     last = _last(hourly, column, "time")
     if not isinstance(last, datetime):
         return None
-    return (last + _HOUR).astimezone(MADRID).date() - timedelta(days=1)
+    return day_of(last + _HOUR) - timedelta(days=1)
 
 
 def _reach(last: date | None) -> str:

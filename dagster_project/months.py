@@ -26,10 +26,7 @@ def one_month(text: str | None) -> "Month":
 def month_range(first: str, last: str) -> "list[Month]":
     from models.calendar import Month
 
-    try:
-        months = Month.parse(first).through(Month.parse(last))
-    except ValueError as error:
-        raise CommandError(str(error)) from None
+    months = Month.parse(first).through(Month.parse(last))
     if not months:
         raise CommandError(f"--from {first} is after --to {last}. Swap them.")
     return months

@@ -1,6 +1,7 @@
 """The optional `mibelcast.toml` in the home."""
 
 import tomllib
+from collections.abc import Iterator
 from typing import Annotated
 
 from pydantic import AfterValidator, Field, ValidationError
@@ -72,13 +73,15 @@ def load_settings(home: Home) -> Settings:
     except (OSError, UnicodeDecodeError, tomllib.TOMLDecodeError) as error:
         raise CommandError(f"Cannot read {path}: {error}.") from error
     except ValidationError as error:
-        problems = [
-            f"{path}, {'.'.join(map(str, problem['loc']))}: "
-            + (
-                "there is no such setting"
-                if problem["type"] == "extra_forbidden"
-                else problem["msg"]
-            )
-            for problem in error.errors()
-        ]
-        raise CommandError("\n".join(problems)) from None
+        raise CommandError("\n".join(f"{path}, {line}" for line in _problems(error))) from None
+
+
+def _problems(error: ValidationError) -> Iterator[str]:
+    found = error.errors()
+    for problem in found:
+        place = problem["loc"]
+        # A list whose one item is wrong would also be reported as empty.
+        if not any(other["loc"][:-1] == place for other in found):
+            cause = problem["msg"].removeprefix("Value error, ")
+            unknown = problem["type"] == "extra_forbidden"
+            yield f"{'.'.join(map(str, place))}: {'there is no such setting' if unknown else cause}"

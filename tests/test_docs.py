@@ -1,15 +1,24 @@
 import re
 import shlex
 import tomllib
+from datetime import date
 from pathlib import Path
+from types import SimpleNamespace
 
+import polars as pl
 import pytest
 import typer
 
 from assets.forecast_graph import RESULT_TABLES
 from dagster_project.cli import app
 from dagster_project.settings import Settings
+from models.calendar import Month, hours_between
+from models.contenders.contender import Evidence
+from models.short_term.task import DAY, Task, origin_of
+from tests.support import history_at
 from warehouse.history_tables import HISTORY_TABLES
+from warehouse.sources.options import ImportOptions
+from warehouse.sources.reading.document import Document
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -48,9 +57,29 @@ def test_every_command_and_option_is_documented():
     assert options - set(re.findall(r"--[a-z-]+", text)) == set()
 
 
+def test_the_examples_of_new_models_and_sources_work():
+    rival, short_term, layout, client = examples = [{} for _ in blocks("python")]
+    for code, names in zip(blocks("python"), examples, strict=True):
+        exec(code, names)
+    month = Month(2024, 6)
+    hours = hours_between((month - 14).start, month.origin)
+    tables = {"hourly": pl.DataFrame({"time": hours, "price_es_eur_mwh": 50.0})}
+
+    evidence = Evidence(history_at(tables, month.origin), SimpleNamespace(month=month), [])
+    assert rival["PAST_YEAR"].forecast(evidence).mean.tolist() == [50] * 720
+    day = date(2024, 4, 10)
+    task = Task(history_at(tables, origin_of(day)), DAY, day)
+    assert short_term["WEEK_MEDIAN"].forecast(task).tolist() == [50] * 24
+    document = Document("gas.csv", b"Gas day;Close\n02/01/2024;31,5\n", ImportOptions())
+    assert layout["LAYOUT"].recognises(document)
+    (batch,) = layout["LAYOUT"].parse(document).batches
+    assert batch.rows["date", "gas_eur_mwh"].rows() == [(date(2024, 1, 2), 31.5)]
+    assert batch.source == client["Broker"].source
+
+
 def test_every_named_file_and_benchmark_exists():
     text = "".join(page.read_text("utf-8") for page in PAGES)
-    folders = "assets|dagster_project|models|solvers|warehouse"
+    folders = "assets|dagster_project|dashboard(?=/\\w)|models|solvers|warehouse"
     named = re.findall(rf"`((?:{folders})/[\w/.]*)`", text)
     named += [f"benchmarks/{name}.py" for name in re.findall(r"-m benchmarks\.(\w+)", text)]
     assert len(named) > 20

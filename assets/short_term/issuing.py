@@ -13,10 +13,10 @@ from assets.forecast_rows import distribution_rows
 from assets.short_term.fitting import Fitter
 from assets.short_term.workspace import DailyWorkspace
 from models.calendar import start_of
-from models.errors import MissingDataError, ModelError
+from models.errors import MissingDataError, ModelError, chosen
 from models.forecast import Forecast
+from models.market.rules import terms_on
 from models.quarter_hours import TRAINING_DAYS, quarter_offsets
-from models.short_term.day_terms import terms_on
 from models.short_term.dressing.registry import DRESSINGS
 from models.short_term.forecaster import Track
 from models.short_term.past import dress, past_first_days
@@ -149,8 +149,7 @@ class Issuer:
     def _store(
         self, key: Key, maker: Key, times: pl.Series, forecast: Forecast, warnings: list[str]
     ) -> None:
-        terms = terms_on(key.first_day, origin_of(key.first_day))
-        limits = terms.price_floor_eur_mwh, terms.price_cap_eur_mwh
+        limits = terms_on(key.first_day, origin_of(key.first_day)).price_limits
         forecast = Forecast(forecast.mean.clip(*limits), forecast.quantiles.clip(*limits))
         rows = distribution_rows(forecast, made_by=maker.model).with_columns(times, **key.columns)
         if key.horizon == DAY.name:
@@ -176,8 +175,4 @@ def _gravest(setbacks: Sequence[ModelError]) -> ModelError:
 
 
 def require_model(horizon: str, model: str) -> None:
-    names = [PUBLISHED, *FORECASTERS[horizon]]
-    if model not in names:
-        raise ModelError(
-            f"There is no model {model!r} for the {horizon}. Choose from {', '.join(names)}."
-        )
+    chosen(model, [PUBLISHED, *FORECASTERS[horizon]], f"{horizon}-ahead model")

@@ -1,6 +1,5 @@
 """Scores every stored short-term forecast on the prices that are known by now."""
 
-import hashlib
 from datetime import UTC, datetime
 
 import numpy as np
@@ -8,6 +7,7 @@ import polars as pl
 
 from assets.checks import problems_of
 from assets.forecast_rows import forecast_of
+from assets.stage import digest
 from models.scoring.rules import covers, crps, pinball
 from models.short_term.daily_grid import PRICE
 from models.short_term.periods import actual_prices
@@ -52,7 +52,7 @@ def _fingerprint(home: Home, keys: list[Key], prices: pl.DataFrame) -> str:
     end = max(HORIZONS[name].edges(key.first_day)[-1] for name, key in last_of_each.items())
     outcomes = int(row_hashes(prices.filter(pl.col("time") < end), ["time"], [PRICE]).sum())
     files = [(key, partition_file(home, FORECASTS, *key.place).stat().st_mtime_ns) for key in keys]
-    return hashlib.sha256(repr((files, outcomes)).encode()).hexdigest()[:16]
+    return digest(repr((files, outcomes)))
 
 
 def _score(home: Home, key: Key, prices: pl.DataFrame) -> dict[str, object] | None:

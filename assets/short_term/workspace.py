@@ -1,6 +1,5 @@
 """A home with its history held still, and what each short-term result depends on."""
 
-import hashlib
 from collections.abc import Iterable, Sequence
 from datetime import date, timedelta
 from functools import cached_property
@@ -9,7 +8,7 @@ from typing import Any
 import polars as pl
 
 from assets.short_term.days import tomorrow
-from assets.stage import MODEL_INPUTS, Stage
+from assets.stage import MODEL_INPUTS, Stage, digest
 from models.calendar import hours_between, start_of
 from models.errors import MissingDataError, ModelError
 from models.short_term.daily_grid import rows_between
@@ -102,8 +101,7 @@ class DailyWorkspace:
         self._digest([key.first_day])
         # Only the last step depends on the settings, so another dressing refits nothing.
         settings = self.settings.model_dump_json() if table is FORECASTS else ""
-        parts = (key.place[1], SHORT_TERM.code_version, self._known[key.first_day], settings)
-        return hashlib.sha256("\0".join(parts).encode()).hexdigest()[:16]
+        return digest(key.place[1], SHORT_TERM.code_version, self._known[key.first_day], settings)
 
     def _digest(self, days: Iterable[date]) -> None:
         if new := sorted(set(days) - self._known.keys()):

@@ -70,11 +70,11 @@ def _scheduled(home: "Home", months: "Sequence[Month]", model: str, zone: str) -
     from assets.portugal import PUBLISHED
     from assets.stage import Workspace
     from dagster_project.settings import load_settings
+    from models.errors import chosen
     from warehouse.results import read_partition, read_stamp
 
     stages = stage_of_model()
-    if model not in stages:
-        raise CommandError(f"There is no model {model!r}. Choose from {', '.join(stages)}.")
+    chosen(model, stages)
     if zone != "ES" and model != "published":
         raise CommandError(f"{model} forecasts Spain alone. For {zone}, leave out --model.")
     stage = PUBLISHED[zone] if model == "published" else stages[model]

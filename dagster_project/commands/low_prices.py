@@ -74,14 +74,13 @@ def _with_threshold(settings: "Settings", text: str) -> "Settings":
 
 def _known_model(name: str) -> str:
     from assets.hybrid import PUBLISHED_MODEL
+    from models.errors import chosen
 
-    if name != PUBLISHED_MODEL:
-        from models.low_prices.registry import MODELS
+    if name == PUBLISHED_MODEL:  # The registry loads scikit-learn, which this one does without.
+        return name
+    from models.low_prices.registry import MODELS
 
-        if name not in MODELS:
-            names = ", ".join([PUBLISHED_MODEL, *MODELS])
-            raise CommandError(f"There is no model {name!r}. Choose from {names}.")
-    return name
+    return chosen(name, [PUBLISHED_MODEL, *MODELS])
 
 
 def _update_rivals(home: "Home", settings: "Settings", months: "Sequence[Month]") -> None:

@@ -45,7 +45,7 @@ def status(
     from dagster_project.commands.presenting import print_label
     from dagster_project.session import open_home, output
     from dagster_project.settings import load_settings
-    from dagster_project.short_term import fault_lines
+    from dagster_project.short_term_survey import fault_lines
     from dagster_project.status import lines_of, status_of
 
     months, home = _months(first, last), open_home()
@@ -77,7 +77,8 @@ def retry(first: _From = None, last: _To = None, verify: _Verify = False) -> Non
     from dagster_project.commands.presenting import print_label
     from dagster_project.session import open_home, output
     from dagster_project.settings import load_settings
-    from dagster_project.short_term import find_faults, make_forecasts
+    from dagster_project.short_term import mend
+    from dagster_project.short_term_survey import find_faults
     from dagster_project.status import count, lines_of
     from dagster_project.survey import examine
 
@@ -88,14 +89,14 @@ def retry(first: _From = None, last: _To = None, verify: _Verify = False) -> Non
     refitted = {(found.stage, found.month): None for found in backlog.findings if found.model}
     again = [found for task in refitted for found in examine(workspace, *task) if found.model]
     # A stale forecast is what was said at the time, and hindsight must not replace it unasked.
-    daily = [fault.key for fault in find_faults(home, settings, months) if fault.state != "stale"]
-    left = make_forecasts(home, settings, daily) if daily else []
+    daily = [f for f in find_faults(home, settings, months, verify=verify) if f.state != "stale"]
+    left = mend(home, settings, daily) if daily else []
     if lines := [*outcome.faults, *map(_text, lines_of(again)), *left]:
         raise CommandError("\n".join([*lines, "`mibelcast status` lists what is left."]))
     if findings := backlog.findings:
         output.print(f"Made {count(findings)} of {spans({found.month for found in findings})}.")
     if daily:
-        output.print(f"Made {len(daily):,} short-term forecast{'s' * (len(daily) > 1)}.")
+        output.print(f"Mended {len(daily):,} short-term partition{'s' * (len(daily) > 1)}.")
     elif not findings:
         output.print("There is nothing to retry.")
     print_label(home)

@@ -7,7 +7,7 @@ from datetime import date, timedelta
 import numpy as np
 import polars as pl
 
-from models.calendar import MADRID, hours_between
+from models.calendar import day_of, hours_between
 from models.curve.calibration import calibrate
 from models.curve.contracts import OLDEST_QUOTE, Contract, current_contracts
 from models.curve.evidence import Evidence, end_of
@@ -94,7 +94,7 @@ def _about_quotes(evidence: Evidence, means: dict[Contract, float]) -> Iterator[
 
 
 def _about_history(evidence: Evidence, sample: Sample) -> Iterator[str]:
-    last = evidence.prices["time"][-1].astimezone(MADRID).date()
+    last = day_of(evidence.prices["time"][-1])
     if evidence.day - last > _OLDEST_PRICE:
         yield f"Spot prices end on {last}, so the shape and our own level know nothing later."
     if "solar_capacity" not in sample.fundamentals:

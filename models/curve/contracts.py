@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 import polars as pl
 
-from models.calendar import MADRID, Month, hours_between, is_peak, start_of
+from models.calendar import Month, day_of, hours_between, is_peak, start_of
 from models.curve.evidence import PRICE, Evidence, end_of
 from solvers.arrays import Booleans
 
@@ -113,8 +113,7 @@ def _own_forecasts(evidence: Evidence, quoted_days: set[int]) -> Iterator[Contra
     recent = evidence.forecasts.filter(pl.col("origin") >= end_of(evidence.day) - _OLDEST_FORECAST)
     latest = recent.sort("origin", maintain_order=True).unique("month", keep="last")
     for origin, name, mean in latest.select("origin", "month", "mean").iter_rows():
-        month, made = Month.parse(name), origin.astimezone(MADRID).date()
-        last_day = (month + 1).first_day - timedelta(days=1)
-        forecast = Contract("base", month.first_day, last_day, made, mean, "stored_forecast")
+        month, made = Month.parse(name), day_of(origin)
+        forecast = Contract("base", month.first_day, month.last_day, made, mean, "stored_forecast")
         if month.first_day > evidence.day and not forecast.days & quoted_days:
             yield forecast

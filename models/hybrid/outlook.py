@@ -34,7 +34,7 @@ class Outlook:
 
     @property
     def unit(self) -> float:
-        """The expected cost of a combined cycle. In this unit, errors compare across years."""
+        """The median cost of a combined cycle. In this unit, errors compare across years."""
         return float(self.drivers["reference_cost_eur_mwh"]["p50"][0])
 
 

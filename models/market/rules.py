@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
+from functools import lru_cache
 from typing import Literal
 
 from models.calendar import Month, day_of
@@ -82,7 +83,7 @@ RULES = (
 
 @dataclass(frozen=True)
 class Terms:
-    """The rules of one month. Rates are means over its days, and price limits the widest."""
+    """The rules of a month or a day. Rates are means over its days, and price limits the widest."""
 
     price_floor_eur_mwh: float
     price_cap_eur_mwh: float
@@ -99,10 +100,19 @@ class Terms:
 
 def terms_of(month: Month, origin: datetime, extra: Sequence[Rule] = ()) -> Terms:
     """The month's rules as they were known at `origin`."""
+    days = [month.first_day + timedelta(days=offset) for offset in range(month.last_day.day)]
+    return _terms_over(days, origin, extra)
+
+
+@lru_cache(maxsize=4096)
+def terms_on(day: date, origin: datetime) -> Terms:
+    """The built-in rules of one day, as they were known at `origin`."""
+    return _terms_over([day], origin, ())
+
+
+def _terms_over(days: Sequence[date], origin: datetime, extra: Sequence[Rule]) -> Terms:
     known = [rule for rule in (*RULES, *extra) if rule.is_known_at(origin)]
-    newest_first = sorted(known, key=lambda rule: rule.announced)[::-1]
-    length = month.last_day.day
-    days = [month.first_day + timedelta(days=offset) for offset in range(length)]
+    newest_first, length = sorted(known, key=lambda rule: rule.announced)[::-1], len(days)
 
     def daily(subject: Subject) -> list[float]:
         """The value on each day that has one."""

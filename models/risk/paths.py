@@ -16,7 +16,7 @@ from solvers.arrays import Floats, Integers
 
 PATH_COUNT = 2000
 
-# These and the error's covariance were chosen on delivery months 2018 to 2023: see docs/risk.md.
+# These and the error's covariance were chosen on delivery months 2018 to 2023.
 _PRICE_WEIGHT = 0.65
 _NET_DEMAND_WEIGHT = 0.15
 _SWING_VOLATILITY = 0.25

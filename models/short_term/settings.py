@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
+from models.errors import chosen
 from models.settings import Section
 
 if TYPE_CHECKING:
@@ -19,9 +20,7 @@ def _dressings() -> "Mapping[str, Dressing]":
 
 
 def _known(name: str) -> str:
-    if name not in _dressings():
-        raise ValueError(f"choose from {', '.join(_dressings())}")
-    return name
+    return chosen(name, _dressings(), "dressing")
 
 
 class ShortTermSettings(Section):

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 import polars as pl
 
-from models.calendar import MADRID, MARKET_TIME_ZONE
+from models.calendar import MADRID, MARKET_TIME_ZONE, day_of
 from models.errors import MissingDataError
 from models.history import History
 from models.short_term.daily_grid import PRICE, day_grid, fill_holes, to_periods
@@ -69,8 +69,7 @@ class Task:
     @property
     def end(self) -> date:
         """The day after the last delivery day."""
-        last_edge: datetime = self.horizon.edges(self.first_day)[-1]
-        return last_edge.astimezone(MADRID).date()
+        return day_of(self.horizon.edges(self.first_day)[-1])
 
     @property
     def day_count(self) -> int:

@@ -1,4 +1,4 @@
-"""The equilibrium, stated once. Each function matches a heading of docs/equilibrium.md.
+"""The equilibrium, stated once. Each function matches a heading of docs/method/equilibrium.md.
 
 Every parameter is the field of `Market` with the same name. The objective is the mean effective
 cost per hour, so the dual of a balance is the state's price times its share of the hours.

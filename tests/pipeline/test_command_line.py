@@ -50,6 +50,7 @@ def test_a_bad_setting_is_named(tmp_path, settings, message):
     error = mibelcast(tmp_path, "forecast", status=1).stderr
     assert "mibelcast.toml" in error
     assert message in error
+    assert len(error.splitlines()) == 1
 
 
 def test_only_the_missing_required_series_is_named(tmp_path):

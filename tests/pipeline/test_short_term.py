@@ -284,7 +284,7 @@ def test_other_processes_fit_the_same(home, monkeypatch):
         ("--horizon day --from 2023-10-02 --to 2023-10-01", "Swap them"),
         ("--horizon day --from 2999-01-01", "to tomorrow"),
         ("--horizon day --to 2023-10-01", "--to needs --from"),
-        ("--horizon week --model pooled", "no model 'pooled' for the week"),
+        ("--horizon week --model pooled", "no week-ahead model 'pooled'. Choose from pub"),
         ("--horizon week --quarter-hours", "Only the day"),
     ],
 )

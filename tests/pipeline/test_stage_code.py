@@ -7,7 +7,9 @@ from pathlib import Path
 import pytest
 
 from assets.as_of import AS_OF
+from assets.curve import CURVE
 from assets.forecast_graph import STAGES
+from assets.short_term.workspace import SHORT_TERM
 from assets.what_if import WHAT_IF
 
 ROOT = Path(__file__).parents[2]
@@ -16,7 +18,7 @@ FILES = {
     for package in ("assets", "models", "solvers")
     for path in (ROOT / package).rglob("*.py")
 }
-EVERY_STAGE = (*STAGES.values(), AS_OF, WHAT_IF)
+EVERY_STAGE = (*STAGES.values(), AS_OF, WHAT_IF, CURVE, SHORT_TERM)
 # Types and errors decide no number, and the settings enter a fingerprint by their values.
 EXEMPT = {"models.errors", "models.settings", "solvers.arrays", "solvers.errors"}
 

@@ -180,7 +180,7 @@ def test_reparsing_restores_a_source_with_no_request(mibelcast, home, server, pu
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (["--source", "omei"], "There is no source 'omei'. Use one of omie"),
+        (["--source", "omei"], "There is no source 'omei'. Choose from omie"),
         (["--source", "esios"], "set ESIOS_TOKEN"),
         (["--from", "June"], "Write it as YYYY-MM"),
         (["--from", "2025-06", "--to", "2025-01"], "Swap them"),

@@ -175,7 +175,7 @@ def test_a_simulated_home_refuses_pulls(tmp_path):
 
 
 def test_mistaken_settings_are_refused(home):
-    with pytest.raises(WarehouseError, match=r"no source 'omei'\. Use one of omie"):
+    with pytest.raises(WarehouseError, match=r"no source 'omei'\. Choose from omie"):
         Puller(home, PullSettings(sources={"omei": {}}))
     with pytest.raises(ValidationError, match="write it as https://host"):
         PullSettings(sources={"omie": {"address": "mirror"}})

@@ -42,7 +42,7 @@ class ImportOptions:
     def __post_init__(self) -> None:
         if self.table is not None and self.table not in HISTORY_TABLES:
             names = ", ".join(HISTORY_TABLES)
-            raise BadDataError(f"There is no table {self.table!r}. Use one of {names}.")
+            raise BadDataError(f"There is no table {self.table!r}. Choose from {names}.")
         try:
             if self.timezone is not None:
                 ZoneInfo(self.timezone)

@@ -71,6 +71,6 @@ def _why_unknown(document: Document) -> str:
         start = ", ".join(filter(None, first_rows[0].cells))[:80]
         return (
             f"no known layout starts with {start!r}. A table of your own needs a header with a key "
-            "such as time or date, and columns such as price_es_eur_mwh (see docs/imports.md)"
+            "such as time or date, and columns such as price_es_eur_mwh (see docs/data.md)"
         )
-    return f"no known layout fits this {document.kind} file (see docs/imports.md)"
+    return f"no known layout fits this {document.kind} file (see docs/reference/files.md)"

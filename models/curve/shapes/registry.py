@@ -6,7 +6,7 @@ from models.curve.shapes.model import ShapeModel
 from models.curve.shapes.penalised import PENALISED
 from models.curve.shapes.regression import BENCHMARK, REGRESSIONS
 from models.curve.shapes.spanish import SPANISH
-from models.errors import ModelError
+from models.errors import chosen
 
 SHAPE_MODELS = {
     model.name: model
@@ -16,6 +16,4 @@ DEFAULT_SHAPE = SPANISH.name
 
 
 def shape_model(name: str) -> ShapeModel:
-    if name.lower() not in SHAPE_MODELS:
-        raise ModelError(f"There is no model {name!r}. Choose from {', '.join(SHAPE_MODELS)}.")
-    return SHAPE_MODELS[name.lower()]
+    return SHAPE_MODELS[chosen(name.lower(), SHAPE_MODELS)]

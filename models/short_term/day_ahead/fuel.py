@@ -7,7 +7,7 @@ import polars as pl
 
 from models.history import History
 from models.market.costs import reference_cost
-from models.short_term.day_terms import terms_on
+from models.market.rules import terms_on
 from models.short_term.task import origin_of
 from solvers.arrays import Floats
 

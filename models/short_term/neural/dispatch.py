@@ -14,10 +14,9 @@ from models.market.behaviour import PARAMETERS, market_of
 from models.market.case import Setting, case_of
 from models.market.dispatch import cleared_prices
 from models.market.fleet import INDEPENDENTS, Fleet, fleet_in
-from models.market.rules import Terms
+from models.market.rules import Terms, terms_on
 from models.settings import SolverSettings
 from models.short_term.daily_grid import HOURS
-from models.short_term.day_terms import terms_on
 from models.short_term.neural.dispatch_inputs import dispatch_inputs
 from models.short_term.task import origin_of
 from solvers.arrays import Booleans, Floats

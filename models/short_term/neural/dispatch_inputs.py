@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from models.calendar import MADRID, ZONES, Zone
+from models.calendar import ZONES, Zone, day_of
 from models.history import History
 from models.scenarios.fuel.quotes import STAND_IN_CO2_EUR_T, gas_quotes, monthly_fuel_prices
 from models.scenarios.series import first_known, held, lagged
@@ -67,7 +67,7 @@ class _Record:
 def dispatch_inputs(history: History, end: date, days: int) -> dict[str, Floats]:
     """By name, (day, 24) values of the `days` days before `end`; NaN where one cannot be had."""
     span = days + _LEAD_IN_DAYS
-    today = span - (end - history.origin.astimezone(MADRID).date()).days
+    today = span - (end - day_of(history.origin)).days
     record = _Record(history, end, np.minimum(np.arange(span) - 1, today) - 1)
     inputs = _demand_and_renewables(record) | _france(record) | _fuels(record)
     for zone in ZONES:

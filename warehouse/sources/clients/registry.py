@@ -29,5 +29,5 @@ CLIENTS = {client.source: client for client in _CLIENTS}
 
 def client_named(source: str) -> type[Client]:
     if source not in CLIENTS:
-        raise WarehouseError(f"There is no source {source!r}. Use one of {', '.join(CLIENTS)}.")
+        raise WarehouseError(f"There is no source {source!r}. Choose from {', '.join(CLIENTS)}.")
     return CLIENTS[source]
