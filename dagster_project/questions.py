@@ -60,4 +60,5 @@ def run_what_if(home: Home, settings: Settings, config: WhatIfConfig) -> None:
 def _make_scheduled(workspace: Workspace, settings: Settings, goals: Goals) -> None:
     if min(goals) < FIRST_MONTH:
         raise CommandError(f"This needs {min(goals)}, but months start at {FIRST_MONTH}.")
-    reach(goals, plan_for(workspace, goals), workspace.home, settings).require_success()
+    if faults := reach(goals, plan_for(workspace, goals), workspace.home, settings).faults:
+        raise CommandError("\n".join(faults))

@@ -71,13 +71,14 @@ def find_faults(
         keys = _keys(home, table, months)
         return of_known_models([key for key in keys if (table.name, key) not in unreadable])
 
-    faults = {}
-    if stored := readable(FORECASTS):
-        for key in DailyWorkspace(home, settings.short_term).outdated(FORECASTS, stored):
-            faults[key] = Fault(State.STALE, FORECASTS, key)
-    for key in readable(FAILURES):
-        # A refusal for lack of history is an answer: to ask again would change nothing.
-        if not key.is_noted(home, FAILURES, REFUSED):
+    stored, failed = readable(FORECASTS), readable(FAILURES)
+    if not (stored or failed):
+        return damaged
+    workspace = DailyWorkspace(home, settings.short_term)
+    faults = {k: Fault(State.STALE, FORECASTS, k) for k in workspace.outdated(FORECASTS, stored)}
+    for key in failed:
+        # A refusal for lack of history is an answer, for as long as that history stays the same.
+        if not (key.is_noted(home, FAILURES, REFUSED) and workspace.current_stamp(FAILURES, key)):
             requested, reason = key.rows(home, FAILURES).select("requested", "reason").row(0)
             if requested:
                 faults[key] = Fault(State.FAILED, FORECASTS, key, reason)

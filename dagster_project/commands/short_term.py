@@ -48,6 +48,8 @@ def short_term(
 
     if quarter_hours and horizon is not Horizon.DAY:
         raise CommandError("Only the day is offered by quarter-hour. Leave out --quarter-hours.")
+    if quarter_hours and out is None:
+        raise CommandError("Quarter-hours are written, not printed. Add --out FILE.")
     keys = [Key(horizon.value, model, day) for day in _days(first, last)]
     require_model(horizon.value, model)
     settings = load_settings(home := open_home())

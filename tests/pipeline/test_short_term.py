@@ -177,11 +177,13 @@ def test_a_failed_fit_is_recorded_shown_and_retried(home, monkeypatch):
     assert "No forecast yet" in text_of(home, "short-term/year.html")
 
 
-def test_a_day_without_enough_history_is_refused_and_leaves_nothing_to_retry(home):
+def test_a_day_without_enough_history_is_refused_and_retried_only_once_that_changes(home):
     with pytest.raises(Exception, match="similar_day: The model needs 7 days"):
         forecast(home, "--horizon day --from 2023-07-04")
     assert query(home, "SELECT model FROM short_term_failures WHERE requested") == [("published",)]
     assert mibelcast(home, "status --check").exit_code == 0
+    with_hours(home, start_of(date(2023, 7, 2)), **{PRICE: 50.0})
+    assert mibelcast(home, "status --check").exit_code == 1
 
 
 def test_a_failed_fit_is_not_hidden_by_the_refusal_of_its_stand_ins(home, monkeypatch):

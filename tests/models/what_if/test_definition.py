@@ -12,7 +12,7 @@ from models.what_if.definition import WhatIf
 from models.what_if.registry import CHANGES
 
 ROOT = Path(__file__).parents[3]
-PAGE = (ROOT / "docs" / "questions.md").read_text("utf-8")
+PAGE = (ROOT / "docs" / "reference" / "files.md").read_text("utf-8")
 KEYS = sorted({key for kind in CHANGES.values() for key in kind.model_fields})
 
 
