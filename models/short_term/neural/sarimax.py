@@ -13,6 +13,7 @@ import numpy as np
 from models.contenders.benchmarks.seasonal_arima import filtered
 from models.errors import FitError, MissingDataError
 from models.scenarios.seasons import HOURS_A_WEEK
+from models.short_term.box_cox import box_cox, inverse_box_cox
 from models.short_term.daily_grid import HOURS
 from models.short_term.neural.expected import expected
 from models.short_term.task import Task
@@ -76,7 +77,6 @@ class Sarimax:
 
 
 def sarimax(task: Task) -> Floats:
-    from scipy.special import boxcox, inv_boxcox
     from scipy.stats import boxcox_llf
 
     ahead, end = task.day_count, task.end
@@ -94,10 +94,10 @@ def sarimax(task: Task) -> Floats:
     if np.ptp(prices) == 0 or np.ptp(demand) == 0:
         raise FitError("The SARIMAX model cannot be fitted to a constant price or demand.")
     power = max(_POWERS, key=lambda power: boxcox_llf(power, prices + shift))
-    transformed = boxcox(prices + shift, power)
+    transformed = box_cox(prices + shift, power)
     centre, deviation = transformed.mean(), transformed.std()
     response, driver = (transformed - centre) / deviation, (demand - demand.mean()) / demand.std()
     model = Sarimax.fit(response, driver[: len(response)])
-    forecast = (centre + deviation * model.continued(response, driver)).clip(-1 / power + 1e-9)
-    grid = (inv_boxcox(forecast, power) - shift).reshape(ahead, HOURS)
+    forecast = centre + deviation * model.continued(response, driver)
+    grid = (inverse_box_cox(forecast, power) - shift).reshape(ahead, HOURS)
     return task.by_hour(grid)

@@ -14,7 +14,7 @@ from functools import cache, reduce
 import numpy as np
 
 from models.errors import FitError
-from models.short_term.statistical.box_cox import box_cox, inverse_box_cox
+from models.short_term.box_cox import box_cox, inverse_box_cox
 from models.short_term.statistical.estimation import (
     corrected_aic,
     minimise_squares,

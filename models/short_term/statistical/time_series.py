@@ -3,10 +3,10 @@
 import numpy as np
 
 from models.forecast import Forecast
+from models.short_term.box_cox import box_cox, guerrero_power, inverse_box_cox
 from models.short_term.dressing.bootstrap import bootstrap_spread, normal_forecast
 from models.short_term.floor import floored
 from models.short_term.statistical.arima import Arima
-from models.short_term.statistical.box_cox import box_cox, guerrero_power, inverse_box_cox
 from models.short_term.statistical.demand import demand_through
 from models.short_term.statistical.factors import FactorModel
 from models.short_term.statistical.inputs import monthly_prices

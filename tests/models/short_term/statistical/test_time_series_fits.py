@@ -3,10 +3,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.signal import lfilter
+from scipy.special import boxcox
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 
+from models.short_term.box_cox import box_cox, guerrero_power, inverse_box_cox
 from models.short_term.statistical.arima import Arima, Orders
-from models.short_term.statistical.box_cox import box_cox, guerrero_power, inverse_box_cox
 from models.short_term.statistical.estimation import stable_polynomial
 from models.short_term.statistical.factors import FactorModel
 from models.short_term.statistical.tbats import FREQUENCIES, Tbats
@@ -85,8 +86,9 @@ def test_guerrero_finds_the_power_that_steadies_the_spread(power):
 
 @quick
 @given(st.floats(0.01, 4000), st.integers(0, 200))
-def test_box_cox_can_be_undone(price, percent):
+def test_box_cox_matches_scipy_and_can_be_undone(price, percent):
     there = box_cox(np.array([price]), percent / 100)
+    assert there == pytest.approx([boxcox(price, percent / 100)])
     assert inverse_box_cox(there, percent / 100) == pytest.approx([price])
 
 
