@@ -8,7 +8,7 @@ import numpy as np
 from models.calendar import DayType
 from models.scenarios.series import first_known
 from models.short_term.daily_grid import HOURS, calendar_of, fill_holes, grids
-from models.short_term.day_ahead.fuel import gas_plant_costs
+from models.short_term.fuel import gas_plant_costs
 from models.short_term.lags import lag, mean_before, smoothed_before
 from models.short_term.task import ORIGIN_TIME, TSO_FORECASTS, Task
 from solvers.arrays import Floats

@@ -5,18 +5,16 @@ a past day is dispatched like the coming one, and keeps its inputs from one orig
 """
 
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 from functools import cached_property
 
 import numpy as np
-import polars as pl
 
 from models.calendar import ZONES, Zone, day_of
 from models.history import History
-from models.scenarios.fuel.quotes import STAND_IN_CO2_EUR_T, gas_quotes, monthly_fuel_prices
-from models.scenarios.series import first_known, held, lagged
-from models.scenarios.timeline import Timeline
+from models.scenarios.series import first_known
 from models.short_term.daily_grid import HOURS, fill_holes, grids
+from models.short_term.fuel import fuel_prices
 from models.short_term.neural.expected import QUANTITIES, expected
 from solvers.arrays import Floats, Integers
 
@@ -69,7 +67,7 @@ def dispatch_inputs(history: History, end: date, days: int) -> dict[str, Floats]
     span = days + _LEAD_IN_DAYS
     today = span - (end - day_of(history.origin)).days
     record = _Record(history, end, np.minimum(np.arange(span) - 1, today) - 1)
-    inputs = _demand_and_renewables(record) | _france(record) | _fuels(record)
+    inputs = _demand_and_renewables(record) | _france(record) | fuel_prices(history, end, span)
     for zone in ZONES:
         inputs |= _hydro(record, zone)
         inputs[f"must_run_{zone}_mw"] = _must_run(record, zone)
@@ -147,25 +145,4 @@ def _france(record: _Record) -> dict[str, Floats]:
     return {
         "price_fr_eur_mwh": np.where(quoted[:, None], guess, 0),
         "line_fr_mw": np.where(quoted, _LINE_MW["fr"], 0),
-    }
-
-
-def _fuels(record: _Record) -> dict[str, Floats]:
-    """The last daily quote, or else the mean of the last month that had ended."""
-    timeline = Timeline.of(record.history)
-    first = timeline.day_of(record.end - timedelta(days=len(record.metered)))
-    day = (first + record.metered).clip(0)
-    month = (np.searchsorted(timeline.month_days, day + 1, "right") - 2).clip(0)
-
-    def last_quote(daily: Floats, lasts_days: int) -> Floats:
-        return np.asarray(
-            pl.Series(daily, nan_to_null=True).forward_fill(lasts_days).to_numpy()[day]
-        )
-
-    european = timeline.monthly("gas_europe_eur_mwh")
-    gas = last_quote(gas_quotes(timeline).daily, 2 * _WEEK)
-    return {
-        "gas_eur_mwh": first_known(gas, first_known(european, lagged(european, 1))[month]),
-        "coal_eur_mwh": monthly_fuel_prices(timeline)["coal_eur_mwh"][month],
-        "co2_eur_t": held(timeline.daily("co2_eur_t"), STAND_IN_CO2_EUR_T)[day],
     }

@@ -11,13 +11,16 @@ from typing import Self
 import numpy as np
 from scipy.special import stdtrit
 
+from models.calendar import Month
 from models.forecast import LEVELS, Forecast
+from models.market.costs import mean_fuel_prices, reference_cost
+from models.market.rules import terms_of
 from models.scenarios.regression import NO_WEIGHT, decay, ridge, shrunk_spread
 from models.scenarios.seasons import DAYS_A_MONTH, harmonics
 from models.scenarios.series import period_means
 from models.short_term.floor import floored
-from models.short_term.statistical.fuel_cost import FuelCosts
-from models.short_term.statistical.inputs import current_month
+from models.short_term.fuel import fuel_prices
+from models.short_term.statistical.inputs import current_month, recent_costs
 from models.short_term.task import Task
 from solvers.arrays import Floats
 
@@ -65,8 +68,7 @@ class _Anchor:
 
 def cost_anchored(task: Task) -> Forecast:
     daily = task.recent_prices(_WINDOW_DAYS, _FEWEST_DAYS).mean(axis=1)
-    fuel = FuelCosts.of(task.history)
-    costs = fuel.daily(len(daily))
+    costs = recent_costs(task, len(daily))
     edges = len(daily) - np.arange(0, len(daily), DAYS_A_MONTH).round().astype(np.int64)[::-1]
     prices = _logs(period_means(daily, edges))
     margins = prices - _COST_ELASTICITY * _logs(period_means(costs, edges))
@@ -74,12 +76,19 @@ def cost_anchored(task: Task) -> Forecast:
     first = current_month(task) + int(task.first_day.day > 1)
     months = first.through(first + (len(task.periods) - 1))
     leads = 1 + np.array([(m.first_day - task.first_day).days for m in months]) / DAYS_A_MONTH
-    centre = _Anchor.fit(margins).at(leads) + _COST_ELASTICITY * _logs(fuel.ahead(months))
+    centre = _Anchor.fit(margins).at(leads) + _COST_ELASTICITY * _logs(_costs_in(months, task))
     spreads = _spreads(prices, margins, _COST_ELASTICITY * _logs(costs[edges[1:] - 1]))
     freedom = _TAIL_DEGREES_OF_FREEDOM
     scores = stdtrit(freedom, LEVELS) * np.sqrt((freedom - 2) / freedom)
     logs = centre[:, None] + np.interp(leads, _LEADS, spreads)[:, None] * scores
     return floored(Forecast.of_quantiles(np.exp(logs) - _SHIFT_EUR_MWH), task)
+
+
+def _costs_in(months: list[Month], task: Task) -> Floats:
+    """At the latest quotes, under each month's taxes and gas cap as announced so far."""
+    history = task.history
+    fuels = mean_fuel_prices(fuel_prices(history, task.end, 1, spliced=True))
+    return np.array([reference_cost(fuels, terms_of(month, history.origin)) for month in months])
 
 
 def _spreads(prices: Floats, margins: Floats, cost_terms: Floats) -> Floats:

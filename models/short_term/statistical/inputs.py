@@ -7,8 +7,10 @@ import polars as pl
 
 from models.calendar import Month, start_of
 from models.errors import MissingDataError
-from models.scenarios.series import period_means
+from models.scenarios.required import require_gas
+from models.scenarios.series import held, period_means
 from models.scenarios.weather.special_days import calendar_effects
+from models.short_term.fuel import gas_plant_costs
 from models.short_term.task import Task
 from solvers.arrays import Floats
 
@@ -37,3 +39,10 @@ def monthly_prices(task: Task, months: int, at_least: int) -> Floats:
             f"there are {max(len(edges) - 1, 0)}. Pull or import earlier prices."
         )
     return period_means(daily, edges)
+
+
+def recent_costs(task: Task, days: int) -> Floats:
+    """For each of the last `days` days, a combined cycle's cost on the next. Gaps are held."""
+    require_gas(task.history)
+    end = task.first_day + timedelta(days=1)
+    return held(gas_plant_costs(task.history, end, days, spliced=True), np.nan)

@@ -16,8 +16,7 @@ from models.scenarios.seasons import DAYS_A_YEAR, harmonics
 from models.short_term.daily_grid import calendar_of
 from models.short_term.floor import floored
 from models.short_term.lags import trailing_mean
-from models.short_term.statistical.fuel_cost import FuelCosts
-from models.short_term.statistical.inputs import calendar_columns
+from models.short_term.statistical.inputs import calendar_columns, recent_costs
 from models.short_term.task import Task
 from solvers.arrays import Floats, Integers
 
@@ -40,7 +39,7 @@ _BAND_WINDOW_DAYS = 28
 
 def reverting(task: Task) -> Forecast:
     prices = task.recent_prices(_WINDOW_DAYS, _FEWEST_DAYS)
-    costs = FuelCosts.of(task.history).daily(len(prices))
+    costs = recent_costs(task, len(prices))
     hourly = task.horizon.period == "1h"
     steps = task.day_count
     means = prices.mean(axis=1)

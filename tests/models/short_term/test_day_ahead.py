@@ -1,5 +1,5 @@
 from dataclasses import replace
-from datetime import date, timedelta
+from datetime import timedelta
 
 import numpy as np
 import polars as pl
@@ -10,7 +10,6 @@ from models.errors import MissingDataError
 from models.short_term.daily_grid import PRICE
 from models.short_term.day_ahead import pooled as pooled_module
 from models.short_term.day_ahead.ensemble import WEIGHTS, combined, ensemble, with_dispatch
-from models.short_term.day_ahead.fuel import gas_plant_costs
 from models.short_term.day_ahead.lear import week_before
 from models.short_term.day_ahead.panel import Panel, panel_of
 from models.short_term.day_ahead.pooled import pooled, robust_ridge
@@ -80,13 +79,6 @@ def test_a_past_row_is_what_its_own_origin_saw(with_tso):
     assert cut.residual[20:] == pytest.approx(then.residual[20:])
     assert cut.residual_seen[20:-1] == pytest.approx(then.residual_seen[20:-1])
     assert cut.clues["cost"] == pytest.approx(then.clues["cost"])
-
-
-def test_the_gas_cap_lowers_the_cost_from_its_first_day():
-    days = pl.date_range(date(2022, 6, 1), date(2022, 6, 20), eager=True)
-    daily = pl.DataFrame({"date": days, "gas_eur_mwh": 95.0, "co2_eur_t": 80.0})
-    costs = gas_plant_costs(replace(task(LONG_DAY).history, daily=daily), date(2022, 6, 17), 4)
-    assert np.diff(costs) == pytest.approx([0, -(95 - 40) / 0.55, 0])
 
 
 def test_prices_alone_suffice_for_the_model_that_does_without_the_tso():

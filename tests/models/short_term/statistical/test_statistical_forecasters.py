@@ -12,9 +12,9 @@ from models.calendar import Month, start_of
 from models.errors import MissingDataError
 from models.forecast import Forecast
 from models.short_term.daily_grid import PRICE
+from models.short_term.fuel import fuel_prices
 from models.short_term.registry import PREFERRED
 from models.short_term.statistical.demand import DEMAND, demand_through
-from models.short_term.statistical.fuel_cost import FuelCosts
 from models.short_term.statistical.inputs import monthly_prices
 from models.short_term.statistical.registry import FORECASTERS
 from models.short_term.statistical.reverting import daily_means, daily_shapes
@@ -130,7 +130,7 @@ def test_dearer_gas_raises_the_year_only_once_the_gas_cap_has_ended():
         latest = pl.col("date") > LONG_DAY - timedelta(days=3)
         gas = pl.when(latest).then(price).otherwise("gas_eur_mwh").alias("gas_eur_mwh")
         history = replace(task.history, daily=task.history.daily.with_columns(gas))
-        assert FuelCosts.of(history).prices[-1, 0] == price
+        assert fuel_prices(history, task.end, 1)["gas_eur_mwh"] == [price]
         return MODELS["cost_anchored"].forecast(replace(task, history=history)).percentile(50)
 
     usual = task.history.daily["gas_eur_mwh"][-1]
