@@ -78,13 +78,14 @@ def _scheduled(home: "Home", months: "Sequence[Month]", model: str, zone: str) -
     if zone != "ES" and model != "published":
         raise CommandError(f"{model} forecasts Spain alone. For {zone}, leave out --model.")
     stage = PUBLISHED[zone] if model == "published" else stages[model]
-    remedy = "evaluate --compare" if stage is COMPARISON else "backfill"
+    command = "evaluate --compare" if stage is COMPARISON else "backfill"
+    remedy = f"{command} --from {months[0]} --to {months[-1]}"
     table, partitions = stage.tables[0], []
     for month in months:
         if (stamp := read_stamp(home, table, str(month))) is None:
             raise CommandError(
                 f"There is no forecast for {month}{'' if zone == 'ES' else f' in {zone}'}. "
-                f"Make it with `mibelcast {remedy} --from {months[0]} --to {months[-1]}`."
+                f"Make it with `mibelcast {remedy}`."
             )
         rows = read_partition(home, table, str(month)).filter(model=model)
         if rows.is_empty():
