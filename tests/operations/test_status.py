@@ -65,7 +65,7 @@ def test_an_empty_home_and_mistakes(tmp_path, run):
     assert "--to needs --from" in run(tmp_path, "retry", "--to", "2023-01", status=1).messages
     add_settings(tmp_path, '[schedules]\npull = "daily"\nfirst_month = "May"')
     error = run(tmp_path, "status", status=1).messages
-    assert "schedules.pull: Value error, write it as a cron line" in error
+    assert "schedules.pull: write it as a cron line" in error
     assert "schedules.first_month: Value error, 'May' is not a month" in error
 
 

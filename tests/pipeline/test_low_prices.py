@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 from assets.forecast_rows import forecast_of
 from dagster_project.cli import app
 from dagster_project.errors import CommandError
-from models.errors import FitError
+from models.errors import FitError, InputError
 from models.low_prices.registry import MODELS
 from models.low_prices.threshold import density_threshold
 from tests.pipeline.small_home import MONTH, SETTINGS, market
@@ -116,5 +116,5 @@ def test_a_range_is_scored_with_every_model_and_a_failed_one_is_shown(home, tmp_
     ],
 )
 def test_a_mistake_is_named(arguments, message, tmp_path):
-    with pytest.raises((CommandError, WarehouseError), match=message):
+    with pytest.raises((CommandError, InputError, WarehouseError), match=message):
         low_prices(tmp_path / "home", *arguments)
