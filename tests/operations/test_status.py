@@ -66,7 +66,7 @@ def test_an_empty_home_and_mistakes(tmp_path, run):
     add_settings(tmp_path, '[schedules]\npull = "daily"\nfirst_month = "May"')
     error = run(tmp_path, "status", status=1).messages
     assert "schedules.pull: write it as a cron line" in error
-    assert "schedules.first_month: Value error, 'May' is not a month" in error
+    assert "schedules.first_month: 'May' is not a month" in error
 
 
 def test_a_failed_draw_is_listed_holds_its_month_back_and_is_retried_alone(home, run):
