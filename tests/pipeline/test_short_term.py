@@ -177,6 +177,16 @@ def test_a_failed_fit_is_recorded_shown_and_retried(home, monkeypatch):
     assert "No forecast yet" in text_of(home, "short-term/year.html")
 
 
+def test_without_a_file_the_day_is_printed_hour_by_hour(home):
+    rows, _ = forecast(home)
+    printed = mibelcast(home, f"short-term --from {LONG_DAY}").output.splitlines()
+    hours = [line.split() for line in printed if line[2:5] == ":00"]
+    assert [cells[0] for cells in hours[1:5]] == ["01:00", "02:00", "02:00", "03:00"]
+    assert [float(cells[1]) for cells in hours] == pytest.approx(rows["mean"].to_list(), abs=0.051)
+    refused = mibelcast(home, f"short-term --from {LONG_DAY} --quarter-hours")
+    assert "Add --out" in str(refused.exception)
+
+
 def test_a_day_without_enough_history_is_refused_and_retried_only_once_that_changes(home):
     with pytest.raises(Exception, match="similar_day: The model needs 7 days"):
         forecast(home, "--horizon day --from 2023-07-04")
