@@ -7,14 +7,14 @@ from typing import Any
 import dagster as dg
 from pydantic import Field
 
-from assets.checks import faults_as_failures
-from assets.curve import CURVE
+from assets.evaluation.scorecard import load_scorecard
 from assets.forecast_graph import STAGES
-from assets.history import history_key
-from assets.resources import HomeResource
-from assets.scorecard import load_scorecard
-from assets.short_term.graph import scores as short_term_scores
-from assets.stage import Workspace
+from assets.on_demand.curve import CURVE
+from assets.short_term.assets import scores as short_term_scores
+from assets.sources.history import history_key
+from assets.stage.declaration import Workspace
+from assets.wiring.checks import faults_as_failures
+from assets.wiring.resources import HomeResource
 from dashboard.pages.registry import PAGES
 from dashboard.scorecard import Scorecard
 from dashboard.site import INDEX, write_site
@@ -24,9 +24,9 @@ from models.settings import ModelSettings
 from warehouse.errors import WarehouseError
 from warehouse.history_tables import HISTORY_TABLES
 from warehouse.home import Home
-from warehouse.results import stored_months
-from warehouse.risk_tables import PUBLISHED_TABLES
+from warehouse.results.partitions import stored_months
 from warehouse.schema import Table
+from warehouse.tables.risk import PUBLISHED_TABLES
 
 DASHBOARD = "dashboard"
 

@@ -2,7 +2,9 @@
 
 import dagster as dg
 
-from assets import (
+from assets.evaluation.comparison import COMPARISON, make_comparison
+from assets.evaluation.scores import SCORES, scores_asset
+from assets.month_ahead import (
     calibration,
     explanation,
     fundamental,
@@ -12,20 +14,18 @@ from assets import (
     risk,
     scenarios,
 )
-from assets.comparison import COMPARISON, make_comparison
-from assets.equilibrium import EQUILIBRIUM, equilibrium_asset
-from assets.monthly import monthly_asset
-from assets.scores import SCORES, scores_asset
-from assets.stage import Workspace
+from assets.month_ahead.equilibrium import EQUILIBRIUM, equilibrium_asset
+from assets.stage.declaration import Workspace
+from assets.wiring.stage_assets import monthly_asset
 from models.calendar import Month
 from models.contenders.settings import StudySettings
 from models.settings import ModelSettings
-from warehouse.curve_tables import CURVE_TABLES
-from warehouse.question_tables import QUESTION_TABLES
-from warehouse.result_tables import FAILURES
-from warehouse.results import read_stamp, remove_partition, stored_parts
-from warehouse.short_term_tables import SHORT_TERM_TABLES
-from warehouse.versions import VERSIONS
+from warehouse.results.partitions import read_stamp, remove_partition, stored_parts
+from warehouse.results.record import VERSIONS
+from warehouse.tables.curve import CURVE_TABLES
+from warehouse.tables.month_ahead import FAILURES
+from warehouse.tables.on_demand import QUESTION_TABLES
+from warehouse.tables.short_term import SHORT_TERM_TABLES
 
 # Made with every forecast.
 MAKERS = scenarios.MAKERS | calibration.MAKERS | fundamental.MAKERS | hybrid.MAKERS

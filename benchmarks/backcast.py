@@ -10,8 +10,8 @@ import argparse
 
 import polars as pl
 
-from assets.calibration import load_behaviour
-from assets.stage import Workspace
+from assets.month_ahead.calibration import load_behaviour
+from assets.stage.declaration import Workspace
 from dagster_project.settings import load_settings
 from models.calendar import Month
 from models.market.behaviour import market_of, parameters_for

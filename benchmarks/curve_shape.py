@@ -13,7 +13,7 @@ from datetime import date
 import numpy as np
 import polars as pl
 
-from assets.curve import load_evidence
+from assets.on_demand.curve import load_evidence
 from models.curve.evidence import PRICE, end_of
 from models.curve.fundamentals import Inputs, known_fundamentals
 from models.curve.metrics import shape_metrics

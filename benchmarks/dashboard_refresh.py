@@ -20,9 +20,9 @@ from dashboard.site import INDEX, write_site
 from models.settings import ModelSettings
 from warehouse.files import replacing
 from warehouse.home import Home
-from warehouse.result_tables import COMBINED_DENSITY, EQUILIBRIUM_RUNS, MONTH_PRICES
-from warehouse.results import partition_file, stored_months
-from warehouse.score_tables import HOURLY_SCORES
+from warehouse.results.partitions import partition_file, stored_months
+from warehouse.tables.month_ahead import COMBINED_DENSITY, EQUILIBRIUM_RUNS, MONTH_PRICES
+from warehouse.tables.scores import HOURLY_SCORES
 
 LOADS = 3
 FIRST_CHART = "document.querySelector('.main-svg .trace') && performance.now()"

@@ -10,12 +10,12 @@ import argparse
 import numpy as np
 from scipy.special import ndtri
 
-from assets.calibration import load_behaviour
-from assets.equilibrium import load_results
-from assets.forecast_rows import forecast_of
-from assets.fundamental import FUNDAMENTAL
-from assets.scenarios import load_design, load_shocks
-from assets.stage import Workspace
+from assets.month_ahead.calibration import load_behaviour
+from assets.month_ahead.equilibrium import load_results
+from assets.month_ahead.fundamental import FUNDAMENTAL
+from assets.month_ahead.scenarios import load_design, load_shocks
+from assets.stage.declaration import Workspace
+from assets.stage.forecast_rows import forecast_of
 from dagster_project.settings import load_settings
 from models.calendar import Month
 from models.forecast import Forecast

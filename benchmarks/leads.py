@@ -13,12 +13,12 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from assets.as_of_workspace import as_of
-from assets.forecast_rows import forecast_of
-from assets.hybrid import COMBINED
-from assets.stage import Workspace
-from dagster_project.commands.as_of import BACKTESTED_LEADS
+from assets.month_ahead.hybrid import COMBINED
+from assets.on_demand.as_of_workspace import as_of
+from assets.stage.declaration import Workspace
+from assets.stage.forecast_rows import forecast_of
 from dagster_project.settings import load_settings
+from mibelcast.cli.commands.as_of import BACKTESTED_LEADS
 from models.calendar import Month
 from models.contenders.benchmarks.recent import recent_profile
 from models.forecast import LEVELS, Forecast
@@ -27,7 +27,7 @@ from models.scoring.rules import covers, pinball
 from models.settings import ModelSettings
 from solvers.arrays import Floats
 from warehouse.home import Home
-from warehouse.result_tables import MONTH_PRICES
+from warehouse.tables.month_ahead import MONTH_PRICES
 
 _POINTS_A_DRAW = 100
 

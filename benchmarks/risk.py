@@ -14,10 +14,10 @@ import numpy as np
 import polars as pl
 from scipy.special import ndtri
 
-from assets.forecast_rows import forecast_of
-from assets.portugal import PUBLISHED
-from assets.risk import STATISTICS, load_paths
-from assets.stage import Workspace
+from assets.month_ahead.portugal import PUBLISHED
+from assets.month_ahead.risk import STATISTICS, load_paths
+from assets.stage.declaration import Workspace
+from assets.stage.forecast_rows import forecast_of
 from dagster_project.settings import load_settings
 from models.calendar import Month
 from models.forecast import Forecast

@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from assets.calibration import CALIBRATION
-from assets.equilibrium import EQUILIBRIUM
 from assets.forecast_graph import STAGES
-from assets.fundamental import FUNDAMENTAL
-from assets.scenarios import SCENARIOS
+from assets.month_ahead.calibration import CALIBRATION
+from assets.month_ahead.equilibrium import EQUILIBRIUM
+from assets.month_ahead.fundamental import FUNDAMENTAL
+from assets.month_ahead.scenarios import SCENARIOS
 from benchmarks.scratch_home import Bench, scratch_home
 
 STEPS = {

@@ -13,7 +13,7 @@ from functools import lru_cache
 import numpy as np
 import polars as pl
 
-from assets.stage import MODEL_INPUTS
+from assets.stage.declaration import MODEL_INPUTS
 from models.calendar import Month, day_types, hour_of_day
 from models.history import History
 from models.sampling import latin_hypercube
@@ -21,8 +21,8 @@ from models.scenarios.driver import Driver, Request
 from models.scenarios.registry import DRIVERS
 from models.scenarios.sun import sun_at
 from solvers.arrays import Floats, Integers
-from warehouse.archive import open_archive
 from warehouse.home import Home
+from warehouse.point_in_time.archive import open_archive
 
 MONTHS = Month(2017, 1).through(Month(2023, 12))
 DRAWS = 250

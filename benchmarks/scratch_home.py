@@ -11,10 +11,10 @@ from tempfile import TemporaryDirectory
 
 import polars as pl
 
-from assets.equilibrium import EQUILIBRIUM
-from assets.stage import Stage, Workspace
-from dagster_project.backfill import plan_for
-from dagster_project.execution import carry_out
+from assets.month_ahead.equilibrium import EQUILIBRIUM
+from assets.stage.declaration import Stage, Workspace
+from dagster_project.making.forecasts import plan_for
+from dagster_project.running.execution import carry_out
 from dagster_project.settings import Settings
 from models.calendar import Month
 from models.simulated_market import simulate_market

@@ -2,15 +2,15 @@
 
 from datetime import date, timedelta
 
-from assets.stage import MODEL_INPUTS
+from assets.stage.declaration import MODEL_INPUTS
 from models.history import History
 from models.short_term.periods import actual_prices
 from models.short_term.task import Horizon, Task, origin_of
 from solvers.arrays import Floats
-from warehouse.daily_views import DailyViews
 from warehouse.history import read_history
 from warehouse.history_tables import HOURLY
 from warehouse.home import Home
+from warehouse.point_in_time.daily_views import DailyViews
 
 
 def days_between(first: date, last: date, step: int = 1) -> list[date]:

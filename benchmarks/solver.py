@@ -9,9 +9,9 @@ from pyomo.contrib.solver.solvers.highs import Highs
 from pyomo.repn import generate_standard_repn
 from threadpoolctl import threadpool_limits
 
-from assets.dispatches import load_drivers, market_model
-from assets.equilibrium import EQUILIBRIUM
-from assets.stage import Workspace
+from assets.month_ahead.dispatches import load_drivers, market_model
+from assets.month_ahead.equilibrium import EQUILIBRIUM
+from assets.stage.declaration import Workspace
 from benchmarks.scratch_home import scratch_home
 from models.market.behaviour import market_of
 from models.market.case import case_of

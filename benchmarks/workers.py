@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from functools import partial
 
-from assets.dispatches import load_drivers, market_model
-from assets.equilibrium import EQUILIBRIUM
-from assets.fan_out import process_pool
-from assets.stage import Workspace
+from assets.month_ahead.dispatches import load_drivers, market_model
+from assets.month_ahead.equilibrium import EQUILIBRIUM
+from assets.stage.declaration import Workspace
+from assets.stage.fan_out import process_pool
 from benchmarks.scratch_home import race, scratch_home
-from dagster_project.early_workers import EARLY_POOL
+from dagster_project.running.early_workers import EARLY_POOL
 from models.market.dispatch import MarketModel
 from solvers.arrays import Floats
 

@@ -1,1 +1,1 @@
-"""The Dagster definitions, the runner behind the commands, and the command line."""
+"""The Dagster definitions, and the runs that commands and the daemon launch."""

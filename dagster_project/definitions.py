@@ -4,17 +4,17 @@ import warnings
 
 import dagster as dg
 
-from assets.as_of import as_of_asset
-from assets.curve import curve_asset
 from assets.dashboard import dashboard_asset
 from assets.forecast_graph import evaluation_assets, forecast_assets
-from assets.history import history_assets
-from assets.pulls import pull_assets
-from assets.resources import Cores, HomeResource
-from assets.services import Services
-from assets.short_term.graph import short_term_assets
-from assets.what_if import what_if_asset
-from dagster_project.cluster import cluster_executor, on_cluster
+from assets.on_demand.as_of import as_of_asset
+from assets.on_demand.curve import curve_asset
+from assets.on_demand.what_if import what_if_asset
+from assets.short_term.assets import short_term_assets
+from assets.sources.history import history_assets
+from assets.sources.pulls import pull_assets
+from assets.sources.services import Services
+from assets.wiring.resources import Cores, HomeResource
+from dagster_project.instance.cluster import cluster_executor, on_cluster
 from dagster_project.jobs import jobs
 from dagster_project.settings import Settings, load_settings
 from warehouse.home import Home
@@ -49,7 +49,7 @@ def build_definitions(home: Home, settings: Settings) -> dg.Definitions:
 @dg.definitions
 def definitions() -> dg.Definitions:
     # The schedules launch the assets as the commands do, so they import this module.
-    from dagster_project.automation import automation
+    from dagster_project.automation.schedules import automation
 
     home = Home.open()
     settings = load_settings(home)

@@ -5,12 +5,12 @@ from typing import Any
 
 import dagster as dg
 
-from assets.comparison import COMPARISON
-from assets.equilibrium import EQUILIBRIUM
-from assets.fundamental import FUNDAMENTAL
-from assets.low_prices import LOW_PRICE_RIVALS
-from assets.scenarios import DESIGN
-from assets.scores import SCORES
+from assets.evaluation.comparison import COMPARISON
+from assets.evaluation.scores import SCORES
+from assets.month_ahead.equilibrium import EQUILIBRIUM
+from assets.month_ahead.fundamental import FUNDAMENTAL
+from assets.month_ahead.low_prices import LOW_PRICE_RIVALS
+from assets.month_ahead.scenarios import DESIGN
 
 
 def jobs() -> Iterator[Any]:

@@ -13,8 +13,8 @@ from warehouse.files import replacing
 from warehouse.history import read_history
 from warehouse.history_tables import HOURLY
 from warehouse.home import Home
-from warehouse.results import Stamp, read_partition
-from warehouse.risk_tables import PUBLISHED_TABLES, ZONE_ADJECTIVES
+from warehouse.results.partitions import Stamp, read_partition
+from warehouse.tables.risk import PUBLISHED_TABLES, ZONE_ADJECTIVES
 
 
 def write_fan_chart(home: Home, stamp: Stamp, zone: str = "ES") -> Path:

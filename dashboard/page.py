@@ -7,7 +7,7 @@ import polars as pl
 
 from dashboard.blocks import Block
 from dashboard.store import Store
-from warehouse.results import Stamp
+from warehouse.results.partitions import Stamp
 from warehouse.schema import Table
 
 

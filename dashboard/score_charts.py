@@ -4,7 +4,7 @@ import polars as pl
 
 from dashboard.scorecard import Scorecard
 from dashboard.svg import Points, dot_chart, line_chart
-from warehouse.score_tables import BANDS
+from warehouse.tables.scores import BANDS
 
 
 def score_charts(card: Scorecard) -> dict[str, str]:

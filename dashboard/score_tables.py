@@ -4,7 +4,7 @@ import polars as pl
 
 from dashboard.scorecard import Scorecard
 from dashboard.text_table import TextTable
-from warehouse.score_tables import BANDS
+from warehouse.tables.scores import BANDS
 
 
 def model_table(card: Scorecard) -> TextTable:

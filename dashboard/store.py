@@ -14,9 +14,9 @@ from warehouse.files import read_parquet
 from warehouse.history import history_file
 from warehouse.history_tables import HOURLY
 from warehouse.home import Home
-from warehouse.result_tables import FAILURES
-from warehouse.results import partition_file, read_partition, stored_parts
+from warehouse.results.partitions import partition_file, read_partition, stored_parts
 from warehouse.schema import Table
+from warehouse.tables.month_ahead import FAILURES
 
 _OUTCOMES = [
     "time",

@@ -1,7 +1,7 @@
 import pytest
 
-from dagster_project.cluster import BROKER_VARIABLE, POSTGRES_VARIABLE
-from dagster_project.webhook import WEBHOOK_VARIABLE
+from dagster_project.automation.webhook import WEBHOOK_VARIABLE
+from dagster_project.instance.cluster import BROKER_VARIABLE, POSTGRES_VARIABLE
 
 
 @pytest.fixture(scope="session", autouse=True)

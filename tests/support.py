@@ -8,7 +8,7 @@ import pytest
 
 from models.history import History
 from warehouse.history_tables import HISTORY_TABLES
-from warehouse.point_in_time import PointInTime
+from warehouse.point_in_time.view import PointInTime
 
 SHARED = Path(__file__).parents[2] / "shared"
 

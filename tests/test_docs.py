@@ -10,8 +10,8 @@ import pytest
 import typer
 
 from assets.forecast_graph import RESULT_TABLES
-from dagster_project.cli import app
 from dagster_project.settings import Settings
+from mibelcast.cli.main import app
 from models.calendar import Month, hours_between
 from models.contenders.contender import Evidence
 from models.short_term.task import DAY, Task, origin_of

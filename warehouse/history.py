@@ -5,11 +5,11 @@ from pathlib import Path
 
 import polars as pl
 
-from warehouse.builtin_fleet import builtin_fleet
-from warehouse.components import COMPONENTS_OF, capacity_totals, gas_in_euros, hourly_totals
 from warehouse.files import read_parquet, write_parquet
 from warehouse.history_tables import CAPACITY, DAILY, FLEET, HOURLY, QUARTER_HOURLY
 from warehouse.home import Home
+from warehouse.merging.builtin_fleet import builtin_fleet
+from warehouse.merging.components import COMPONENTS_OF, capacity_totals, gas_in_euros, hourly_totals
 from warehouse.observations import read_source, source_file
 from warehouse.schema import Table
 

@@ -10,15 +10,15 @@ from tempfile import TemporaryDirectory
 import polars as pl
 from threadpoolctl import threadpool_limits
 
-from assets.fan_out import process_pool
-from assets.stage import MODEL_INPUTS
+from assets.stage.declaration import MODEL_INPUTS
+from assets.stage.fan_out import process_pool
 from models.errors import FitError, ModelError
 from models.forecast import Forecast
 from models.history import History
 from models.short_term.registry import FORECASTERS
 from models.short_term.task import HORIZONS, Task, origin_of
-from warehouse.daily_views import DailyViews
-from warehouse.short_term_tables import POINTS, Key
+from warehouse.point_in_time.daily_views import DailyViews
+from warehouse.tables.short_term import POINTS, Key
 
 # Fewer fits are over before another process has loaded its libraries.
 _FEWEST_FOR_A_POOL = 12

@@ -8,10 +8,10 @@ from functools import cache
 import numpy as np
 import polars as pl
 
-from assets.checks import problems_of
-from assets.forecast_rows import distribution_rows
 from assets.short_term.fitting import Fitter
 from assets.short_term.workspace import DailyWorkspace
+from assets.stage.forecast_rows import distribution_rows
+from assets.wiring.checks import problems_of
 from models.calendar import start_of
 from models.errors import MissingDataError, ModelError, chosen
 from models.forecast import Forecast
@@ -25,7 +25,7 @@ from models.short_term.registry import FORECASTERS, PREFERRED, without_tso
 from models.short_term.task import DAY, HORIZONS, origin_of
 from solvers.arrays import Integers
 from warehouse.history_tables import HOURLY, QUARTER_HOURLY
-from warehouse.short_term_tables import (
+from warehouse.tables.short_term import (
     FAILURES,
     FORECASTS,
     POINTS,

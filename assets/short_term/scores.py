@@ -5,19 +5,25 @@ from datetime import UTC, datetime
 import numpy as np
 import polars as pl
 
-from assets.checks import problems_of
-from assets.forecast_rows import forecast_of
-from assets.stage import digest
+from assets.stage.declaration import digest
+from assets.stage.forecast_rows import forecast_of
+from assets.wiring.checks import problems_of
 from models.scoring.rules import covers, crps, pinball
 from models.short_term.daily_grid import PRICE
 from models.short_term.periods import actual_prices
 from models.short_term.task import HORIZONS
-from warehouse.daily_digests import row_hashes
 from warehouse.history import read_history
 from warehouse.history_tables import HOURLY
 from warehouse.home import Home
-from warehouse.results import Stamp, partition_file, read_stamp, stored_months, write_partition
-from warehouse.short_term_tables import (
+from warehouse.point_in_time.daily_digests import row_hashes
+from warehouse.results.partitions import (
+    Stamp,
+    partition_file,
+    read_stamp,
+    stored_months,
+    write_partition,
+)
+from warehouse.tables.short_term import (
     FORECASTS,
     PUBLISHED,
     SCORED_BANDS,

@@ -8,40 +8,26 @@ from typing import Any
 import polars as pl
 
 from assets.short_term.days import tomorrow
-from assets.stage import MODEL_INPUTS, Stage, digest
+from assets.stage.declaration import MODEL_INPUTS, Stage, digest
 from models.calendar import hours_between, start_of
 from models.errors import MissingDataError, ModelError
 from models.short_term.daily_grid import rows_between
 from models.short_term.settings import ShortTermSettings
 from models.short_term.task import origin_of
-from warehouse.daily_digests import DailyDigests
 from warehouse.history import read_history
 from warehouse.history_tables import HOURLY, QUARTER_HOURLY
 from warehouse.home import Home
-from warehouse.point_in_time import LONGEST_FILLED_GAP_HOURS, fill_short_gaps
-from warehouse.results import Stamp, remove_partition, write_partition
+from warehouse.point_in_time.daily_digests import DailyDigests
+from warehouse.point_in_time.view import LONGEST_FILLED_GAP_HOURS, fill_short_gaps
+from warehouse.results.partitions import Stamp, remove_partition, write_partition
 from warehouse.schema import Table
-from warehouse.short_term_tables import FAILURES, FORECASTS, LIVE, POINTS, REFUSED, Key
+from warehouse.tables.short_term import FAILURES, FORECASTS, LIVE, POINTS, REFUSED, Key
 
 SHORT_TERM = Stage(
     (FORECASTS, POINTS),
     "short_term",
     "The published forecast, or that of any model named in the run's configuration.",
-    code=(
-        "assets.forecast_rows",
-        "assets.short_term.fitting",
-        "assets.short_term.issuing",
-        "models.calendar",
-        "models.contenders.benchmarks.seasonal_arima",
-        "models.forecast",
-        "models.history",
-        "models.market",
-        "models.quarter_hours",
-        "models.scenarios",
-        "models.short_term",
-        "solvers",
-        "warehouse.daily_views",
-    ),
+    code_version="1c4ca12308edc50b",
     history=(*MODEL_INPUTS, QUARTER_HOURLY),
 )
 

@@ -10,11 +10,11 @@ from dashboard.fans import hourly_fan
 from dashboard.labels import HOURLY_UNITS, PRICE_UNIT, number
 from dashboard.store import Store
 from dashboard.text_table import TextTable
-from warehouse.known_forecasts import KnownForecast
-from warehouse.result_tables import PERCENTILE_COLUMNS
-from warehouse.results import (
+from warehouse.results.known_forecasts import KnownForecast
+from warehouse.results.partitions import (
     read_partition,
 )
+from warehouse.tables.month_ahead import PERCENTILE_COLUMNS
 
 _PRICE = pl.col("price_eur_mwh")
 

@@ -9,7 +9,7 @@ from dashboard.clock import local
 from dashboard.figures import BLUE, HOVER, NAVY, VERMILION, Figure, axis, line, values
 from dashboard.labels import PRICE_UNIT, number
 from dashboard.text_table import TextTable
-from warehouse.curve_tables import LEVEL_SOURCES
+from warehouse.tables.curve import LEVEL_SOURCES
 
 _PRICE = pl.col("price_eur_mwh")
 

@@ -9,7 +9,7 @@ from dashboard.blocks import Block, Chart
 from dashboard.figures import BLUE, GREY, NAVY, ORANGE, SKY, Figure, axis, label, values
 from dashboard.labels import PRICE_UNIT, number, percent
 from dashboard.month.subject import Subject
-from warehouse.explanation_tables import GENERATION_MIX, PRICE_DRIVERS
+from warehouse.tables.explanation import GENERATION_MIX, PRICE_DRIVERS
 
 TABLES = (GENERATION_MIX, PRICE_DRIVERS)
 

@@ -10,8 +10,8 @@ from dashboard.clock import local
 from dashboard.labels import MARKET_TIME, PRICE_UNIT, number
 from dashboard.month.low_prices import actual_low_hours, low_hours, low_means
 from dashboard.month.subject import SPAIN, Subject
-from warehouse.result_tables import MONTH_PRICES
-from warehouse.risk_tables import MONTH_STATISTICS, STATISTICS
+from warehouse.tables.month_ahead import MONTH_PRICES
+from warehouse.tables.risk import MONTH_STATISTICS, STATISTICS
 
 TABLES = (MONTH_PRICES, MONTH_STATISTICS)
 

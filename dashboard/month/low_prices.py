@@ -11,7 +11,7 @@ from dashboard.figures import SKY, VERMILION, WARM, Figure, axis, hour_axis, val
 from dashboard.labels import MARKET_TIME, PRICE_UNIT, threshold_name
 from dashboard.month.calendar_map import calendar_map
 from dashboard.month.subject import SPAIN, Subject
-from warehouse.low_price_tables import LOW_PRICE_HOURS, LOW_PRICE_PROBABILITIES
+from warehouse.tables.low_prices import LOW_PRICE_HOURS, LOW_PRICE_PROBABILITIES
 
 TABLES = (LOW_PRICE_PROBABILITIES, LOW_PRICE_HOURS)
 

@@ -11,7 +11,7 @@ from dashboard.blocks import Block, Chart
 from dashboard.clock import local
 from dashboard.figures import GREEN, GREY, NAVY, ORANGE, line, values
 from dashboard.month.subject import SPAIN, Subject
-from warehouse.result_tables import (
+from warehouse.tables.month_ahead import (
     FUNDAMENTAL_DISTRIBUTION,
     PARAMETRIC_DENSITIES,
     RECALIBRATED_QUANTILES,

@@ -8,8 +8,8 @@ import polars as pl
 from dashboard.blocks import Absent
 from dashboard.clock import with_clock
 from dashboard.store import Store
-from warehouse.risk_tables import PUBLISHED_TABLES, ZONE_ADJECTIVES
 from warehouse.schema import Table
+from warehouse.tables.risk import PUBLISHED_TABLES, ZONE_ADJECTIVES
 
 
 @dataclass(frozen=True)

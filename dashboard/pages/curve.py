@@ -14,9 +14,8 @@ from dashboard.curve.shape import average_days
 from dashboard.labels import PRICE_UNIT
 from dashboard.page import Choice, Content, Document, Link, Notice, Page, download, footnote
 from dashboard.store import Store, version
-from warehouse.curve_tables import CURVE_CONTRACTS, CURVE_TABLES, FORWARD_CURVES
-from warehouse.known_forecasts import KnownForecast, latest_forecasts
-from warehouse.results import (
+from warehouse.results.known_forecasts import KnownForecast, latest_forecasts
+from warehouse.results.partitions import (
     Stamp,
     partition_file,
     read_partition,
@@ -24,6 +23,7 @@ from warehouse.results import (
     stored_months,
     stored_parts,
 )
+from warehouse.tables.curve import CURVE_CONTRACTS, CURVE_TABLES, FORWARD_CURVES
 
 _LINK = Link("Curve", "curve.html")
 _TITLE = "Forward curve"

@@ -15,8 +15,8 @@ from dashboard.month.subject import SPAIN, ZONES, Subject, Zone
 from dashboard.page import Choice, Content, Document, Link, Notice, Page, download, footnote
 from dashboard.store import Store
 from warehouse.errors import WarehouseError
-from warehouse.result_tables import FAILURES, PERCENTILE_COLUMNS
-from warehouse.results import partition_file, read_stamp, stored_months
+from warehouse.results.partitions import partition_file, read_stamp, stored_months
+from warehouse.tables.month_ahead import FAILURES, PERCENTILE_COLUMNS
 
 _LINK = Link("Forecast", "index.html")
 _SECTIONS = (

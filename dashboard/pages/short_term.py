@@ -17,8 +17,8 @@ from dashboard.text_table import TextTable
 from warehouse.errors import WarehouseError
 from warehouse.history import history_file, read_history
 from warehouse.history_tables import HOURLY
-from warehouse.results import partition_file, stored_months
-from warehouse.short_term_tables import (
+from warehouse.results.partitions import partition_file, stored_months
+from warehouse.tables.short_term import (
     ACCURACY_QUERY,
     FAILURES,
     FORECASTS,

@@ -18,9 +18,9 @@ from dashboard.scorecard import Scorecard
 from dashboard.scorecard_cache import cached_scorecard
 from dashboard.store import Store
 from dashboard.text_table import TextTable
-from warehouse.result_tables import COMBINED_DENSITY, MONTH_PRICES
-from warehouse.results import stored_months
-from warehouse.score_tables import HOURLY_SCORES, MEAN_PRICE_SCORES
+from warehouse.results.partitions import stored_months
+from warehouse.tables.month_ahead import COMBINED_DENSITY, MONTH_PRICES
+from warehouse.tables.scores import HOURLY_SCORES, MEAN_PRICE_SCORES
 
 _LINK = Link("Track record", "track-record.html")
 _SCORES = (HOURLY_SCORES, MEAN_PRICE_SCORES)

@@ -27,7 +27,7 @@ from dashboard.figures import (
 )
 from dashboard.labels import PRICE_UNIT
 from dashboard.scorecard import Scorecard
-from warehouse.score_tables import BANDS
+from warehouse.tables.scores import BANDS
 
 # Each model has a dash and a marker of its own, beside its colour.
 _STYLES = (

@@ -9,9 +9,9 @@ from dashboard.blocks import Listing
 from dashboard.labels import PRICE_UNIT, number, percent, threshold_name
 from dashboard.store import Store
 from dashboard.text_table import TextTable
-from warehouse import low_price_tables as low
 from warehouse.history_tables import HOURLY
-from warehouse.low_price_views import LOW_PRICE_VIEWS
+from warehouse.tables import low_prices as low
+from warehouse.tables.low_price_views import LOW_PRICE_VIEWS
 
 TABLES = (
     low.LOW_PRICE_PROBABILITIES,

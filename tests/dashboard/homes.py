@@ -9,18 +9,22 @@ import polars as pl
 from scipy.stats import norm
 
 from assets.dashboard import open_store
-from assets.forecast_rows import distribution_rows, forecast_rows
+from assets.stage.forecast_rows import distribution_rows, forecast_rows
 from dashboard.site import write_site
 from models.calendar import Month, hour_of_day
 from models.forecast import LEVELS, Forecast
 from models.scoring.month import hourly_scores, mean_prices
-from warehouse import explanation_tables, low_price_tables, result_tables, risk_tables, score_tables
 from warehouse.history import merge_sources, write_history
 from warehouse.history_tables import FLEET, HOURLY
 from warehouse.home import Home
+from warehouse.merging.provenance import write_provenance
 from warehouse.observations import Batch, store
-from warehouse.provenance import write_provenance
-from warehouse.results import Stamp, record_failure, write_partition
+from warehouse.results.partitions import Stamp, record_failure, write_partition
+from warehouse.tables import explanation as explanation_tables
+from warehouse.tables import low_prices as low_price_tables
+from warehouse.tables import month_ahead as result_tables
+from warehouse.tables import risk as risk_tables
+from warehouse.tables import scores as score_tables
 
 # The clocks go back in the first and forward in the last.
 AUTUMN, WINTER, SPRING = MONTHS = Month(2023, 10), Month(2023, 12), Month(2024, 3)

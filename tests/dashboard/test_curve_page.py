@@ -3,14 +3,14 @@ from datetime import date
 import polars as pl
 import pytest
 
-from assets.curve import curve_partition
+from assets.on_demand.curve import curve_partition
 from dashboard.pages.curve import CURVE
 from models.calendar import hours_between
 from models.curve.evidence import end_of
 from tests.dashboard.homes import MARKUP, WINTER, publish, refresh, source_of, words
-from warehouse.curve_tables import CURVE_CONTRACTS, FORWARD_CURVES
 from warehouse.home import Home
-from warehouse.results import Stamp, write_partition
+from warehouse.results.partitions import Stamp, write_partition
+from warehouse.tables.curve import CURVE_CONTRACTS, FORWARD_CURVES
 
 
 def put_curve(home, day, price, warnings=()):

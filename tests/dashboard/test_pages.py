@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from assets.scorecard import load_scorecard
+from assets.evaluation.scorecard import load_scorecard
 from dashboard.clock import with_clock
 from dashboard.coverage import series_of
 from dashboard.figures import WARM
@@ -22,9 +22,9 @@ from tests.dashboard import homes
 from tests.dashboard.homes import AUTUMN, MARKUP, MONTHS, SPRING, figures_of, refresh, text_of
 from warehouse.history_tables import DAILY, HOURLY
 from warehouse.home import Home
-from warehouse.low_price_tables import LOW_PRICE_COMPARISON, LOW_PRICE_COMPARISON_HOURS
-from warehouse.result_tables import PERCENTILE_COLUMNS
-from warehouse.results import record_failure
+from warehouse.results.partitions import record_failure
+from warehouse.tables.low_prices import LOW_PRICE_COMPARISON, LOW_PRICE_COMPARISON_HOURS
+from warehouse.tables.month_ahead import PERCENTILE_COLUMNS
 
 
 def test_the_index_is_the_latest_month_with_its_origin_warnings_and_failures(built):

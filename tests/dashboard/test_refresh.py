@@ -11,9 +11,9 @@ import polars as pl
 import pytest
 
 from assets.dashboard import dashboard_asset, open_store
-from assets.hybrid import COMBINED
-from assets.resources import HomeResource
-from assets.stage import Workspace
+from assets.month_ahead.hybrid import COMBINED
+from assets.stage.declaration import Workspace
+from assets.wiring.resources import HomeResource
 from dashboard import site
 from dashboard.blocks import Chart
 from dashboard.figures import Figure
@@ -27,8 +27,13 @@ from warehouse.errors import WarehouseError
 from warehouse.history import history_file
 from warehouse.history_tables import DAILY
 from warehouse.home import Home
-from warehouse.result_tables import COMBINED_DENSITY
-from warehouse.results import partition_file, read_partition, remove_partition, write_partition
+from warehouse.results.partitions import (
+    partition_file,
+    read_partition,
+    remove_partition,
+    write_partition,
+)
+from warehouse.tables.month_ahead import COMBINED_DENSITY
 
 
 def pages_of(month):

@@ -3,7 +3,7 @@ from dataclasses import dataclass
 
 import pytest
 
-from dagster_project.cli import main
+from mibelcast.cli.main import main
 from tests.pipeline.conftest import first_forecast, home  # noqa: F401
 
 

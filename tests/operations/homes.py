@@ -5,13 +5,13 @@ from contextlib import contextmanager
 
 import polars as pl
 
-from assets.equilibrium import EQUILIBRIUM
 from assets.forecast_graph import FORECAST_STAGES
-from assets.scenarios import SCENARIOS
+from assets.month_ahead.equilibrium import EQUILIBRIUM
+from assets.month_ahead.scenarios import SCENARIOS
 from dagster_project.settings import load_settings
 from tests.pipeline.small_home import MONTH
 from warehouse.home import Home
-from warehouse.results import read_partition, read_stamp, write_partition
+from warehouse.results.partitions import read_partition, read_stamp, write_partition
 
 AFTER_DRAWS = [stage for stage in FORECAST_STAGES if EQUILIBRIUM in stage.ancestors]
 

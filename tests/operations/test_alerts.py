@@ -3,16 +3,16 @@ from datetime import date, datetime
 import polars as pl
 import pytest
 
-from dagster_project import webhook as sending
+from dagster_project.automation import webhook as sending
 from dagster_project.errors import CommandError
-from dagster_project.freshness import check_freshness
+from dagster_project.status.freshness import check_freshness
 from models.calendar import MADRID, Month, hours_between
 from tests.operations.hook import SECRET, webhook
 from warehouse.history import write_history
 from warehouse.history_tables import DAILY, HOURLY, MONTHLY
 from warehouse.home import Home
-from warehouse.result_tables import COMBINED_DENSITY
-from warehouse.results import Stamp, write_partition
+from warehouse.results.partitions import Stamp, write_partition
+from warehouse.tables.month_ahead import COMBINED_DENSITY
 
 
 def madrid(text):

@@ -3,11 +3,11 @@
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from assets.equilibrium import EQUILIBRIUM
 from assets.forecast_graph import FORECAST_STAGES
-from dagster_project.batches import cut
-from dagster_project.plan import Plan, Task
-from dagster_project.survey import Finding, State
+from assets.month_ahead.equilibrium import EQUILIBRIUM
+from dagster_project.planning.batches import cut
+from dagster_project.planning.plan import Plan, Task
+from dagster_project.status.partitions import Finding, State
 from models.calendar import Month
 
 MONTH = Month(2024, 5)

@@ -15,10 +15,10 @@ import dagster as dg
 import polars as pl
 import pytest
 
-from assets.equilibrium import EQUILIBRIUM
-from assets.hybrid import COMBINED
-from dagster_project.cluster import BROKER_VARIABLE, POSTGRES_VARIABLE
-from dagster_project.instance import open_instance
+from assets.month_ahead.equilibrium import EQUILIBRIUM
+from assets.month_ahead.hybrid import COMBINED
+from dagster_project.instance.cluster import BROKER_VARIABLE, POSTGRES_VARIABLE
+from dagster_project.instance.storage import open_instance
 from tests.operations.homes import AFTER_DRAWS, add_settings, draw_file, opened, published, unmake
 from tests.operations.processes import (
     MIBELCAST,

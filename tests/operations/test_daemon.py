@@ -11,10 +11,10 @@ import polars as pl
 import pytest
 import requests
 
-from assets.equilibrium import EQUILIBRIUM
-from assets.partitions import months_and_draws, run_key
-from dagster_project.instance import open_instance
-from dagster_project.webhook import WEBHOOK_VARIABLE
+from assets.month_ahead.equilibrium import EQUILIBRIUM
+from assets.wiring.partitions import months_and_draws, run_key
+from dagster_project.automation.webhook import WEBHOOK_VARIABLE
+from dagster_project.instance.storage import open_instance
 from models.calendar import Month
 from models.simulated_market import simulate_market
 from tests.operations.homes import (

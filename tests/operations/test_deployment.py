@@ -11,8 +11,8 @@ import pytest
 import typer
 import yaml
 
-from dagster_project.cli import app
 from dagster_project.settings import Settings
+from mibelcast.cli.main import app
 
 ROOT = Path(__file__).parents[2]
 TEXT = (ROOT / "docker-compose.yml").read_text("utf-8")

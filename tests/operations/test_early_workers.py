@@ -5,7 +5,7 @@ import pytest
 
 PROBE = """
 import dagster_project.lanes, dagster_project.settings, polars
-from dagster_project.early_workers import polars_has_run
+from dagster_project.running.early_workers import polars_has_run
 print(polars_has_run())
 polars.LazyFrame({"a": [1, 2]}).sum().collect()
 print(polars_has_run())

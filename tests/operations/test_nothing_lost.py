@@ -13,11 +13,11 @@ import duckdb
 import polars as pl
 import pytest
 
-from assets.equilibrium import EQUILIBRIUM
 from assets.forecast_graph import FORECAST_STAGES
-from assets.hybrid import COMBINED
-from dagster_project.instance import open_instance
-from dagster_project.ownership import close_abandoned_runs, owning_a_run
+from assets.month_ahead.equilibrium import EQUILIBRIUM
+from assets.month_ahead.hybrid import COMBINED
+from dagster_project.instance.ownership import close_abandoned_runs, owning_a_run
+from dagster_project.instance.storage import open_instance
 from tests.operations.homes import (
     AFTER_DRAWS,
     add_settings,
@@ -43,7 +43,7 @@ FORECAST = ("forecast", "--month", MONTH)
 # The command, killed when the temporary file of the nth matching path is written but not renamed.
 KILLED_AT = """
 import os, signal, sys
-from dagster_project.cli import main
+from mibelcast.cli.main import main
 
 part, left = sys.argv.pop(1), int(sys.argv.pop(1))
 
@@ -199,7 +199,7 @@ def test_a_disk_with_no_room_even_for_dagsters_records(home, run):
     run(home, "retry")
     unmake(home, [COMBINED])
     full = (
-        "import resource; from dagster_project.cli import main;"
+        "import resource; from mibelcast.cli.main import main;"
         " resource.setrlimit(resource.RLIMIT_FSIZE, (1024, 1024)); main()"
     )
     done = run_apart(home, [sys.executable, "-B", "-c", full, *FORECAST])

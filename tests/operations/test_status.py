@@ -7,17 +7,18 @@ import duckdb
 import polars as pl
 import pytest
 
-from assets import hybrid, stage
-from assets.calibration import CALIBRATION
-from assets.equilibrium import EQUILIBRIUM
 from assets.forecast_graph import FORECAST_STAGES
-from assets.fundamental import FUNDAMENTAL
-from assets.partitions import run_key
-from assets.resources import HomeResource
-from dagster_project import routines
-from dagster_project.health import HEALTH, pipeline_health
-from dagster_project.runner import Runner, failure_reasons
-from dagster_project.status import status_of
+from assets.month_ahead import hybrid
+from assets.month_ahead.calibration import CALIBRATION
+from assets.month_ahead.equilibrium import EQUILIBRIUM
+from assets.month_ahead.fundamental import FUNDAMENTAL
+from assets.stage import declaration as stage
+from assets.wiring.partitions import run_key
+from assets.wiring.resources import HomeResource
+from dagster_project.automation import routines
+from dagster_project.automation.health import HEALTH, pipeline_health
+from dagster_project.running.runner import Runner, failure_reasons
+from dagster_project.status.report import status_of
 from models.errors import FitError
 from tests.operations.homes import (
     AFTER_DRAWS,
@@ -165,7 +166,10 @@ def test_a_setting_makes_stale_its_stage_and_those_after(home):
 
 @pytest.mark.parametrize(
     ("module", "expected"),
-    [("models.hybrid.combination", from_on(hybrid.COMBINED)), ("assets.equilibrium", set())],
+    [
+        ("models.hybrid.combination", from_on(hybrid.COMBINED)),
+        ("assets.month_ahead.equilibrium", set()),
+    ],
 )
 def test_changed_code_makes_stale_only_what_it_decides(home, monkeypatch, module, expected):
     digest = stage._source_digest

@@ -2,7 +2,7 @@ from dataclasses import asdict
 
 import numpy as np
 
-from assets import templates
+from assets.month_ahead import templates
 from solvers.equilibrium.market import Structure
 from solvers.equilibrium.solve import compile_afresh
 

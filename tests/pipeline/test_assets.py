@@ -7,18 +7,18 @@ import numpy as np
 import polars as pl
 import pytest
 
-from assets import hybrid
-from assets.calibration import load_behaviour
-from assets.equilibrium import EQUILIBRIUM, missing_draws
-from assets.fan_out import fan_out
-from assets.partitions import run_key
-from assets.scenarios import load_scenarios
-from assets.stage import Workspace
-from dagster_project.backfill import bring_up_to_date
+from assets.month_ahead import hybrid
+from assets.month_ahead.calibration import load_behaviour
+from assets.month_ahead.equilibrium import EQUILIBRIUM, missing_draws
+from assets.month_ahead.scenarios import load_scenarios
+from assets.stage.declaration import Workspace
+from assets.stage.fan_out import fan_out
+from assets.wiring.partitions import run_key
 from dagster_project.definitions import build_definitions
 from dagster_project.errors import CommandError
-from dagster_project.instance import open_instance
-from dagster_project.runner import Runner
+from dagster_project.instance.storage import open_instance
+from dagster_project.making.forecasts import bring_up_to_date
+from dagster_project.running.runner import Runner
 from dagster_project.settings import load_settings
 from models.errors import FitError
 from models.market.case import setting_of
@@ -26,8 +26,8 @@ from models.market.dispatch import FailedSolve, MarketModel
 from solvers.equilibrium.solve import compile_structure
 from tests.pipeline.small_home import MONTH, exported, sql
 from warehouse.home import Home
-from warehouse.result_tables import EQUILIBRIUM_RUNS
-from warehouse.results import read_partition, remove_partition
+from warehouse.results.partitions import read_partition, remove_partition
+from warehouse.tables.month_ahead import EQUILIBRIUM_RUNS
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ from tests.pipeline.small_home import MONTH, imported_home, market, mibelcast
 
 
 def test_help_loads_nothing_heavy():
-    script = "import sys, dagster_project.cli; print(*sys.modules)"
+    script = "import sys, mibelcast.cli.main; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert "typer" in loaded
     assert not {"dagster", "duckdb", "numpy", "polars", "pydantic", "pyomo"} & set(loaded)

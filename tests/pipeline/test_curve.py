@@ -5,10 +5,10 @@ import polars as pl
 import pytest
 from typer.testing import CliRunner
 
-from assets.curve import load_evidence
-from assets.forecast_rows import distribution_rows
-from dagster_project.cli import app
+from assets.on_demand.curve import load_evidence
+from assets.stage.forecast_rows import distribution_rows
 from dagster_project.errors import CommandError
+from mibelcast.cli.main import app
 from models.calendar import Month, hours_between, start_of
 from models.curve.evidence import end_of
 from models.errors import ModelError
@@ -18,9 +18,9 @@ from warehouse.errors import WarehouseError
 from warehouse.history import read_history, write_history
 from warehouse.history_tables import HISTORY_TABLES, PEAK_FUTURES, POWER_FUTURES
 from warehouse.home import Home
-from warehouse.question_tables import AS_OF_MONTH_PRICES
-from warehouse.result_tables import MONTH_PRICES
-from warehouse.results import Stamp, write_partition
+from warehouse.results.partitions import Stamp, write_partition
+from warehouse.tables.month_ahead import MONTH_PRICES
+from warehouse.tables.on_demand import AS_OF_MONTH_PRICES
 
 JULY = "2023-07-01", "2023-07-31"
 TOMORROW = DAY + timedelta(days=1)

@@ -9,14 +9,14 @@ import pytest
 from polars.testing import assert_frame_equal
 from typer.testing import CliRunner
 
-from assets.comparison import COMPARISON
+from assets.evaluation.comparison import COMPARISON
+from assets.evaluation.scores import SCORES, ScoringWorkspace
 from assets.forecast_graph import RESULT_TABLES
-from assets.hybrid import COMBINED, MODELS
-from assets.scores import SCORES, ScoringWorkspace
-from dagster_project.cli import app
+from assets.month_ahead.hybrid import COMBINED, MODELS
 from dagster_project.definitions import build_definitions
 from dagster_project.errors import CommandError
 from dagster_project.settings import load_settings
+from mibelcast.cli.main import app
 from models.contenders.benchmarks.registry import BENCHMARKS
 from models.contenders.registry import CONTENDERS
 from models.contenders.thesis.registry import THESIS_MODELS
@@ -26,9 +26,9 @@ from tests.pipeline.small_home import MONTH, market
 from warehouse.history import read_history, write_history
 from warehouse.history_tables import HOURLY, POWER_FUTURES
 from warehouse.home import Home
-from warehouse.query import query_as_csv
-from warehouse.result_tables import PERCENTILE_COLUMNS
-from warehouse.results import partition_file, remove_partition
+from warehouse.results.partitions import partition_file, remove_partition
+from warehouse.sql.query import query_as_csv
+from warehouse.tables.month_ahead import PERCENTILE_COLUMNS
 
 ONE_MONTH = ("--from", MONTH, "--to", MONTH)
 

@@ -5,18 +5,18 @@ import polars as pl
 import pytest
 from typer.testing import CliRunner
 
-from assets.forecast_rows import forecast_of
-from dagster_project.cli import app
+from assets.stage.forecast_rows import forecast_of
 from dagster_project.errors import CommandError
+from mibelcast.cli.main import app
 from models.errors import FitError, InputError
 from models.low_prices.registry import MODELS
 from models.low_prices.threshold import density_threshold
 from tests.pipeline.small_home import MONTH, SETTINGS, market
-from warehouse import low_price_tables as tables
 from warehouse.errors import WarehouseError
 from warehouse.home import Home
-from warehouse.result_tables import COMBINED_DENSITY
-from warehouse.results import read_partition
+from warehouse.results.partitions import read_partition
+from warehouse.tables import low_prices as tables
+from warehouse.tables.month_ahead import COMBINED_DENSITY
 
 
 def low_prices(home, *arguments):

@@ -6,7 +6,7 @@ import polars as pl
 import pytest
 
 from tests.pipeline.small_home import MONTH, exported, imported_home, market, mibelcast
-from warehouse.builtin_fleet import builtin_fleet
+from warehouse.merging.builtin_fleet import builtin_fleet
 
 ORIGIN = datetime(2023, 8, 31, 22, tzinfo=UTC)
 END_OF_ORIGIN_DAY = datetime(2023, 9, 1, 22, tzinfo=UTC)

@@ -7,15 +7,15 @@ import polars as pl
 import pytest
 from typer.testing import CliRunner
 
-from assets import calibration
-from assets.as_of_workspace import as_of
-from assets.hybrid import COMBINED
-from assets.stage import Workspace
-from assets.what_if import safe_name
-from dagster_project.cli import app
+from assets.month_ahead import calibration
+from assets.month_ahead.hybrid import COMBINED
+from assets.on_demand.as_of_workspace import as_of
+from assets.on_demand.what_if import safe_name
+from assets.stage.declaration import Workspace
 from dagster_project.errors import CommandError
-from dagster_project.instance import open_instance
+from dagster_project.instance.storage import open_instance
 from dagster_project.settings import load_settings
+from mibelcast.cli.main import app
 from models.errors import ModelError
 from models.market.dispatch import FailedSolve, MarketModel
 from tests.pipeline.small_home import MONTH, SETTINGS

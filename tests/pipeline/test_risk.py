@@ -6,11 +6,11 @@ import polars as pl
 import pytest
 from typer.testing import CliRunner
 
-from dagster_project.cli import app
 from dagster_project.errors import CommandError
+from mibelcast.cli.main import app
 from tests.pipeline.small_home import MONTH, mibelcast
 from warehouse.errors import BadDataError
-from warehouse.result_tables import PERCENTILE_COLUMNS
+from warehouse.tables.month_ahead import PERCENTILE_COLUMNS
 
 RANGE = "--from", MONTH, "--to", MONTH
 SHAPE = 1.0 + np.arange(MONTH.hour_count) % 24

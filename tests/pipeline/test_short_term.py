@@ -15,11 +15,11 @@ from typer.testing import CliRunner
 from assets.short_term import fitting, workspace
 from assets.short_term.issuing import Issuer
 from assets.short_term.workspace import DailyWorkspace
-from dagster_project.cli import app
-from dagster_project.freshness import Verdict, check_freshness
-from dagster_project.instance import open_instance
+from dagster_project.instance.storage import open_instance
 from dagster_project.settings import load_settings
-from dagster_project.short_term_survey import find_faults
+from dagster_project.status.freshness import Verdict, check_freshness
+from dagster_project.status.short_term import find_faults
+from mibelcast.cli.main import app
 from models.calendar import MADRID, start_of
 from models.errors import FitError
 from models.short_term.daily_grid import PRICE
@@ -31,9 +31,9 @@ from tests.models.short_term.daily_market import LONG_DAY, tables
 from warehouse.history import write_history
 from warehouse.history_tables import AFTER_AUCTION, HISTORY_TABLES, HOURLY
 from warehouse.home import Home
-from warehouse.result_tables import PERCENTILE_COLUMNS
-from warehouse.results import partition_file
-from warehouse.short_term_tables import FORECASTS, POINTS, SCORES, Key, stored_keys
+from warehouse.results.partitions import partition_file
+from warehouse.tables.month_ahead import PERCENTILE_COLUMNS
+from warehouse.tables.short_term import FORECASTS, POINTS, SCORES, Key, stored_keys
 
 EVE = LONG_DAY - timedelta(days=1)
 SETTINGS = "run.workers = 1\nshort_term.past_days = 7\n"

@@ -8,7 +8,7 @@ import polars as pl
 from models.calendar import MADRID, MARKET_TIME_ZONE
 from tests.pulls import replies
 from tests.pulls.server import NOT_FOUND, Response, as_json
-from warehouse.components import MMBTU_PER_MWH
+from warehouse.merging.components import MMBTU_PER_MWH
 from warehouse.sources.market_days import day_start
 
 TOKEN = "invented-token-0123456789"

@@ -5,8 +5,8 @@ from datetime import UTC, datetime, timedelta
 import polars as pl
 
 from assets.short_term.days import tomorrow
-from dagster_project import short_term
-from dagster_project.automation import automation
+from dagster_project.automation.schedules import automation
+from dagster_project.making import short_term
 from dagster_project.settings import Settings, load_settings
 from models.calendar import Month
 from models.short_term.task import DAY, ORIGIN_TIME
@@ -14,8 +14,8 @@ from models.simulated_market import simulate_market
 from tests.pulls.server import FIREWALL, Server
 from tests.pulls.stand_in import Services
 from tests.pulls.test_pull_command import point_at
-from warehouse.short_term_tables import FORECASTS, Key
 from warehouse.sources.clients.pacing import Clock
+from warehouse.tables.short_term import FORECASTS, Key
 
 
 def test_it_runs_between_the_origin_and_the_auction(home):

@@ -1,6 +1,6 @@
-from assets.pulls import PULLED_MONTHS, pull_key
-from dagster_project.instance import open_instance
-from dagster_project.runner import Runner
+from assets.sources.pulls import PULLED_MONTHS, pull_key
+from dagster_project.instance.storage import open_instance
+from dagster_project.running.runner import Runner
 from dagster_project.settings import Settings
 from tests.pulls.server import Response
 

@@ -8,12 +8,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.pulls.replies import stamps
-from warehouse.disagreement import find_disagreements
 from warehouse.history import PRECEDENCE, merge_sources
 from warehouse.history_tables import FLEET, HISTORY_TABLES, HOURLY, QUARTER_HOURLY
 from warehouse.home import Home
+from warehouse.merging.disagreement import find_disagreements
+from warehouse.merging.provenance import provenance
 from warehouse.observations import Batch, store
-from warehouse.provenance import provenance
 
 PRICE = "price_es_eur_mwh"
 

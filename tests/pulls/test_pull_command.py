@@ -10,12 +10,12 @@ import duckdb
 import polars as pl
 import pytest
 
-from assets.history import history_key
-from assets.pulls import days_of, pull_key
-from dagster_project.cli import main
+from assets.sources.history import history_key
+from assets.sources.pulls import days_of, pull_key
 from dagster_project.definitions import build_definitions
-from dagster_project.instance import open_instance
+from dagster_project.instance.storage import open_instance
 from dagster_project.settings import Settings
+from mibelcast.cli.main import main
 from models.calendar import Month
 from models.simulated_market import simulate_market
 from tests.pulls.server import FIREWALL, Response, Server, as_json, closed_address

@@ -7,8 +7,8 @@ import polars as pl
 from warehouse.history import write_history
 from warehouse.history_tables import HOURLY, QUARTER_HOURLY
 from warehouse.home import Home
-from warehouse.result_tables import COMBINED_DENSITY, FORECAST_TABLES
-from warehouse.results import Stamp, write_partition
+from warehouse.results.partitions import Stamp, write_partition
+from warehouse.tables.month_ahead import COMBINED_DENSITY, FORECAST_TABLES
 
 RESULTS = FORECAST_TABLES
 # The first hour that Iberia cleared by quarter-hour.

@@ -6,10 +6,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from warehouse.archive import LONGEST_NOTICE, Archive, open_archive
 from warehouse.history import write_history
 from warehouse.history_tables import DAILY, FLEET, HISTORY_TABLES, HOURLY
 from warehouse.home import Home
+from warehouse.point_in_time.archive import LONGEST_NOTICE, Archive, open_archive
 from warehouse.schema import INSTANT
 
 ORIGIN = datetime(2025, 4, 30, 22, tzinfo=UTC)

@@ -7,15 +7,15 @@ import pytest
 
 from assets.forecast_graph import RESULT_TABLES
 from tests.warehouse.homes import RESULTS, after, filled_home, store_forecast
-from warehouse.catalog import publish_catalog
 from warehouse.errors import WarehouseError
 from warehouse.history import history_file
 from warehouse.history_tables import HISTORY_TABLES, HOURLY
 from warehouse.home import Home
-from warehouse.query import query_as_csv
-from warehouse.result_tables import COMBINED_DENSITY
-from warehouse.results import partition_file
+from warehouse.results.partitions import partition_file
 from warehouse.schema import Column, Table
+from warehouse.sql.catalog import publish_catalog
+from warehouse.sql.query import query_as_csv
+from warehouse.tables.month_ahead import COMBINED_DENSITY
 
 TOTALS = "SELECT (SELECT count(*) FROM prices) AS prices, (SELECT sum(mean) FROM forecasts) AS sum"
 

@@ -9,9 +9,9 @@ import pytest
 
 from models.short_term.task import origin_of
 from tests.models.short_term.daily_market import LONG_DAY, stored, tables
-from warehouse.daily_digests import DailyDigests, row_hashes
-from warehouse.daily_views import DailyViews
-from warehouse.point_in_time import PointInTime
+from warehouse.point_in_time.daily_digests import DailyDigests, row_hashes
+from warehouse.point_in_time.daily_views import DailyViews
+from warehouse.point_in_time.view import PointInTime
 
 ORIGIN = origin_of(LONG_DAY)
 

@@ -3,12 +3,12 @@ import polars as pl
 import pytest
 
 from tests.warehouse.homes import RESULTS, SWITCH, after
-from warehouse import low_price_tables as tables
-from warehouse.catalog import statements
 from warehouse.history import write_history
 from warehouse.history_tables import HOURLY
 from warehouse.home import Home
-from warehouse.results import Stamp, write_partition
+from warehouse.results.partitions import Stamp, write_partition
+from warehouse.sql.catalog import statements
+from warehouse.tables import low_prices as tables
 
 HOURS = after(*range(0, 720, 60))
 # Ten hours of one month, and two of another of which one has no price.

@@ -6,7 +6,7 @@ import polars as pl
 import pytest
 
 from warehouse.history_tables import FLEET, HISTORY_TABLES, HOURLY
-from warehouse.point_in_time import PointInTime, fill_short_gaps
+from warehouse.point_in_time.view import PointInTime, fill_short_gaps
 
 SECOND, HOUR = timedelta(seconds=1), timedelta(hours=1)
 

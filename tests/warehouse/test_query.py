@@ -5,7 +5,7 @@ import pytest
 
 from tests.warehouse.homes import RESULTS, filled_home
 from warehouse.errors import WarehouseError
-from warehouse.query import query_as_csv
+from warehouse.sql.query import query_as_csv
 
 
 @pytest.fixture(scope="module")

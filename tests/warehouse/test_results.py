@@ -4,12 +4,18 @@ from datetime import UTC, datetime
 import polars as pl
 import pytest
 
-from warehouse import results
 from warehouse.files import read_parquet, write_parquet
 from warehouse.home import Home
-from warehouse.result_tables import FAILURES
-from warehouse.results import Stamp, partition_file, read_partition, read_stamp, write_partition
+from warehouse.results import partitions as results
+from warehouse.results.partitions import (
+    Stamp,
+    partition_file,
+    read_partition,
+    read_stamp,
+    write_partition,
+)
 from warehouse.schema import Column, Table
+from warehouse.tables.month_ahead import FAILURES
 
 TABLE = Table("runs", "", (Column("draw", "", pl.Int64()),), (Column("price_eur_mwh", ""),))
 ROWS = pl.DataFrame({"draw": [0, 1], "price_eur_mwh": [-1.5, 60.0]})

@@ -4,8 +4,8 @@ import polars as pl
 import pytest
 
 from warehouse.history_tables import HISTORY_TABLES
-from warehouse.result_tables import COMBINED_DENSITY, PERCENTILE_COLUMNS
 from warehouse.schema import Column, Table, Violation
+from warehouse.tables.month_ahead import COMBINED_DENSITY, PERCENTILE_COLUMNS
 
 PLANTS = Table(
     "plants",

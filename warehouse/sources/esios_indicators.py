@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from warehouse.components import CAPACITY_COMPONENTS, HOURLY_COMPONENTS
 from warehouse.errors import BadDataError
 from warehouse.history_tables import CAPACITY, HOURLY, MARKET_TIME_ZONE, WEEKLY
+from warehouse.merging.components import CAPACITY_COMPONENTS, HOURLY_COMPONENTS
 from warehouse.observations import ROW_NUMBER, Batch
 from warehouse.schema import Table
 from warehouse.sources.resampling import distinct_readings, price_batches, to_hours

@@ -11,7 +11,7 @@ from models.market.dispatch import FailedSolve, MarketModel
 from solvers.equilibrium.solve import compile_structure
 from solvers.errors import BackEndUnavailableError
 from tests.models.market.cases import MONTH, SETTINGS, behaviour_at, case_for, drivers_of, history
-from warehouse.result_tables import EQUILIBRIUM_RUNS
+from warehouse.tables.month_ahead import EQUILIBRIUM_RUNS
 
 SUPPLY = ("wind", "solar", "nuclear", "must_run", "hydro", "battery", "ccgt", "coal", "fuel_gas")
 

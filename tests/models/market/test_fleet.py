@@ -4,8 +4,8 @@ from models.calendar import Month
 from models.errors import MissingDataError
 from models.market.fleet import INDEPENDENTS, TECHNOLOGIES, fleet_in, leading_companies
 from tests.models.market.cases import MONTH, units
-from warehouse.builtin_fleet import builtin_fleet
 from warehouse.history_tables import FLEET
+from warehouse.merging.builtin_fleet import builtin_fleet
 
 MIXED = units(
     ("ES", "ccgt", 1_000, 0.6, "Alpha:60; Beta:40"),

@@ -10,8 +10,8 @@ from models.calendar import Month
 from models.history import History
 from models.short_term.task import DAY, Task, origin_of
 from models.simulated_market import simulate_market
-from warehouse.daily_views import DailyViews
 from warehouse.history_tables import HISTORY_TABLES
+from warehouse.point_in_time.daily_views import DailyViews
 
 LONG_DAY = date(2023, 10, 29)
 

@@ -5,8 +5,8 @@ from datetime import date
 
 import polars as pl
 
-from warehouse.components import CAPACITY_COMPONENTS
 from warehouse.history_tables import CAPACITY
+from warehouse.merging.components import CAPACITY_COMPONENTS
 from warehouse.observations import ROW_NUMBER, Batch
 from warehouse.schema import Table
 from warehouse.sources.layout import Layout, Parsed

@@ -5,8 +5,8 @@ from datetime import date
 
 import polars as pl
 
-from warehouse.components import MONTHLY_COMPONENTS
 from warehouse.history_tables import MONTHLY
+from warehouse.merging.components import MONTHLY_COMPONENTS
 from warehouse.observations import ROW_NUMBER, Batch
 from warehouse.sources.layout import Layout, Parsed
 from warehouse.sources.reading.document import Document

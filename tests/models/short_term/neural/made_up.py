@@ -11,7 +11,7 @@ from models.short_term.periods import actual_prices
 from models.short_term.task import Task, origin_of
 from models.simulated_market import simulate_market
 from tests.support import history_at
-from warehouse.builtin_fleet import builtin_fleet
+from warehouse.merging.builtin_fleet import builtin_fleet
 
 
 @cache

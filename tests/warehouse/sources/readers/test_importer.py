@@ -5,8 +5,8 @@ import pytest
 import typer
 from typer.testing import CliRunner
 
-from dagster_project.commands.import_files import import_files
-from dagster_project.commands.import_summary import print_summary
+from mibelcast.cli.commands.import_files import import_files
+from mibelcast.cli.printing.import_files import print_summary
 from tests.warehouse.sources.readers.files import marginal, ramp, refusal, workbook, zipped
 from warehouse.errors import BadDataError, WarehouseError
 from warehouse.history import read_history

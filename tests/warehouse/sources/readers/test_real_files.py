@@ -10,12 +10,12 @@ import pytest
 
 from tests.support import SHARED, needs_shared, real_tables
 from tests.warehouse.sources.readers.files import refusal, tables
-from warehouse.catalog import statements
 from warehouse.history_tables import HISTORY_TABLES, MARKET_TIME_ZONE
 from warehouse.home import Home
 from warehouse.observations import read_source
-from warehouse.result_tables import FORECAST_TABLES
 from warehouse.sources.importer import import_paths
+from warehouse.sql.catalog import statements
+from warehouse.tables.month_ahead import FORECAST_TABLES
 
 pytestmark = needs_shared
 

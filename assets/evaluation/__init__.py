@@ -1,0 +1,1 @@
+"""The rivals' forecasts, and the scores of all forecasts."""

@@ -1,0 +1,1 @@
+"""The stages of the scheduled forecast, from the scenarios to the published distribution."""

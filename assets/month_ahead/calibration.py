@@ -1,0 +1,74 @@
+"""The calibration of the market model at each origin."""
+
+import numpy as np
+import polars as pl
+
+from assets.stage.declaration import MARKET_INPUTS, Make, Product, Stage, Workspace
+from models.calendar import Month
+from models.market.behaviour import parameters_for
+from models.market.calibration import calibrate, calibration_months
+from models.market.case import strategic_companies
+from models.readiness import late_series, require_inputs
+from models.scenarios.registry import observe
+from warehouse.tables import month_ahead as result_tables
+
+CALIBRATION = Stage(
+    tables=(result_tables.CALIBRATION, result_tables.BACKCAST),
+    group="equilibrium",
+    description="Each company's θ, the water values and the cost offsets, fitted by running the "
+    "equilibrium on the actual drivers of the months before the origin.",
+    code_version="c2a3054370403217",
+    sections=("market", "solver"),
+    history=MARKET_INPUTS,
+)
+
+
+def load_behaviour(workspace: Workspace, month: Month) -> dict[str, float]:
+    return dict(workspace.load(CALIBRATION, month).select("parameter", "value").iter_rows())
+
+
+def _make(workspace: Workspace, month: Month) -> Product:
+    history, settings = workspace.history(month), workspace.settings
+    require_inputs(history)
+    observed = observe(history, calibration_months(history, settings.market))
+    fit = calibrate(history, observed, settings.market, settings.solver.back_ends)
+
+    priors = parameters_for(strategic_companies(history, settings.market))
+    parameters = pl.DataFrame(
+        {
+            "parameter": name,
+            "value": fit.behaviour[name],
+            "prior": prior.typical,
+            "meaning": prior.description,
+        }
+        for name, prior in priors.items()
+    )
+    backcast = pl.concat(
+        pl.DataFrame(
+            {
+                "time": past.month.hours().gather(past.hours),
+                "actual_eur_mwh": past.price,
+                "model_eur_mwh": price,
+                "reference_cost_eur_mwh": past.case.reference_cost,
+            }
+        )
+        for past, price in zip(fit.months, fit.backcast(), strict=True)
+    )
+    errors = (backcast["model_eur_mwh"] - backcast["actual_eur_mwh"]).to_numpy()
+    metadata = {
+        "back-cast MAE, EUR/MWh": round(float(np.abs(errors).mean()), 2),
+        "back-cast bias, EUR/MWh": round(float(errors.mean()), 2),
+        "months": len(fit.months),
+        "steps": fit.steps,
+        "parameters": {name: round(value, 4) for name, value in fit.behaviour.items()},
+    }
+    warnings = [
+        f"Calibrating on {past.month}, {failure}; {solved.back_end} solved it instead."
+        for past, solved in zip(fit.months, fit.solved, strict=True)
+        for failure in solved.failures
+    ]
+    warnings += fit.failures
+    return Product([parameters, backcast], metadata, [*late_series(history), *warnings])
+
+
+MAKERS: dict[Stage, Make] = {CALIBRATION: _make}

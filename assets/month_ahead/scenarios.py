@@ -1,0 +1,128 @@
+"""The Monte Carlo design, and one asset of scenarios for each driver."""
+
+from collections.abc import Iterable
+from functools import partial
+
+import numpy as np
+import polars as pl
+
+from assets.stage.declaration import MARKET_INPUTS, Make, Product, Stage, Workspace
+from models.calendar import Month
+from models.sampling import latin_hypercube
+from models.scenarios.driver import Driver, Request
+from models.scenarios.registry import DRIVERS, RISK_FACTORS
+from solvers.arrays import Floats
+from warehouse.history_tables import HOURLY
+from warehouse.schema import Column, Table
+from warehouse.tables.month_ahead import DRAW, TIME
+
+DESIGN = Stage(
+    tables=(
+        Table(
+            "monte_carlo_draws",
+            "One row a draw: its percentile of each risk factor.",
+            (DRAW,),
+            tuple(
+                Column(factor, f"Percentile of {factor}", minimum=0, maximum=1, required=True)
+                for factor in RISK_FACTORS
+            ),
+        ),
+    ),
+    group="scenarios",
+    description="A Latin hypercube of the risk factors, uncorrelated and reaching the extremes.",
+    code_version="12e4e83cc356006b",
+    sections=("monte_carlo",),
+)
+
+SCENARIOS: dict[str, Stage] = {}
+for _driver in DRIVERS.values():
+    SCENARIOS[_driver.name] = Stage(
+        tables=(
+            Table(
+                f"{_driver.name}_scenarios",
+                "One row a draw and hour.",
+                (DRAW, TIME),
+                tuple(
+                    Column(name, description, pl.Float32(), required=True)
+                    for name, description in _driver.columns.items()
+                ),
+            ),
+        ),
+        group="scenarios",
+        description=_driver.description,
+        code_version="b51ff71002839b71",
+        upstream=(DESIGN, *(SCENARIOS[name] for name in _driver.needs)),
+        history=(HOURLY,) if _driver.needs else MARKET_INPUTS,
+    )
+
+
+def month_seed(workspace: Workspace, month: Month) -> int:
+    sequence = np.random.SeedSequence([workspace.settings.monte_carlo.seed, month.ordinal])
+    return int(sequence.generate_state(1)[0])
+
+
+def load_design(workspace: Workspace, month: Month) -> dict[str, Floats]:
+    design = workspace.load(DESIGN, month)
+    return {factor: design[factor].to_numpy() for factor in RISK_FACTORS}
+
+
+def load_scenarios(
+    workspace: Workspace, month: Month, names: Iterable[str] = DRIVERS, where: pl.Expr | None = None
+) -> dict[str, Floats]:
+    """The drivers' columns as (draw, hour) arrays."""
+    return {
+        column.name: column.to_numpy().astype(np.float64).reshape(-1, month.hour_count)
+        for name in names
+        for column in workspace.load(SCENARIOS[name], month, where=where).drop("draw", "time")
+    }
+
+
+def load_shocks(workspace: Workspace, month: Month) -> dict[str, dict[Month, float]]:
+    return {
+        factor: {Month.parse(past): shock for past, shock in shocks.items()}
+        for stage in SCENARIOS.values()
+        for factor, shocks in workspace.stamp(stage, month).notes["shocks"].items()
+    }
+
+
+def _make_design(workspace: Workspace, month: Month) -> Product:
+    draws = workspace.settings.monte_carlo.draws
+    design = latin_hypercube(RISK_FACTORS, draws, month_seed(workspace, month))
+    correlation = np.corrcoef(list(design.values())) - np.eye(len(design))
+    metadata = {"largest correlation": round(float(np.abs(correlation).max()), 4)}
+    return Product([pl.DataFrame({"draw": range(draws), **design})], metadata)
+
+
+def _make_scenarios(driver: Driver, workspace: Workspace, month: Month) -> Product:
+    upstream = load_scenarios(workspace, month, driver.needs)
+    seed = workspace.settings.monte_carlo.seed
+    request = Request(month, load_design(workspace, month), seed, upstream)
+    scenarios = driver.simulate(workspace.history(month), request)
+
+    shape = (request.draws, month.hour_count)
+    columns = {name: np.broadcast_to(scenarios.columns[name], shape) for name in driver.columns}
+    rows = pl.DataFrame({"draw": range(request.draws)}).join(
+        month.hours().to_frame(), how="cross", maintain_order="left_right"
+    )
+    # Whole MW halve the files, and no driver is known that closely.
+    rows = rows.with_columns(
+        pl.Series(name, (values.round() if name.endswith("_mw") else values).ravel())
+        for name, values in columns.items()
+    )
+    bands = {
+        name: "{:,.5g} ({:,.5g} to {:,.5g})".format(
+            *np.quantile(values.mean(axis=1), [0.5, 0.05, 0.95])
+        )
+        for name, values in columns.items()
+    }
+    shocks = {
+        factor: {str(past): float(shock) for past, shock in by_month.items()}
+        for factor, by_month in scenarios.shocks.items()
+    }
+    metadata = {f"{name}, monthly mean with 90% band": band for name, band in bands.items()}
+    return Product([rows], metadata, scenarios.warnings, notes={"shocks": shocks})
+
+
+MAKERS: dict[Stage, Make] = {DESIGN: _make_design} | {
+    stage: partial(_make_scenarios, DRIVERS[name]) for name, stage in SCENARIOS.items()
+}

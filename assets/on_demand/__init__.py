@@ -1,0 +1,1 @@
+"""Products that are made when someone asks: forecasts from any day, what-ifs and curves."""

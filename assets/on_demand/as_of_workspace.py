@@ -1,0 +1,112 @@
+"""The scheduled pipeline, run from another origin and in another place."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from datetime import UTC, date, datetime
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import polars as pl
+
+from assets.forecast_graph import MAKERS
+from assets.month_ahead.calibration import CALIBRATION
+from assets.month_ahead.equilibrium import EQUILIBRIUM, solve_every_draw
+from assets.stage.declaration import Product, Stage, Workspace
+from assets.wiring.checks import checked_rows
+from assets.wiring.stage_assets import compute, stage_warnings
+from models.calendar import Month, day_of, start_of
+from models.errors import ModelError
+from models.hybrid.lead import LONGEST_LEAD_MONTHS
+from models.settings import ModelSettings
+from warehouse.results.partitions import Stamp, write_partition
+from warehouse.schema import Table
+
+
+def checked_origin(day: date) -> datetime:
+    """00:00 Madrid time of a day that has begun."""
+    if day > (today := day_of(datetime.now(UTC))):
+        raise ModelError(f"{day} has not begun yet. The latest day to forecast from is {today}.")
+    return start_of(day)
+
+
+class AsOfWorkspace(Workspace):
+    """Sees every month after `day`'s own from that day, and stores what it makes under `root`.
+
+    Earlier months, from which the statistical stages learn, are those of `scheduled`.
+    """
+
+    def __init__(
+        self, scheduled: Workspace, day: date, root: Path, settings: ModelSettings | None = None
+    ) -> None:
+        super().__init__(scheduled.home, settings or scheduled.settings)
+        self.home, self._archive = replace(scheduled.home, root=root), scheduled._archive
+        self._scheduled, self._day, self._origin = scheduled, day, checked_origin(day)
+        self.first_month = Month.containing(self._origin) + 1
+        self.failures: dict[str, str] = {}
+
+    def origin(self, month: Month) -> datetime:
+        return month.origin if month < self.first_month else self._origin
+
+    def stamp(self, stage: Stage, month: Month, part: str | None = None) -> Stamp:
+        if month < self.first_month:
+            return self._scheduled.stamp(stage, month, part)
+        return super().stamp(stage, month, part)
+
+    def load(
+        self, stage: Stage, month: Month, table: Table | None = None, where: pl.Expr | None = None
+    ) -> pl.DataFrame:
+        if month < self.first_month:
+            return self._scheduled.load(stage, month, table, where)
+        return super().load(stage, month, table, where)
+
+    def require_reach(self, month: Month) -> None:
+        last = self.first_month + (LONGEST_LEAD_MONTHS - 1)
+        if not self.first_month <= month <= last:
+            raise ModelError(
+                f"From {self._day}, the months {self.first_month} to {last} can be forecast, "
+                f"but not {month}."
+            )
+
+    def make(self, goal: Stage, month: Month, workers: int = 1) -> None:
+        """Makes the stage and all before it. `failures` gets the fits that it goes without."""
+        self.require_reach(month)
+        for stage in sorted([*goal.ancestors, goal], key=lambda s: (len(s.ancestors), s.name)):
+            if stage is EQUILIBRIUM:
+                solve_every_draw(self, month, workers)
+            elif stage is CALIBRATION:
+                self._store(stage, month, self._calibration())
+            else:
+                self._store(stage, month, compute(MAKERS[stage], self, month))
+
+    def _calibration(self) -> Product:
+        """It is the same for every month of an origin, so it is made once and kept in the cache."""
+        month, cache = self.first_month, self._scheduled.home.cache / "as-of" / str(self._day)
+        kept = AsOfWorkspace(self._scheduled, self._day, cache, self.settings)
+        source: Workspace = kept
+        if self._origin == month.origin and self._scheduled.is_current(CALIBRATION, month):
+            source = self._scheduled
+        elif not kept.is_current(CALIBRATION, month):
+            kept._store(CALIBRATION, month, compute(MAKERS[CALIBRATION], kept, month))
+        stamp = source.stamp(CALIBRATION, month)
+        rows = [source.load(CALIBRATION, month, table) for table in CALIBRATION.tables]
+        return Product(rows, warnings=stamp.warnings, notes=stamp.notes)
+
+    def _store(self, stage: Stage, month: Month, product: Product) -> None:
+        warnings = stage_warnings(stage, product, self, month)
+        stamp = self.new_stamp(stage, month, warnings=warnings, notes=product.notes)
+        tables, problems = checked_rows(stage.tables, product.rows)
+        if problems:
+            raise ModelError("\n".join(problems))
+        for table, rows in tables:
+            write_partition(self.home, table, rows, stamp)
+        self.failures |= product.failures
+
+
+@contextmanager
+def as_of(
+    scheduled: Workspace, day: date, settings: ModelSettings | None = None
+) -> Iterator[AsOfWorkspace]:
+    """A workspace whose scenarios and draws are gone afterwards."""
+    with TemporaryDirectory(prefix="mibelcast-") as folder:
+        yield AsOfWorkspace(scheduled, day, Path(folder), settings)

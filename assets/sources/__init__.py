@@ -1,0 +1,1 @@
+"""Downloads, and the history that is merged from them."""

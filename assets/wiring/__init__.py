@@ -1,0 +1,1 @@
+"""What turns stages into Dagster assets: partitions, checks and resources."""

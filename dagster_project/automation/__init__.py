@@ -1,0 +1,1 @@
+"""What the daemon does: scheduled jobs, sensors, backfills and alerts."""

@@ -1,1 +1,0 @@
-"""One module for each command that has more than a few lines."""

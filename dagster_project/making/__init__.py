@@ -1,0 +1,1 @@
+"""For each product, how a command brings it up to date."""

@@ -1,0 +1,1 @@
+"""Runs launched by a command, which needs no daemon."""

@@ -1,0 +1,44 @@
+"""Forks a command's workers at its very start, which spares each the seconds of its imports.
+
+Forking is safe only until Polars has first run: a child would wait for threads that it lacks.
+"""
+
+import sys
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager
+from contextvars import ContextVar
+from pathlib import Path
+
+EARLY_POOL: ContextVar[Executor | None] = ContextVar("early_pool", default=None)
+
+
+def polars_has_run() -> bool:
+    """Merely importing a module that builds a frame starts its pool of threads."""
+    names = (path.read_text() for path in Path("/proc/self/task").glob("*/comm"))
+    try:
+        return any(name.startswith(("polars-0", "tokio", "async-exec")) for name in names)
+    except OSError:
+        return True
+
+
+@contextmanager
+def early_workers() -> Iterator[None]:
+    """Where it cannot fork, it does nothing, and workers are started when they are needed."""
+    if sys.platform != "linux" or "polars" in sys.modules:
+        yield
+        return
+    from assets.stage.fan_out import process_pool
+    from dagster_project.running.workers import lane_count
+    from dagster_project.settings import load_settings
+    from warehouse.home import Home
+
+    if (workers := lane_count(load_settings(Home.open()))) < 2 or polars_has_run():
+        yield
+        return
+    with process_pool(workers, fork=True) as pool:
+        previous = EARLY_POOL.set(pool)
+        try:
+            yield
+        finally:
+            EARLY_POOL.reset(previous)

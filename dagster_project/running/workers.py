@@ -1,0 +1,72 @@
+"""A lane is a process that does one run at a time, or on a cluster directs one and waits.
+
+Threads would not do even for waiting: Dagster's runs deadlock on the lock of `logging`.
+"""
+
+from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor, Future
+from contextlib import contextmanager, nullcontext
+from functools import lru_cache
+
+from assets.stage.fan_out import process_pool
+from assets.wiring.partitions import run_key
+from assets.wiring.resources import available_cores
+from dagster_project.errors import CommandError
+from dagster_project.instance.cluster import on_cluster, require_a_worker
+from dagster_project.planning.batches import Batch
+from dagster_project.running.early_workers import EARLY_POOL
+from dagster_project.running.runner import ClusterRunner, Runner
+from dagster_project.settings import RunSettings, Settings
+from warehouse.home import Home
+
+# Starts a run. Its future holds the reason why it failed, if it did.
+Start = Callable[[Batch], Future[str | None]]
+
+
+def lane_count(settings: Settings) -> int:
+    if on_cluster():
+        return settings.cluster.runs_at_once
+    return settings.run.workers or available_cores()
+
+
+@contextmanager
+def open_lanes(lanes: int, home: Home, settings: Settings) -> Iterator[Start]:
+    if on_cluster():
+        require_a_worker()
+    if lanes < 2:
+        yield lambda batch: _finished(_run(batch, home, settings))
+    else:
+        one_core = settings.model_copy(update={"run": RunSettings(workers=1)})
+        early = EARLY_POOL.get()
+        try:
+            with nullcontext(early) if early else process_pool(lanes) as pool:
+                yield lambda batch: pool.submit(_run, batch, home, one_core)
+        except BrokenExecutor as error:
+            raise CommandError(
+                "A worker was killed, perhaps for lack of memory. Run the command again to go on, "
+                "with fewer `workers` under [run] in mibelcast.toml if it recurs."
+            ) from error
+
+
+def _finished(reason: str | None) -> Future[str | None]:
+    future: Future[str | None] = Future()
+    future.set_result(reason)
+    return future
+
+
+@lru_cache(maxsize=1)
+def _runner(home: Home, settings: Settings, *, remote: bool) -> Runner | ClusterRunner:
+    return ClusterRunner(home, settings) if remote else Runner(home, settings)
+
+
+def _run(batch: Batch, home: Home, settings: Settings) -> str | None:
+    try:
+        runner = _runner(home, settings, remote=on_cluster())
+        if batch.draws is None:
+            runner.materialize(batch.assets, str(batch.month))
+        else:
+            ends = run_key(batch.month, batch.draws[0]), run_key(batch.month, batch.draws[-1])
+            runner.materialize(batch.assets, partition_range=ends)
+    except CommandError as error:
+        return str(error)
+    return None

@@ -1,0 +1,1 @@
+"""What is failed, damaged, stale, missing or overdue in a home."""

@@ -1,0 +1,133 @@
+"""The state of a home, as the command and the UI show it."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass
+from datetime import UTC, datetime
+from itertools import groupby
+from typing import Any
+
+from assets.stage.declaration import Workspace
+from dagster_project.months import by_months, spans
+from dagster_project.planning.outstanding import Backlog, find_backlog
+from dagster_project.settings import Settings
+from dagster_project.status.freshness import Verdict, check_freshness
+from dagster_project.status.partitions import Finding, State
+from dagster_project.status.short_term import Fault, find_faults
+from models.calendar import Month
+from warehouse.history import lags_behind_sources
+from warehouse.home import Home
+from warehouse.tables.short_term import FAILURES
+
+_SHORT_TERM_REMEDIES = {
+    State.DAMAGED: "`mibelcast retry --verify` replaces the damaged ones.",
+    State.FAILED: "`mibelcast retry` makes the failed ones. To give one up, delete its file in the "
+    f"home's results/{FAILURES.name}/.",
+}
+
+
+@dataclass(frozen=True)
+class Line:
+    """Partitions of one asset with the same fault. `parts` are draws or a model."""
+
+    state: str
+    asset: str
+    months: str
+    parts: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class Status:
+    """`unmerged` means that stored data is not in the history yet, so more may be stale."""
+
+    backlog: Backlog
+    freshness: Mapping[str, Verdict]
+    unmerged: bool
+    simulated: bool
+    short_term: Sequence[Fault] = ()
+
+    @property
+    def up_to_date(self) -> bool:
+        # A day's forecast turns stale whenever a meter reading arrives late, which is routine.
+        sound = all(fault.state is State.STALE for fault in self.short_term)
+        return self.backlog.is_empty and not self.unmerged and sound
+
+    @property
+    def summary(self) -> str:
+        if self.backlog.findings:
+            return f"{count(self.backlog.findings)}."
+        if self.short_term and self.backlog.is_empty:
+            states = {fault.state for fault in self.short_term}
+            remedies = (text for state, text in _SHORT_TERM_REMEDIES.items() if state in states)
+            return " ".join(["Every monthly partition is up to date.", *remedies])
+        return "Every partition is up to date." if self.up_to_date else "Not up to date."
+
+    @property
+    def obstacles(self) -> list[str]:
+        unmerged = ["An import or pull was cut short, and its data is not in the history yet."]
+        return [*by_months(sorted(self.backlog.plan.impossible.items())), *unmerged * self.unmerged]
+
+    def as_json(self) -> dict[str, Any]:
+        findings = self.backlog.findings
+        return {
+            "up_to_date": self.up_to_date,
+            "simulated": self.simulated,
+            "months": list(map(str, self.backlog.months)),
+            "counts": {state: sum(f.state is state for f in findings) for state in State},
+            "partitions": [
+                {
+                    "asset": finding.stage.name,
+                    "month": str(finding.month),
+                    "draw": finding.draw,
+                    "model": finding.model,
+                    "state": finding.state,
+                    "reason": finding.reason or None,
+                }
+                for finding in findings
+            ],
+            "short_term": [fault.as_json() for fault in self.short_term],
+            "obstacles": self.obstacles,
+            "freshness": {name: asdict(verdict) for name, verdict in self.freshness.items()},
+        }
+
+
+def status_of(
+    home: Home, settings: Settings, months: Sequence[Month] | None = None, *, verify: bool = False
+) -> Status:
+    backlog = find_backlog(Workspace(home, settings), months, verify=verify)
+    freshness = check_freshness(home, datetime.now(UTC))
+    short_term = find_faults(home, settings, months, verify=verify)
+    return Status(backlog, freshness, lags_behind_sources(home), home.simulated, short_term)
+
+
+def count(findings: Sequence[Finding]) -> str:
+    """Such as `1 failed and 4 missing partitions`."""
+    counts = Counter(finding.state for finding in findings)
+    *first, last = (f"{counts[state]:,} {state}" for state in State if counts[state])
+    listed = f"{', '.join(first)} and {last}" if first else last
+    return f"{listed} partition{'s' * (len(findings) > 1)}"
+
+
+def lines_of(findings: Iterable[Finding]) -> list[Line]:
+    """The gravest first."""
+    draws: dict[tuple[State, str, str | None, str, Month], list[int]] = {}
+    for found in findings:
+        fault = found.state, found.stage.name, found.model, found.reason, found.month
+        draws.setdefault(fault, []).extend([] if found.draw is None else [found.draw])
+    months = defaultdict(list)
+    for (state, asset, model, reason, month), numbers in draws.items():
+        months[state, asset, model or _draw_spans(numbers), reason].append(month)
+    return [
+        Line(state.value, asset, spans(where), parts, reason)
+        for wanted in State
+        for (state, asset, parts, reason), where in months.items()
+        if state is wanted
+    ]
+
+
+def _draw_spans(draws: Sequence[int]) -> str:
+    runs = groupby(enumerate(draws), lambda pair: pair[1] - pair[0])
+    stretches = ([draw for _, draw in run] for _, run in runs)
+    listed = ", ".join(f"{s[0]} to {s[-1]}" if len(s) > 1 else str(s[0]) for s in stretches)
+    return listed and f"draw{'s' * (len(draws) > 1)} {listed}"

@@ -1,0 +1,47 @@
+"""What `mibelcast forecast --as-of` prints."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from dagster_project.months import by_months
+from dagster_project.running.terminal import output, warn
+from mibelcast.cli.commands.as_of import BACKTESTED_LEADS
+from mibelcast.cli.printing.common import (
+    band,
+    print_label,
+    print_table,
+    print_title,
+    stamp_of,
+)
+from models.calendar import Month
+from warehouse.home import Home
+from warehouse.results.partitions import read_partition
+from warehouse.tables.on_demand import AS_OF_MONTH_PRICES
+
+
+def print_as_of(home: Home, day: date, months: Sequence[Month], made: int) -> None:
+    stamps = {month: stamp_of(home, AS_OF_MONTH_PRICES, month, str(day)) for month in months}
+    for line in by_months((m, text) for m, stamp in stamps.items() for text in stamp.warnings):
+        warn(line)
+    print_title("Spanish day-ahead price", stamps[months[0]].origin)
+    header = ["EUR/MWh", "lead", "base mean", "median", "90% band", "peak mean", "90% band"]
+    print_table(header, (_row(home, day, month) for month in months))
+    output.print(
+        "Backtested from the 1st of a month only: lead 1 in full, and leads "
+        f"{', '.join(map(str, BACKTESTED_LEADS))}\non a few months. "
+        "From six months on, the bands were too narrow.\n"
+        f"{made} made, {len(months) - made} already up to date.\n"
+        f"Every hour: mibelcast export --as-of {day} --out FILE"
+    )
+    print_label(home)
+
+
+def _row(home: Home, day: date, month: Month) -> list[str]:
+    rows = read_partition(home, AS_OF_MONTH_PRICES, str(month), str(day))
+    base, peak = rows.sort("product").iter_rows(named=True)
+    return [
+        str(month),
+        str(base["lead_months"]),
+        *(f"{base['mean']:z.1f}", f"{base['p50']:z.1f}", band(base["p05"], base["p95"])),
+        *(f"{peak['mean']:z.1f}", band(peak["p05"], peak["p95"])),
+    ]

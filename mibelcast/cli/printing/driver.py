@@ -1,0 +1,57 @@
+"""What `mibelcast drivers` prints."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from dagster_project.running.terminal import output
+from mibelcast.cli.printing.common import (
+    band,
+    print_label,
+    print_table,
+    print_title,
+    print_warnings,
+    signed,
+    stamp_of,
+)
+from models.calendar import Month
+from warehouse.home import Home
+from warehouse.results.partitions import read_partition
+from warehouse.tables.explanation import GENERATION_MIX, PRICE_DRIVERS
+
+
+def print_drivers(home: Home, month: Month) -> None:
+    stamp = stamp_of(home, PRICE_DRIVERS, month)
+    print_warnings(stamp)
+    print_title(f"What drives the Spanish base price of {month.first_day:%B %Y}", stamp.origin)
+    output.print("In the equilibrium, as each factor goes from its 10th to its 90th percentile")
+    print_table(
+        ["Risk factor", "low", "high", "", "price, EUR/MWh", "of variance"],
+        _factor_rows(read_partition(home, PRICE_DRIVERS, str(month))),
+    )
+    print_table(
+        ["GWh", "Spain", "90% band", "Portugal", "90% band"],
+        _mix_rows(read_partition(home, GENERATION_MIX, str(month))),
+    )
+    print_label(home)
+
+
+def _factor_rows(drivers: pl.DataFrame) -> Iterator[list[str]]:
+    for row in drivers.iter_rows(named=True):
+        decimals = {"MW": 0, "pu": 2}.get(row["value_unit"], 1)
+        yield [
+            row["label"],
+            *(f"{row[end]:,.{decimals}f}" for end in ("low_value", "high_value")),
+            row["value_unit"],
+            signed(row["effect_eur_mwh"]),
+            f"{row['variance_share_pu']:.0%}",
+        ]
+    yield ["Interactions, chance", *[""] * 4, f"{1 - sum(drivers['variance_share_pu']):.0%}"]
+
+
+def _mix_rows(mix: pl.DataFrame) -> Iterator[list[str]]:
+    for rows in mix.sort("zone", maintain_order=True).partition_by("technology"):
+        energies = rows.select(pl.col("mean_gwh", "p05_gwh", "p95_gwh").round()).rows()
+        if any(map(any, energies)):
+            cells = ((f"{mean:z,.0f}", band(low, high, 0)) for mean, low, high in energies)
+            yield [rows["label"][0], *(cell for pair in cells for cell in pair)]

@@ -1,0 +1,1 @@
+"""How results are stored, stamped and kept on record."""

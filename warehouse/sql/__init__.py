@@ -1,0 +1,1 @@
+"""The views that analysts get, and their queries."""

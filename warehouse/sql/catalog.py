@@ -1,0 +1,153 @@
+"""The SQL side of the warehouse: documented views over the Parquet files."""
+
+import shutil
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import duckdb
+import polars as pl
+
+from warehouse.errors import WarehouseError
+from warehouse.files import read_parquet, replacing, write_parquet
+from warehouse.history import history_file, merge_sources
+from warehouse.history_tables import HISTORY_TABLES, HOURLY, QUARTER_HOURLY
+from warehouse.home import Home
+from warehouse.merging.components import COMPONENTS_OF
+from warehouse.merging.provenance import ensure_provenance, provenance_view
+from warehouse.point_in_time.view import known_at_macro
+from warehouse.results.partitions import STAMP_COLUMNS
+from warehouse.schema import Column, Table, View, meanings_of, unit_of
+from warehouse.tables.low_price_views import LOW_PRICE_SCORES_MACRO, LOW_PRICE_VIEWS
+from warehouse.tables.low_prices import LOW_PRICE_COMPARISON
+from warehouse.tables.month_ahead import COMBINED_DENSITY, FORECAST_TABLES
+from warehouse.tables.scores import HOURLY_SCORES, SCORE_VIEWS
+from warehouse.tables.short_term import ACCURACY_VIEW, SHORT_TERM_TABLES
+
+
+def literal(text: str | Path) -> str:
+    return "'" + str(text).replace("'", "''") + "'"
+
+
+def statements(home: Home, results: Sequence[Table]) -> list[str]:
+    """SQL that defines every view. It first gives each one a file, since a view needs one."""
+    views = [*_history_views(home), *_result_views(home, results)]
+    sql = [statement for view in views for statement in _documented(view)]
+    sql += map(known_at_macro, HISTORY_TABLES.values())
+    if LOW_PRICE_COMPARISON in results:
+        sql.append(LOW_PRICE_SCORES_MACRO)
+    return sql
+
+
+def publish_catalog(home: Home, results: Sequence[Table]) -> None:
+    """Brings `warehouse.duckdb` up to date. It is replaced whole, so its readers block nobody."""
+    script = ";\n".join(statements(home, results)) + ";\n"
+    record = home.database_file.with_suffix(".sql")
+    if home.database_file.exists() and record.exists() and record.read_text("utf-8") == script:
+        return
+    # Built elsewhere, since DuckDB cannot write under a path with a question mark.
+    with replacing(home.database_file) as temporary, TemporaryDirectory() as scratch:
+        built = Path(scratch, home.database_file.name)
+        try:
+            with duckdb.connect(built) as connection:
+                connection.execute(f"BEGIN; {script} COMMIT")
+        except duckdb.Error as error:
+            raise WarehouseError(
+                f"Cannot define the views: {error}\nIf a file is damaged, delete it and run again."
+            ) from error
+        shutil.copyfile(built, temporary)
+    with replacing(record) as temporary:
+        temporary.write_text(script, "utf-8")
+
+
+def _history_views(home: Home) -> Iterator[View]:
+    for table in HISTORY_TABLES.values():
+        path = history_file(home, table)
+        with home.lock("history"):
+            if not path.exists():
+                write_parquet(merge_sources(home, table), path)
+    ensure_provenance(home)
+    for table in (*HISTORY_TABLES.values(), *COMPONENTS_OF.values()):
+        yield _over_files(table, table.columns, unglobbed(history_file(home, table)))
+    yield provenance_view(home, lambda path: _scan(unglobbed(path)))
+    yield _prices()
+
+
+def _result_views(home: Home, results: Sequence[Table]) -> Iterator[View]:
+    for table in results:
+        folder, columns = home.results / table.name, table.columns + STAMP_COLUMNS
+        # The view takes its columns from the first file, so a damaged partition cannot break it.
+        first = unglobbed(_placeholder(folder, columns))
+        yield _over_files(table, columns, first, f"{unglobbed(folder)}/**/*.parquet")
+    yield _forecasts()
+    if HOURLY_SCORES in results:
+        yield from SCORE_VIEWS
+    if LOW_PRICE_COMPARISON in results:
+        yield from LOW_PRICE_VIEWS
+    if set(SHORT_TERM_TABLES) <= set(results):
+        yield ACCURACY_VIEW
+
+
+def _documented(view: View) -> Iterator[str]:
+    yield view.definition
+    yield f"COMMENT ON VIEW {view.name} IS {literal(view.description)}"
+    for name, meaning in view.meanings.items():
+        text = f"{meaning} ({unit})" if (unit := unit_of(name)) else meaning
+        yield f'COMMENT ON COLUMN {view.name}."{name}" IS {literal(text)}'
+
+
+def _placeholder(folder: Path, columns: Sequence[Column]) -> Path:
+    """A file with the columns and no rows."""
+    path = folder / "empty.parquet"
+    no_rows = pl.DataFrame(schema={column.name: column.dtype for column in columns})
+    with suppress(WarehouseError):
+        if read_parquet(path).schema == no_rows.schema:
+            return path
+    write_parquet(no_rows, path)
+    return path
+
+
+def unglobbed(path: Path) -> str:
+    """A pattern that matches this path alone."""
+    return "".join(f"[{letter}]" if letter in "*?[" else letter for letter in path.as_posix())
+
+
+def _scan(*files: str) -> str:
+    return f"read_parquet([{', '.join(map(literal, files))}], hive_partitioning = false)"
+
+
+def _over_files(table: Table, columns: Sequence[Column], *files: str) -> View:
+    return View(table.name, table.description, f"FROM {_scan(*files)}", meanings_of(*columns))
+
+
+def _prices() -> View:
+    def periods(table: Table, minutes: int) -> str:
+        zones = ", ".join(f"price_{zone.lower()}_eur_mwh AS {zone}" for zone in ("ES", "PT", "FR"))
+        return (
+            f"SELECT time, zone, {minutes} AS minutes, price_eur_mwh FROM"
+            f" (UNPIVOT (SELECT time, {zones} FROM {table.name}) ON ES, PT, FR"
+            " INTO NAME zone VALUE price_eur_mwh)"
+        )
+
+    query = (
+        f"WITH quarters AS ({periods(QUARTER_HOURLY, 15)}),"
+        f" hours AS ({periods(HOURLY, 60)}) FROM quarters UNION ALL"
+        " SELECT hours.* FROM hours ANTI JOIN quarters ON hours.zone = quarters.zone"
+        " AND epoch_ms(hours.time) // 3600000 = epoch_ms(quarters.time) // 3600000"
+    )
+    meanings = meanings_of(*HOURLY.key) | {
+        "zone": "Bidding zone: ES, PT or FR",
+        "minutes": "Length of the period, 15 or 60",
+        "price_eur_mwh": "Day-ahead price",
+    }
+    return View("prices", "Each delivery period once, at its finest resolution.", query, meanings)
+
+
+def _forecasts() -> View:
+    return View(
+        "forecasts",
+        "One row a model and hour of the Spanish month-ahead forecast, from every stage.",
+        " UNION ALL ".join(f"FROM {table.name}" for table in FORECAST_TABLES),
+        meanings_of(*COMBINED_DENSITY.columns, *STAMP_COLUMNS),
+    )

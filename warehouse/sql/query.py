@@ -1,0 +1,56 @@
+"""Read-only SQL for users."""
+
+import csv
+import io
+from collections.abc import Iterable, Iterator, Sequence
+
+import duckdb
+
+from warehouse.errors import WarehouseError
+from warehouse.home import Home
+from warehouse.schema import Table
+from warehouse.sql.catalog import literal, statements, unglobbed
+
+_BATCH_ROWS = 10_000
+_READING_WORDS = (b"pivot", b"select", b"from", b"with")
+
+
+def query_as_csv(home: Home, results: Sequence[Table], query: str) -> Iterator[str]:
+    """The answer in pieces, so that a large one is never held whole. Times are UTC."""
+    with duckdb.connect() as connection:
+        try:
+            read = _one_read(connection, query)
+            connection.execute(";".join(statements(home, results)))
+            # DuckDB checks both a view's pattern and the files that it matches.
+            readable = (home.history, home.results)
+            folders = ", ".join(f"{literal(path)}, {literal(unglobbed(path))}" for path in readable)
+            connection.execute(
+                f"SET TimeZone = 'UTC'; SET allowed_directories = [{folders}];"
+                " SET enable_external_access = false; SET lock_configuration = true"
+            )
+            answer = connection.sql(read)
+            yield _csv([answer.columns])
+            # DuckDB can spell every type that a query may return, lists and intervals included.
+            for batch in answer.select("COLUMNS(*)::VARCHAR").to_arrow_reader(_BATCH_ROWS):
+                yield _csv(zip(*(column.to_pylist() for column in batch.columns), strict=True))
+        except (duckdb.Error, OSError) as error:
+            raise WarehouseError(f"{error}\nThe query SHOW TABLES lists the views.") from error
+
+
+def _one_read(connection: duckdb.DuckDBPyConnection, query: str) -> str:
+    """The query without a closing semicolon, which DuckDB rejects when a comment follows."""
+    kinds = [statement.type.name for statement in connection.extract_statements(query)]
+    text = query.encode()
+    tokens = [start for start, kind in duckdb.tokenize(query) if kind.name != "comment"]
+    words = [start for start in tokens if not text.startswith(b";", start)]
+    # A PIVOT that has to look up its columns counts as several statements in one.
+    pivots = kinds == ["MULTI"] and text[words[0] :].lower().startswith(_READING_WORDS)
+    if kinds != ["SELECT"] and not pivots:
+        raise WarehouseError("Give one query that only reads, such as a SELECT or DESCRIBE.")
+    return text[words[0] : next((start for start in tokens if start > words[-1]), None)].decode()
+
+
+def _csv(rows: Iterable[Iterable[object]]) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(rows)
+    return text.getvalue()

@@ -1,0 +1,1 @@
+"""The description of every table of results, by product."""

@@ -1,0 +1,147 @@
+"""The tables of the day, week, month and year forecasts, and where their partitions lie."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Self
+
+import polars as pl
+
+from warehouse.home import Home
+from warehouse.results.partitions import (
+    Stamp,
+    read_partition,
+    read_stamp,
+    stored_months,
+    stored_parts,
+)
+from warehouse.schema import INSTANT, Column, Table, View, meanings_of
+from warehouse.tables.month_ahead import PERCENTILE_COLUMNS, crossing_rule, distribution_columns
+
+PUBLISHED = "published"
+HORIZON_NAMES = ("day", "week", "month", "year")
+QUARTER_COLUMNS = [f"quarter_{number}_offset_eur_mwh" for number in range(1, 5)]
+SCORED_BANDS = (50, 90, 98)
+# Notes in the stamps: a forecast was first made on the eve of its first day, and a failure is only
+# a lack of history.
+LIVE, REFUSED = "live", "refused"
+
+_KEY = (
+    Column("horizon", "How far the forecast reaches", pl.String(), choices=HORIZON_NAMES),
+    Column("model", "The model, as `short-term --model` names it", pl.String()),
+    Column("first_day", "The first delivery day; the origin is on the day before", pl.Date()),
+)
+_TIME = Column("time", "Start of the hour, day or month, UTC", INSTANT)
+
+POINTS = Table(
+    "short_term_points",
+    "One row a period of a model's own forecast. Their errors give later forecasts their bands.",
+    (*_KEY, _TIME),
+    (
+        Column("point_eur_mwh", "The point forecast, or the model's own mean", required=True),
+        Column("percentiles", "The 99 percentiles, if it has its own", pl.List(pl.Float64())),
+    ),
+)
+
+FORECASTS = Table(
+    "short_term_forecasts",
+    "One row a period of a day, week, month or year forecast of the Spanish price.",
+    (*_KEY, _TIME),
+    (
+        Column("made_by", "The model that gave the numbers", pl.String(), required=True),
+        *distribution_columns(PERCENTILE_COLUMNS, "EUR/MWh"),
+        *(Column(name, "Day-ahead: this quarter less its hour") for name in QUARTER_COLUMNS),
+    ),
+    crossing_rule(PERCENTILE_COLUMNS),
+)
+
+FAILURES = Table(
+    "short_term_failures",
+    "One row a short-term forecast that could not be made, and has not been since.",
+    _KEY,
+    (
+        Column("reason", "What went wrong", pl.String(), required=True),
+        Column("requested", "False if it was needed only for another forecast", pl.Boolean()),
+    ),
+)
+
+_MEANS = (
+    Column("mae_eur_mwh", "Mean absolute error of the median"),
+    Column("pinball_eur_mwh", "Mean pinball loss over the 99 percentiles"),
+    Column("crps_eur_mwh", "Mean continuous ranked probability score"),
+    *(Column(f"covered_{band}", f"Share inside the {band}% band") for band in SCORED_BANDS),
+)
+SCORES = Table(
+    "short_term_scores",
+    "One row a short-term forecast, scored on those of its periods whose price is known.",
+    _KEY,
+    (Column("periods", "How many were scored", pl.Int32(), minimum=1), *_MEANS),
+)
+
+SHORT_TERM_TABLES = (POINTS, FORECASTS, FAILURES, SCORES)
+
+_WEIGHTED = ", ".join(f"sum({c.name} * periods) / sum(periods) AS {c.name}" for c in _MEANS)
+# `coverage_*` is what the month-ahead scores call these shares.
+_ALIASES = {f"coverage_{band}": f"covered_{band}" for band in SCORED_BANDS}
+ACCURACY_QUERY = (
+    f"SELECT *, {', '.join(f'{name} AS {alias}' for alias, name in _ALIASES.items())} FROM ("
+    f"SELECT horizon, model, count(*) AS forecasts, min(first_day) AS since, {_WEIGHTED}"
+    f" FROM {SCORES.name} GROUP BY horizon, model)"
+)
+ACCURACY_VIEW = View(
+    "short_term_accuracy",
+    "One row a horizon and model: its mean scores.",
+    ACCURACY_QUERY,
+    meanings_of(*_KEY[:2], *_MEANS)
+    | {"forecasts": "How many were scored", "since": "The first day of the earliest"}
+    | {alias: f"The same as {name}" for alias, name in _ALIASES.items()},
+)
+
+
+@dataclass(frozen=True, order=True)
+class Key:
+    """One forecast. Each table has a file for it, in the folder of its first day's month."""
+
+    horizon: str
+    model: str
+    first_day: date
+
+    @classmethod
+    def parse(cls, part: str) -> Self:
+        horizon, rest = part.split("-", 1)
+        model, *first_day = rest.rsplit("-", 3)
+        return cls(horizon, model, date(*map(int, first_day)))
+
+    @property
+    def place(self) -> tuple[str, str]:
+        """Its month and part, as `warehouse.results` takes them."""
+        return f"{self.first_day:%Y-%m}", f"{self.horizon}-{self.model}-{self.first_day}"
+
+    @property
+    def columns(self) -> dict[str, pl.Expr]:
+        return {column.name: pl.lit(getattr(self, column.name)) for column in _KEY}
+
+    def stamp(self, home: Home, table: Table) -> Stamp | None:
+        return read_stamp(home, table, *self.place)
+
+    def is_noted(self, home: Home, table: Table, note: str) -> bool:
+        stamp = self.stamp(home, table)
+        return bool(stamp and stamp.notes.get(note))
+
+    def rows(self, home: Home, table: Table) -> pl.DataFrame:
+        return read_partition(home, table, *self.place)
+
+
+def stored_keys(home: Home, table: Table, month: str | None = None) -> list[Key]:
+    months = stored_months(home, table) if month is None else [month]
+    return sorted(Key.parse(part) for each in months for part in stored_parts(home, table, each))
+
+
+def exported(rows: pl.DataFrame, *, quarter_hours: bool = False) -> pl.DataFrame:
+    """Forecasts' rows with an `origin`, in the columns that users get."""
+    prices = pl.col("mean", *PERCENTILE_COLUMNS)
+    if quarter_hours:
+        rows = pl.concat(
+            rows.with_columns(prices + pl.col(name), time=pl.col("time").dt.offset_by(f"{15 * n}m"))
+            for n, name in enumerate(QUARTER_COLUMNS)
+        ).sort("origin", "time")
+    return rows.select("origin", "time", prices.round(3) + 0.0)
