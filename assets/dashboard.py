@@ -10,10 +10,11 @@ from pydantic import Field
 from assets.evaluation.scorecard import load_scorecard
 from assets.forecast_graph import STAGES
 from assets.on_demand.curve import CURVE
-from assets.short_term.assets import scores as short_term_scores
-from assets.sources.history import history_key
-from assets.stage.declaration import Workspace
+from assets.short_term.scores import SHORT_TERM_SCORES
+from assets.stage import Workspace
 from assets.wiring.checks import faults_as_failures
+from assets.wiring.keys import history_key
+from assets.wiring.queue import REPORTS_POOL, after_its_inputs
 from assets.wiring.resources import HomeResource
 from dashboard.pages.registry import PAGES
 from dashboard.scorecard import Scorecard
@@ -79,9 +80,11 @@ def dashboard_asset(settings: ModelSettings) -> dg.AssetsDefinition:
             *(name for name, stage in STAGES.items() if _SHOWN.intersection(stage.tables)),
             CURVE.name,
             *(history_key(table) for table in HISTORY_TABLES.values() if table in _SHOWN),
-            short_term_scores,
+            SHORT_TERM_SCORES.name,
         ],
         check_specs=[_COMPLETE],
+        automation_condition=after_its_inputs(),
+        pool=REPORTS_POOL,
         kinds={"python", "plotly"},
         description="Static pages of every stored forecast, the track record and the data's "
         "coverage. It shows whatever is stored, marks the stale months, and rewrites only the "
@@ -89,24 +92,32 @@ def dashboard_asset(settings: ModelSettings) -> dg.AssetsDefinition:
     )
     def dashboard(config: DashboardConfig, home: HomeResource) -> Iterator[Any]:
         with faults_as_failures():
-            opened = home.open()
-            folder = Path(config.folder).resolve() if config.folder else dashboard_folder(opened)
-            try:
-                stale, problems = stale_months(opened, settings), []
-            except WarehouseError as fault:
-                stale, problems = {}, [f"Stale forecasts are not marked: {fault}"]
-            refresh = write_site(open_store(opened, stale), folder)
-        yield dg.MaterializeResult(
-            metadata={
-                "index": dg.MetadataValue.path(folder / INDEX),
-                "pages": refresh.pages,
-                "pages written": len(refresh.written),
-                "simulated": opened.simulated,
-            }
-        )
-        description = "\n".join([*refresh.problems, *problems]) or None
-        yield dg.AssetCheckResult(
-            passed=not description, description=description, severity=dg.AssetCheckSeverity.WARN
-        )
+            folder = Path(config.folder).resolve() if config.folder else None
+            yield from refreshing(home.open(), settings, folder)
 
     return dashboard
+
+
+def refreshing(home: Home, settings: ModelSettings, folder: Path | None = None) -> Iterator[Any]:
+    """Writes the pages, and yields the events of the dashboard's asset."""
+    folder = folder or dashboard_folder(home)
+    try:
+        stale, problems = stale_months(home, settings), []
+    except WarehouseError as fault:
+        stale, problems = {}, [f"Stale forecasts are not marked: {fault}"]
+    refresh = write_site(open_store(home, stale), folder)
+    yield dg.MaterializeResult(
+        metadata={
+            "index": dg.MetadataValue.path(folder / INDEX),
+            "pages": refresh.pages,
+            "pages written": len(refresh.written),
+            "simulated": home.simulated,
+        }
+    )
+    description = "\n".join([*refresh.problems, *problems]) or None
+    yield dg.AssetCheckResult(
+        check_name=_COMPLETE.name,
+        passed=not description,
+        description=description,
+        severity=dg.AssetCheckSeverity.WARN,
+    )

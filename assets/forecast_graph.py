@@ -1,69 +1,50 @@
-"""The registry of stages. The commands, the schedules and the views all follow from it."""
+"""The registry of products. The assets, the views, `status` and `retry` all follow from it.
 
-import dagster as dg
+Nothing here loads Dagster, so stored results can be read and judged without it.
+"""
+
+from typing import Any
 
 from assets.evaluation.comparison import COMPARISON, make_comparison
-from assets.evaluation.scores import SCORES, scores_asset
-from assets.month_ahead import (
-    calibration,
-    explanation,
-    fundamental,
-    hybrid,
-    low_prices,
-    portugal,
-    risk,
-    scenarios,
-)
-from assets.month_ahead.equilibrium import EQUILIBRIUM, equilibrium_asset
-from assets.stage.declaration import Workspace
-from assets.wiring.stage_assets import monthly_asset
-from models.calendar import Month
-from models.contenders.settings import StudySettings
-from models.settings import ModelSettings
-from warehouse.results.partitions import read_stamp, remove_partition, stored_parts
-from warehouse.results.record import VERSIONS
-from warehouse.tables.curve import CURVE_TABLES
-from warehouse.tables.month_ahead import FAILURES
-from warehouse.tables.on_demand import QUESTION_TABLES
-from warehouse.tables.short_term import SHORT_TERM_TABLES
+from assets.evaluation.scores import ISSUED_SCORES, SCORES
+from assets.month_ahead import low_prices
+from assets.month_ahead.equilibrium import EQUILIBRIUM
+from assets.month_ahead.registry import MAKERS as _MONTH_AHEAD
+from assets.on_demand.as_of import FORECAST_AS_OF
+from assets.on_demand.curve import FORWARD_CURVE
+from assets.on_demand.what_if import WHAT_IF_RUN
+from assets.short_term.scores import SHORT_TERM_SCORES
+from assets.short_term.workspace import SHORT_TERM, SHORT_TERM_POINTS
+from assets.stage.on_demand import OnDemand
+from warehouse.tables import month_ahead, short_term
+from warehouse.tables.versions import VERSIONS
 
-# Made with every forecast.
-MAKERS = scenarios.MAKERS | calibration.MAKERS | fundamental.MAKERS | hybrid.MAKERS
-MAKERS |= portugal.MAKERS | risk.MAKERS | low_prices.MAKERS | explanation.MAKERS
+# Made with every forecast. Add a monthly stage as `MAKERS |= {STAGE: make}`.
+MAKERS = _MONTH_AHEAD
 
 # Made for a month only when a command asks, as `bring_up_to_date(..., also=[stage])`.
 ON_REQUEST = {COMPARISON: make_comparison, low_prices.LOW_PRICE_RIVALS: low_prices.make_rivals}
+
+# Made for one request at a time.
+ON_DEMAND: tuple[OnDemand[Any], ...] = (FORECAST_AS_OF, WHAT_IF_RUN, FORWARD_CURVE)
 
 # Assets without partitions that are refreshed after each forecast and each scoring, by name.
 AFTER_EACH_FORECAST: tuple[str, ...] = ("dashboard",)
 
 FORECAST_STAGES = (*MAKERS, EQUILIBRIUM)
-STAGES = {stage.name: stage for stage in (*FORECAST_STAGES, *ON_REQUEST, SCORES)}
-RESULT_TABLES = (
-    *(table for stage in STAGES.values() for table in stage.tables),
-    *VERSIONS.values(),
-    *QUESTION_TABLES,
-    *CURVE_TABLES,
-    *SHORT_TERM_TABLES,
-    FAILURES,
+SCORING_STAGES = (SCORES, ISSUED_SCORES)
+# The stages that are partitioned by month.
+STAGES = {stage.name: stage for stage in (*FORECAST_STAGES, *ON_REQUEST, *SCORING_STAGES)}
+EVERY_STAGE = (
+    *STAGES.values(),
+    *(product.stage for product in ON_DEMAND),
+    SHORT_TERM_POINTS,
+    SHORT_TERM,
+    SHORT_TERM_SCORES,
 )
-
-
-def forget_outdated_failures(workspace: Workspace, month: Month) -> None:
-    """A failure under other data, settings or code says nothing about the month as it is now."""
-    for part in stored_parts(workspace.home, FAILURES, str(month)):
-        if (stage := STAGES.get(part.partition("-")[0])) is None:
-            continue  # Of a question, such as a what-if. It stands until that is asked again.
-        stamp = read_stamp(workspace.home, FAILURES, str(month), part)
-        if not (stamp and stamp.fingerprint == workspace.fingerprint(stage, month)):
-            remove_partition(workspace.home, FAILURES, str(month), part)
-
-
-def forecast_assets(settings: ModelSettings) -> list[dg.AssetsDefinition]:
-    monthly = [monthly_asset(stage, make, settings) for stage, make in MAKERS.items()]
-    return [*monthly, equilibrium_asset(settings)]
-
-
-def evaluation_assets(settings: StudySettings) -> list[dg.AssetsDefinition]:
-    monthly = [monthly_asset(stage, make, settings) for stage, make in ON_REQUEST.items()]
-    return [*monthly, scores_asset(settings)]
+RESULT_TABLES = (
+    *(table for stage in EVERY_STAGE for table in stage.tables),
+    *VERSIONS.values(),
+    month_ahead.FAILURES,
+    short_term.FAILURES,
+)

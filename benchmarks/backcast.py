@@ -11,7 +11,7 @@ import argparse
 import polars as pl
 
 from assets.month_ahead.calibration import load_behaviour
-from assets.stage.declaration import Workspace
+from assets.stage import Workspace
 from dagster_project.settings import load_settings
 from models.calendar import Month
 from models.market.behaviour import market_of, parameters_for

@@ -14,7 +14,7 @@ from assets.month_ahead.calibration import load_behaviour
 from assets.month_ahead.equilibrium import load_results
 from assets.month_ahead.fundamental import FUNDAMENTAL
 from assets.month_ahead.scenarios import load_design, load_shocks
-from assets.stage.declaration import Workspace
+from assets.stage import Workspace
 from assets.stage.forecast_rows import forecast_of
 from dagster_project.settings import load_settings
 from models.calendar import Month

@@ -15,10 +15,10 @@ import polars as pl
 
 from assets.month_ahead.hybrid import COMBINED
 from assets.on_demand.as_of_workspace import as_of
-from assets.stage.declaration import Workspace
+from assets.stage import Workspace
 from assets.stage.forecast_rows import forecast_of
 from dagster_project.settings import load_settings
-from mibelcast.cli.commands.as_of import BACKTESTED_LEADS
+from mibelcast.cli.printing.as_of import BACKTESTED_LEADS
 from models.calendar import Month
 from models.contenders.benchmarks.recent import recent_profile
 from models.forecast import LEVELS, Forecast

@@ -4,8 +4,8 @@ import dagster as dg
 
 from assets.month_ahead.dispatches import dispatch_rows, load_drivers, market_model
 from assets.month_ahead.equilibrium import EQUILIBRIUM
-from assets.stage.declaration import Workspace
-from assets.wiring.partitions import months_and_draws, run_key
+from assets.stage import Workspace
+from assets.wiring.keys import months_and_draws, run_key
 from benchmarks.scratch_home import race, scratch_home
 from dagster_project.instance.storage import open_instance
 from dagster_project.running.runner import Runner

@@ -16,7 +16,7 @@ from scipy.special import ndtri
 
 from assets.month_ahead.portugal import PUBLISHED
 from assets.month_ahead.risk import STATISTICS, load_paths
-from assets.stage.declaration import Workspace
+from assets.stage import Workspace
 from assets.stage.forecast_rows import forecast_of
 from dagster_project.settings import load_settings
 from models.calendar import Month

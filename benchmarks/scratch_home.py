@@ -12,8 +12,8 @@ from tempfile import TemporaryDirectory
 import polars as pl
 
 from assets.month_ahead.equilibrium import EQUILIBRIUM
-from assets.stage.declaration import Stage, Workspace
-from dagster_project.making.forecasts import plan_for
+from assets.stage import Stage, Workspace
+from dagster_project.planning.plan import plan_for
 from dagster_project.running.execution import carry_out
 from dagster_project.settings import Settings
 from models.calendar import Month

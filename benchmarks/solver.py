@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 
 from assets.month_ahead.dispatches import load_drivers, market_model
 from assets.month_ahead.equilibrium import EQUILIBRIUM
-from assets.stage.declaration import Workspace
+from assets.stage import Workspace
 from benchmarks.scratch_home import scratch_home
 from models.market.behaviour import market_of
 from models.market.case import case_of

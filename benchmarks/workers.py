@@ -6,7 +6,7 @@ from functools import partial
 
 from assets.month_ahead.dispatches import load_drivers, market_model
 from assets.month_ahead.equilibrium import EQUILIBRIUM
-from assets.stage.declaration import Workspace
+from assets.stage import Workspace
 from assets.stage.fan_out import process_pool
 from benchmarks.scratch_home import race, scratch_home
 from dagster_project.running.early_workers import EARLY_POOL

@@ -6,7 +6,7 @@ from typing import Any
 import dagster as dg
 
 from assets.evaluation.comparison import COMPARISON
-from assets.evaluation.scores import SCORES
+from assets.forecast_graph import SCORING_STAGES
 from assets.month_ahead.equilibrium import EQUILIBRIUM
 from assets.month_ahead.fundamental import FUNDAMENTAL
 from assets.month_ahead.low_prices import LOW_PRICE_RIVALS
@@ -41,5 +41,7 @@ def jobs() -> Iterator[Any]:
         description="The rivals of the published chance of extremely low prices.",
     )
     yield dg.define_asset_job(
-        "scoring", named(SCORES.name), description="The scores of every stored forecast."
+        "scoring",
+        named(*(stage.name for stage in SCORING_STAGES)),
+        description="The scores of every stored forecast, and of those that were issued.",
     )

@@ -6,7 +6,7 @@ import socket
 
 from dagster_celery.tasks import create_task
 
-import dagster_project.automation.schedules  # noqa: F401  Loaded once, and not by each step's process.
+import dagster_project.definitions  # noqa: F401  Loaded once, and not by each step's process.
 from dagster_project.instance.cluster import celery_app
 from dagster_project.settings import load_settings
 from warehouse.home import Home

@@ -12,7 +12,7 @@ from dashboard.clock import local
 from warehouse.files import read_parquet
 from warehouse.history_tables import MARKET_TIME_ZONE
 from warehouse.home import Home
-from warehouse.merging.provenance import provenance, provenance_file
+from warehouse.provenance.attribution import provenance, provenance_file
 from warehouse.schema import INSTANT, Column, Table
 
 

@@ -50,7 +50,9 @@ class Store:
         """No rows if the partition is absent, as in a home from before the table existed."""
         path = partition_file(self.home, table, month)
         columns = columns or table.key_names + table.value_names
-        return read_parquet(path, columns) if path.exists() else table.empty().select(columns)
+        if not path.exists():
+            return table.empty().select(columns)
+        return read_partition(self.home, table, month, columns=columns)
 
     def stacked(self, table: Table, months: Sequence[str], columns: list[str]) -> pl.DataFrame:
         """Several months' rows, each with its `month`."""

@@ -42,10 +42,16 @@ def write_parquet(
 
 
 def read_parquet(
-    path: Path, columns: list[str] | None = None, where: pl.Expr | None = None
+    path: Path,
+    columns: list[str] | None = None,
+    where: pl.Expr | None = None,
+    optional: Mapping[str, pl.DataType] | None = None,
 ) -> pl.DataFrame:
+    """`optional` columns are null in a file that was written before they were added."""
     try:
         rows = pl.scan_parquet(path, glob=False, hive_partitioning=False)
+        if optional and (absent := optional.keys() - rows.collect_schema().names()):
+            rows = rows.with_columns(pl.lit(None, optional[name]).alias(name) for name in absent)
         rows = rows if where is None else rows.filter(where)
         return (rows if columns is None else rows.select(columns)).collect()
     except (OSError, pl.exceptions.PolarsError, pl.exceptions.PanicException) as error:

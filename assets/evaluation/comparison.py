@@ -10,7 +10,7 @@ import polars as pl
 from assets.month_ahead.fundamental import FUNDAMENTAL
 from assets.month_ahead.hybrid import MODELS
 from assets.month_ahead.training import load_examples, load_outlook
-from assets.stage.declaration import Product, Stage, Workspace
+from assets.stage import ModelList, Product, Stage, Workspace
 from assets.stage.failures import failure_warnings, fit_each
 from assets.stage.forecast_rows import forecast_rows
 from models.calendar import Month
@@ -23,6 +23,14 @@ from warehouse.tables.month_ahead import COMPARISON_FORECASTS, REGRESSION_DIAGNO
 
 _DIAGNOSTICS = "diagnostics"
 
+
+def _contenders() -> dict[str, Contender]:
+    # Imported here, so that no other run waits for the contenders' libraries to load.
+    from models.contenders.registry import CONTENDERS
+
+    return CONTENDERS
+
+
 COMPARISON = Stage(
     tables=(COMPARISON_FORECASTS, REGRESSION_DIAGNOSTICS),
     group="evaluation",
@@ -33,27 +41,24 @@ COMPARISON = Stage(
     upstream=(FUNDAMENTAL,),
     learns_from=(FUNDAMENTAL,),
     history=(HOURLY, POWER_FUTURES),
+    models=ModelList(_contenders, covered="7eaf445a2a3d5ed1"),
 )
 
 
 def stage_of_model() -> dict[str, Stage]:
     """The stage that holds each model's forecast, by the name that `export --model` takes."""
-    from models.contenders.registry import CONTENDERS
-
-    return MODELS | dict.fromkeys(CONTENDERS, COMPARISON)
+    return MODELS | dict.fromkeys(_contenders(), COMPARISON)
 
 
 def make_comparison(workspace: Workspace, month: Month) -> Product:
-    # Imported here, so that no other run waits for the contenders' libraries to load.
-    from models.contenders.registry import CONTENDERS
     from models.contenders.thesis.diagnostics import diagnose
 
     settings = cast("StudySettings", workspace.settings).comparison
     examples = load_examples(workspace, month, settings.training_months)
     evidence = Evidence(workspace.history(month), load_outlook(workspace, month), examples)
-    names = settings.models or CONTENDERS
+    names = settings.models or _contenders()
     results, failures = fit_each(
-        {name: partial(_checked_forecast, CONTENDERS[name], evidence) for name in names}
+        {name: partial(_checked_forecast, _contenders()[name], evidence) for name in names}
     )
     forecasts = {name: forecast for name, forecast in results.items() if forecast}
     tests, untested = fit_each({_DIAGNOSTICS: partial(diagnose, evidence)})

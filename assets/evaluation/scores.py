@@ -1,20 +1,15 @@
-"""The scores of whatever forecasts are stored: a partition a month, and many months to a run."""
+"""The scores of the forecasts as they are stored, and of the published one as it was issued."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Sequence
 from typing import Any, cast
 
-import dagster as dg
 import numpy as np
 import polars as pl
 
 from assets.evaluation.comparison import COMPARISON
-from assets.month_ahead.hybrid import MODELS
-from assets.stage.declaration import Stage, Workspace, digest
+from assets.month_ahead.hybrid import COMBINED, MODELS
+from assets.stage import Partition, Product, Stage, Workspace
 from assets.stage.forecast_rows import forecast_of
-from assets.wiring.checks import check_result, checked_rows, faults_as_failures
-from assets.wiring.partitions import MONTHS
-from assets.wiring.resources import HomeResource
-from assets.wiring.stage_assets import partitioned_asset, stamp_metadata
 from models.calendar import Month
 from models.contenders.benchmarks.reference import REFERENCE
 from models.contenders.contender import Evidence
@@ -32,20 +27,29 @@ from warehouse.results.partitions import (
     Stamp,
     read_partition,
     read_stamp,
-    remove_partition,
-    write_partition,
+    stored_months,
 )
-from warehouse.tables.scores import HOURLY_SCORES, MEAN_PRICE_SCORES
+from warehouse.results.record import Version, issued_version
+from warehouse.tables import scores as tables
 
 REFERENCE_MODEL = REFERENCE.name
 
 SCORES = Stage(
-    tables=(HOURLY_SCORES, MEAN_PRICE_SCORES),
+    tables=(tables.HOURLY_SCORES, tables.MEAN_PRICE_SCORES),
     group="evaluation",
     description="Every stored forecast, and the reference, against the prices that came. "
     "A month without a forecast or without prices is skipped.",
     code_version="24b355e3ef6389eb",
     upstream=(*dict.fromkeys(MODELS.values()), COMPARISON),
+    history=(HOURLY, POWER_FUTURES),
+)
+
+ISSUED_SCORES = Stage(
+    tables=(tables.ISSUED_SCORES, tables.ISSUED_MEAN_PRICE_SCORES),
+    group="evaluation",
+    description="The last forecast that was published before its month began, and the reference, "
+    "against the prices that came. No backtest enters it.",
+    upstream=(COMBINED,),
     history=(HOURLY, POWER_FUTURES),
 )
 
@@ -71,53 +75,56 @@ class ScoringWorkspace(Workspace):
         stamps = {s: read_stamp(self.home, s.tables[0], str(month)) for s in SCORES.upstream}
         return {stage: stamp for stage, stamp in stamps.items() if stamp}
 
-    def fingerprint(self, stage: Stage, month: Month) -> str:
-        at_origin = super().fingerprint(stage, month)
-        if stage is not SCORES:
-            return at_origin
-        # A fit that failed, and later succeeded on the same inputs, shows only in the warnings.
-        stored = [(stamp.fingerprint, stamp.warnings) for stamp in self.stored(month).values()]
-        return digest(at_origin, repr(stored), self.actual(month).tobytes().hex())
+    def issued(self, month: Month) -> Version | None:
+        return issued_version(self.home, COMBINED.tables[0], str(month))
 
+    def can_score(self, stage: Stage, month: Month) -> bool:
+        forecast = self.stored(month) if stage is SCORES else self.issued(month)
+        return bool(forecast and self.priced_hours(month))
 
-def scores_asset(settings: ModelSettings) -> dg.AssetsDefinition:
-    def run(context: dg.AssetExecutionContext, home: HomeResource) -> Iterator[Any]:
-        problems: list[str] = []
-        with faults_as_failures():
-            workspace = ScoringWorkspace(home.open(), settings)
-            for month in map(Month.parse, context.partition_keys):
-                if not (workspace.stored(month) and workspace.priced_hours(month)):
-                    context.log.warning(f"{month} has no forecast or no prices, and is skipped.")
-                    for table in SCORES.tables:
-                        remove_partition(workspace.home, table, str(month))
-                    continue
-                # Stamped first: a forecast that is replaced meanwhile then leaves the scores stale.
-                stamp = workspace.new_stamp(SCORES, month)
-                tables, problems = checked_rows(SCORES.tables, _score(workspace, month))
-                if problems:
-                    break
-                for table, rows in tables:
-                    write_partition(workspace.home, table, rows, stamp)
-                metadata = stamp_metadata(stamp) | _pinball_losses(dict(tables)[HOURLY_SCORES])
-                yield dg.AssetMaterialization(SCORES.name, partition=str(month), metadata=metadata)
-        yield check_result(problems)
+    def outdated(self, months: Iterable[Month]) -> list[Month]:
+        """Those with a forecast, stored or issued, whose scores are missing or stale."""
+        return [
+            month
+            for month in months
+            if any(
+                self.can_score(stage, month) and not self.is_current(stage, month)
+                for stage in (SCORES, ISSUED_SCORES)
+            )
+        ]
 
-    return partitioned_asset(run, SCORES, settings, MONTHS, dg.BackfillPolicy.single_run())
+    def due(self) -> list[Month]:
+        """The published months that have every price, and outdated scores."""
+        published = map(Month.parse, stored_months(self.home, COMBINED.tables[0]))
+        return self.outdated(m for m in published if self.priced_hours(m) == m.hour_count)
 
+    def partition(
+        self, stage: Stage, month: Month, part: str | None = None, also: Sequence[str] = ()
+    ) -> Partition:
+        if stage in (SCORES, ISSUED_SCORES):
+            also = self._forecast_marks(stage, month), self.actual(month).tobytes().hex()
+        return super().partition(stage, month, part, also)
 
-def _score(workspace: ScoringWorkspace, month: Month) -> tuple[pl.DataFrame, pl.DataFrame]:
-    history, actual = workspace.history(month), workspace.actual(month)
-    stored = (
-        read_partition(workspace.home, s.tables[0], str(month)) for s in workspace.stored(month)
-    )
-    by_model = pl.concat(stored).partition_by("model")
-    forecasts = {rows["model"][0]: forecast_of(rows) for rows in by_model}
-    # Made anew, so that the yardstick is neither missing nor stale.
-    reference = forecasts[REFERENCE_MODEL] = _reference(history, month)
-    return (
-        hourly_scores(month, forecasts, reference, actual),
-        mean_prices(forecasts, actual, base_load_quote(history, month)),
-    )
+    def score(self, stage: Stage, month: Month) -> Product:
+        history, actual = self.history(month), self.actual(month)
+        by_model = pl.concat(self._forecasts(stage, month)).partition_by("model")
+        forecasts = {rows["model"][0]: forecast_of(rows) for rows in by_model}
+        # Made anew, so that the yardstick is neither missing nor stale.
+        reference = forecasts[REFERENCE_MODEL] = _reference(history, month)
+        hours = hourly_scores(month, forecasts, reference, actual)
+        means = mean_prices(forecasts, actual, base_load_quote(history, month))
+        return Product([hours, means], _pinball_losses(hours))
+
+    def _forecasts(self, stage: Stage, month: Month) -> list[pl.DataFrame]:
+        if stage is SCORES:
+            return [read_partition(self.home, s.tables[0], str(month)) for s in self.stored(month)]
+        return [version.rows() for version in [self.issued(month)] if version]
+
+    def _forecast_marks(self, stage: Stage, month: Month) -> str:
+        if stage is SCORES:
+            # A fit that failed, and later succeeded on the same inputs, shows only in the warnings.
+            return repr([(s.fingerprint, s.warnings) for s in self.stored(month).values()])
+        return str((version := self.issued(month)) and version.made_at)
 
 
 def _reference(history: History, month: Month) -> Forecast:

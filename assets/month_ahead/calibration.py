@@ -3,7 +3,9 @@
 import numpy as np
 import polars as pl
 
-from assets.stage.declaration import MARKET_INPUTS, Make, Product, Stage, Workspace
+from assets.month_ahead.templates import kept_templates
+from assets.stage import Make, Product, Stage, Workspace
+from assets.stage.declaration import MARKET_INPUTS
 from models.calendar import Month
 from models.market.behaviour import parameters_for
 from models.market.calibration import calibrate, calibration_months
@@ -31,7 +33,8 @@ def _make(workspace: Workspace, month: Month) -> Product:
     history, settings = workspace.history(month), workspace.settings
     require_inputs(history)
     observed = observe(history, calibration_months(history, settings.market))
-    fit = calibrate(history, observed, settings.market, settings.solver.back_ends)
+    with kept_templates(workspace.home):
+        fit = calibrate(history, observed, settings.market, settings.solver.back_ends)
 
     priors = parameters_for(strategic_companies(history, settings.market))
     parameters = pl.DataFrame(

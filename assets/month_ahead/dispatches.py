@@ -10,7 +10,7 @@ import polars as pl
 from assets.month_ahead.calibration import load_behaviour
 from assets.month_ahead.scenarios import load_scenarios
 from assets.month_ahead.templates import kept_templates
-from assets.stage.declaration import Workspace
+from assets.stage import Workspace
 from models.calendar import Month
 from models.market.case import Setting, setting_of
 from models.market.dispatch import Dispatch, MarketModel

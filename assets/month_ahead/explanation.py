@@ -7,7 +7,7 @@ import polars as pl
 
 from assets.month_ahead.equilibrium import EQUILIBRIUM, load_results
 from assets.month_ahead.scenarios import DESIGN, SCENARIOS, load_design, load_scenarios
-from assets.stage.declaration import Make, Product, Stage, Workspace
+from assets.stage import Make, Product, Stage, Workspace
 from models.calendar import ZONES, Month
 from models.generation_mix import LABELS, MIX_COLUMNS, energy_gwh
 from models.price_drivers import SUBJECTS, main_effects

@@ -5,7 +5,7 @@ import polars as pl
 
 from assets.month_ahead.equilibrium import EQUILIBRIUM, load_results
 from assets.month_ahead.scenarios import load_design, load_scenarios, load_shocks, month_seed
-from assets.stage.declaration import Make, Product, Stage, Workspace
+from assets.stage import Make, Product, Stage, Workspace
 from assets.stage.forecast_rows import distribution_rows, forecast_metadata, forecast_rows
 from models.calendar import Month
 from models.fundamental import RESULTS_USED, Draws, driver_distributions, fundamental_distribution

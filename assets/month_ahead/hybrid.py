@@ -10,7 +10,7 @@ from assets.month_ahead.equilibrium import EQUILIBRIUM, load_prices
 from assets.month_ahead.fundamental import FUNDAMENTAL, FUNDAMENTAL_MODEL
 from assets.month_ahead.scenarios import load_scenarios, month_seed
 from assets.month_ahead.training import load_examples, load_outlook
-from assets.stage.declaration import Make, Product, Stage, Workspace
+from assets.stage import Make, ModelList, Product, Stage, Workspace
 from assets.stage.forecast_rows import (
     distribution_rows,
     forecast_metadata,
@@ -56,6 +56,7 @@ DENSITIES = Stage(
     code_version="968e909f05cab36f",
     sections=("densities",),
     upstream=(RECALIBRATED,),
+    models=ModelList(lambda: FAMILIES, covered="7e19775774fde3fc"),
 )
 
 COMBINED = Stage(

@@ -10,12 +10,12 @@ from assets.month_ahead.calibration import CALIBRATION
 from assets.month_ahead.equilibrium import EQUILIBRIUM, load_prices
 from assets.month_ahead.hybrid import COMBINED, PUBLISHED_MODEL
 from assets.month_ahead.scenarios import load_scenarios, month_seed
-from assets.stage.declaration import Make, Product, Stage, Workspace
+from assets.stage import Make, ModelList, Product, Stage, Workspace
 from assets.stage.failures import failure_warnings, fit_each
 from assets.stage.forecast_rows import distribution_rows, forecast_of
 from models.calendar import Month
 from models.low_prices.cutoff import alarms
-from models.low_prices.model import Chances, Evidence
+from models.low_prices.model import Chances, Evidence, Model
 from models.low_prices.threshold import threshold_of
 from models.low_prices.variables import past_of, variables_of
 from models.market.case import net_demand_mw
@@ -24,6 +24,14 @@ from models.risk.paths import price_paths
 from warehouse.history_tables import HOURLY, POWER_FUTURES
 from warehouse.tables import low_prices as tables
 from warehouse.tables.month_ahead import BACKCAST
+
+
+def _rivals() -> Mapping[str, Model]:
+    # Imported here, so that no other run waits for scikit-learn to load.
+    from models.low_prices.registry import MODELS
+
+    return MODELS
+
 
 LOW_PRICES = Stage(
     tables=(tables.LOW_PRICE_PROBABILITIES, tables.LOW_PRICE_HOURS),
@@ -46,6 +54,7 @@ LOW_PRICE_RIVALS = Stage(
     upstream=(EQUILIBRIUM, CALIBRATION),
     learns_from=(CALIBRATION,),
     history=(HOURLY, POWER_FUTURES),
+    models=ModelList(_rivals, covered="b300e8f6ed8de54c"),
 )
 
 
@@ -65,11 +74,10 @@ def make_low_prices(workspace: Workspace, month: Month) -> Product:
 
 
 def make_rivals(workspace: Workspace, month: Month) -> Product:
-    # Imported here, so that no other run waits for scikit-learn to load.
-    from models.low_prices.registry import MODELS
-
     evidence = _load_evidence(workspace, month)
-    chances, failures = fit_each({name: partial(model, evidence) for name, model in MODELS.items()})
+    chances, failures = fit_each(
+        {name: partial(model, evidence) for name, model in _rivals().items()}
+    )
     fits = pl.DataFrame(
         asdict(fit) | {"model": name, "threshold_eur_mwh": evidence.threshold}
         for name, each in chances.items()

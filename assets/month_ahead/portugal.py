@@ -2,7 +2,7 @@
 
 from assets.month_ahead.equilibrium import EQUILIBRIUM, load_results
 from assets.month_ahead.hybrid import COMBINED, PUBLISHED_MODEL
-from assets.stage.declaration import Make, Product, Stage, Workspace
+from assets.stage import Make, Product, Stage, Workspace
 from assets.stage.forecast_rows import forecast_metadata, forecast_of, forecast_rows, limits_of
 from models.calendar import Month
 from models.portugal import past_spread, percentile_gaps, portugal_forecast

@@ -12,7 +12,7 @@ import polars as pl
 from assets.month_ahead.equilibrium import EQUILIBRIUM, load_prices
 from assets.month_ahead.portugal import PUBLISHED
 from assets.month_ahead.scenarios import load_scenarios, month_seed
-from assets.stage.declaration import Make, Product, Stage, Workspace
+from assets.stage import Make, Product, Stage, Workspace
 from assets.stage.forecast_rows import distribution_rows, forecast_of
 from models.calendar import Month
 from models.forecast import Forecast

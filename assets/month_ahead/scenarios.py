@@ -6,7 +6,8 @@ from functools import partial
 import numpy as np
 import polars as pl
 
-from assets.stage.declaration import MARKET_INPUTS, Make, Product, Stage, Workspace
+from assets.stage import Make, ModelList, Product, Stage, Workspace
+from assets.stage.declaration import MARKET_INPUTS
 from models.calendar import Month
 from models.sampling import latin_hypercube
 from models.scenarios.driver import Driver, Request
@@ -32,6 +33,7 @@ DESIGN = Stage(
     description="A Latin hypercube of the risk factors, uncorrelated and reaching the extremes.",
     code_version="12e4e83cc356006b",
     sections=("monte_carlo",),
+    models=ModelList(lambda: DRIVERS, covered="401b8f2d9dd6b726"),
 )
 
 SCENARIOS: dict[str, Stage] = {}

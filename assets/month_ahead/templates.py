@@ -18,6 +18,7 @@ from warehouse.errors import WarehouseError
 from warehouse.files import replacing
 from warehouse.home import Home
 
+# To be raised with any change to the formulation or to how it is compiled.
 _VERSION = "1"
 
 

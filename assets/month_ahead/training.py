@@ -2,7 +2,7 @@
 
 from assets.month_ahead.calibration import CALIBRATION
 from assets.month_ahead.fundamental import FUNDAMENTAL
-from assets.stage.declaration import Workspace
+from assets.stage import Workspace
 from assets.stage.forecast_rows import forecast_of, limits_of
 from models.calendar import Month
 from models.futures import base_load_quote

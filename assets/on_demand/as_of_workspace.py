@@ -9,17 +9,15 @@ from tempfile import TemporaryDirectory
 
 import polars as pl
 
-from assets.forecast_graph import MAKERS
 from assets.month_ahead.calibration import CALIBRATION
 from assets.month_ahead.equilibrium import EQUILIBRIUM, solve_every_draw
-from assets.stage.declaration import Product, Stage, Workspace
-from assets.wiring.checks import checked_rows
-from assets.wiring.stage_assets import compute, stage_warnings
+from assets.month_ahead.registry import MAKERS
+from assets.stage import Product, Stage, Workspace
 from models.calendar import Month, day_of, start_of
 from models.errors import ModelError
 from models.hybrid.lead import LONGEST_LEAD_MONTHS
 from models.settings import ModelSettings
-from warehouse.results.partitions import Stamp, write_partition
+from warehouse.results.partitions import Stamp
 from warehouse.schema import Table
 
 
@@ -75,9 +73,9 @@ class AsOfWorkspace(Workspace):
             if stage is EQUILIBRIUM:
                 solve_every_draw(self, month, workers)
             elif stage is CALIBRATION:
-                self._store(stage, month, self._calibration())
+                self.partition(stage, month).put(self._calibration())
             else:
-                self._store(stage, month, compute(MAKERS[stage], self, month))
+                self._make_one(stage, month)
 
     def _calibration(self) -> Product:
         """It is the same for every month of an origin, so it is made once and kept in the cache."""
@@ -87,19 +85,14 @@ class AsOfWorkspace(Workspace):
         if self._origin == month.origin and self._scheduled.is_current(CALIBRATION, month):
             source = self._scheduled
         elif not kept.is_current(CALIBRATION, month):
-            kept._store(CALIBRATION, month, compute(MAKERS[CALIBRATION], kept, month))
+            kept._make_one(CALIBRATION, month)
         stamp = source.stamp(CALIBRATION, month)
         rows = [source.load(CALIBRATION, month, table) for table in CALIBRATION.tables]
         return Product(rows, warnings=stamp.warnings, notes=stamp.notes)
 
-    def _store(self, stage: Stage, month: Month, product: Product) -> None:
-        warnings = stage_warnings(stage, product, self, month)
-        stamp = self.new_stamp(stage, month, warnings=warnings, notes=product.notes)
-        tables, problems = checked_rows(stage.tables, product.rows)
-        if problems:
-            raise ModelError("\n".join(problems))
-        for table, rows in tables:
-            write_partition(self.home, table, rows, stamp)
+    def _make_one(self, stage: Stage, month: Month) -> None:
+        product = self.compute(stage, month, MAKERS[stage])
+        self.partition(stage, month).put(product)
         self.failures |= product.failures
 
 

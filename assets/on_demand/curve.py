@@ -1,21 +1,13 @@
 """The forward curve of any day."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
-from typing import Any
 
-import dagster as dg
 import polars as pl
-from pydantic import Field
+from pydantic import BaseModel, Field
 
-from assets.sources.history import history_key
-from assets.stage.declaration import Stage, digest
-from assets.stage.failures import recording_failure
-from assets.wiring.checks import check_result, faults_as_failures
-from assets.wiring.on_demand import question_asset, store_answer
-from assets.wiring.resources import HomeResource
-from assets.wiring.stage_assets import stamp_metadata
+from assets.stage import Partition, Product, Stage, Workspace
+from assets.stage.on_demand import OnDemand
 from models.calendar import Month, parse_day
 from models.curve.build import Curve, build_curve
 from models.curve.evidence import HOURLY_COLUMNS, Evidence, end_of
@@ -52,7 +44,7 @@ CURVE = Stage(
 )
 
 
-class CurveConfig(dg.Config):
+class CurveRequest(BaseModel):
     """Which curve to build."""
 
     as_of: str = Field(description="The day whose closing quotes it matches, YYYY-MM-DD.")
@@ -65,11 +57,6 @@ def curve_day(text: str) -> date:
             f"{day} is too far ahead. A curve's day must be in {_LAST_YEAR} or before."
         )
     return day
-
-
-def curve_partition(day: date, model: str) -> tuple[str, str]:
-    """The month in which the curve starts, and its part."""
-    return str(Month.containing(end_of(day))), f"{day}-{model}"
 
 
 def load_evidence(home: Home, day: date) -> Evidence:
@@ -85,13 +72,6 @@ def load_evidence(home: Home, day: date) -> Evidence:
     schema = pl.Schema({"origin": INSTANT, "month": pl.String(), "mean": pl.Float64()})
     forecasts = pl.DataFrame(means, schema, orient="row")
     return Evidence.at_close(day, forecasts=forecasts, **PointInTime(stored).known_at(close))
-
-
-def _fingerprint(evidence: Evidence, model: str) -> str:
-    known = (
-        v.write_csv() if isinstance(v, pl.DataFrame) else str(v) for v in vars(evidence).values()
-    )
-    return digest(CURVE.code_version, model, *known)
 
 
 def _contract_rows(curve: Curve) -> pl.DataFrame:
@@ -111,24 +91,31 @@ def _contract_rows(curve: Curve) -> pl.DataFrame:
     return pl.DataFrame(rows, CURVE_CONTRACTS.dtypes)
 
 
-def curve_asset() -> dg.AssetsDefinition:
-    def run(config: CurveConfig, home: HomeResource) -> Iterator[Any]:
-        with faults_as_failures():
-            day, model, opened = curve_day(config.as_of), shape_model(config.model), home.open()
-            evidence, (month, part) = load_evidence(opened, day), curve_partition(day, model.name)
-            stamp = Stamp(month, end_of(day), _fingerprint(evidence, model.name), opened.simulated)
-            with recording_failure(opened, CURVE, part, stamp):
-                curve = build_curve(evidence, model)
-            rows = [
-                own.with_columns(as_of=day, model=pl.lit(model.name))
-                for own in (curve.hours, _contract_rows(curve))
-            ]
-            stamp = replace(stamp, warnings=curve.warnings)
-            problems = store_answer(opened, CURVE, part, stamp, rows)
-        if not problems:
-            figures: dict[str, Any] = {"model": model.name, "contracts": len(curve.means)}
-            warnings = {"warnings": "\n".join(curve.warnings)} if curve.warnings else {}
-            yield dg.MaterializeResult(metadata=stamp_metadata(stamp) | figures | warnings)
-        yield check_result(problems)
+def _partition(workspace: Workspace, request: CurveRequest) -> Partition:
+    """It lies in the month in which the curve starts."""
+    day, model, home = curve_day(request.as_of), shape_model(request.model).name, workspace.home
+    evidence = vars(load_evidence(home, day)).values()
+    known = [each.write_csv() if isinstance(each, pl.DataFrame) else str(each) for each in evidence]
+    close = end_of(day)
+    fingerprint = CURVE.fingerprint([], [model, *known])
+    wanted = Stamp(str(Month.containing(close)), close, fingerprint, home.simulated)
+    return Partition(home, CURVE, wanted, f"{day}-{model}")
 
-    return question_asset(run, CURVE, [history_key(table) for table in CURVE.history])
+
+def _make(workspace: Workspace, request: CurveRequest, _workers: int) -> Product:
+    day, model = curve_day(request.as_of), shape_model(request.model)
+    curve = build_curve(load_evidence(workspace.home, day), model)
+    rows = curve.hours, _contract_rows(curve)
+    return Product(
+        [own.with_columns(as_of=day, model=pl.lit(model.name)) for own in rows],
+        {"model": model.name, "contracts": len(curve.means)},
+        curve.warnings,
+    )
+
+
+def _asked(_home: Home, _month: Month, part: str) -> CurveRequest:
+    *day, model = part.split("-", 3)
+    return CurveRequest(as_of="-".join(day), model=model)
+
+
+FORWARD_CURVE = OnDemand(CURVE, CurveRequest, _partition, _make, _asked)

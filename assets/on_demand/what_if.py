@@ -1,36 +1,30 @@
 """What-if runs: a month's draws solved again with changes, and compared with the base case."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack
+from contextlib import contextmanager
 from dataclasses import asdict, replace
-from datetime import date
-from typing import Any
 
-import dagster as dg
 import numpy as np
 import polars as pl
-from pydantic import Field
+from pydantic import BaseModel, Field
 
 from assets.month_ahead.dispatches import market_model
 from assets.month_ahead.equilibrium import EQUILIBRIUM, load_results, solve_draws
 from assets.month_ahead.scenarios import load_scenarios
 from assets.on_demand.as_of_workspace import AsOfWorkspace, as_of
-from assets.stage.declaration import Stage, Workspace, digest
-from assets.stage.failures import recording_failure
-from assets.wiring.checks import check_result, faults_as_failures
-from assets.wiring.on_demand import question_asset, store_answer
-from assets.wiring.resources import Cores, HomeResource
-from assets.wiring.stage_assets import stamp_metadata
-from models.calendar import Month, parse_day
+from assets.stage import Partition, Product, Stage, Workspace
+from assets.stage.on_demand import OnDemand
+from models.calendar import Month, day_of, parse_day
 from models.errors import ModelError
 from models.low_prices.threshold import threshold_of
 from models.market.case import setting_of
 from models.market.dispatch import Dispatch, FailedSolve
-from models.settings import ModelSettings
 from models.what_if.change import WhatIfError, World
 from models.what_if.comparison import COLUMNS_COMPARED, differences
 from models.what_if.definition import WhatIf
-from warehouse.results.partitions import Stamp
+from warehouse.files import read_parquet
+from warehouse.home import Home
+from warehouse.results.partitions import partition_file
 from warehouse.sources.reading.text import plain
 from warehouse.tables.on_demand import WHAT_IF_RESULTS, WHAT_IFS
 
@@ -46,7 +40,7 @@ WHAT_IF = Stage(
 )
 
 
-class WhatIfConfig(dg.Config):
+class WhatIfRequest(BaseModel):
     """Which what-if to run."""
 
     name: str = Field(description="It replaces an earlier run of that name for the month.")
@@ -63,52 +57,49 @@ def safe_name(text: str) -> str:
     raise WhatIfError(f"The name {text!r} has no Latin letter or digit. Give another with --name.")
 
 
-def what_if_stamp(workspace: Workspace, month: Month, definition: str) -> Stamp:
-    stamp = workspace.new_stamp(WHAT_IF, month)
-    return replace(stamp, fingerprint=digest(stamp.fingerprint, definition))
+@contextmanager
+def workspace_for(scheduled: Workspace, request: WhatIfRequest) -> Iterator[Workspace]:
+    if request.as_of is None:
+        yield scheduled
+        return
+    with as_of(scheduled, parse_day(request.as_of)) as workspace:
+        workspace.require_reach(Month.parse(request.month))
+        yield workspace
 
 
-def workspace_for(
-    stack: ExitStack, scheduled: Workspace, month: Month, day: date | None
-) -> Workspace:
-    if day is None:
-        return scheduled
-    workspace = stack.enter_context(as_of(scheduled, day))
-    workspace.require_reach(month)
-    return workspace
+def _partition(scheduled: Workspace, request: WhatIfRequest) -> Partition:
+    WhatIf.parse(request.definition, request.source)
+    with workspace_for(scheduled, request) as workspace:
+        month, name = Month.parse(request.month), safe_name(request.name)
+        partition = workspace.partition(WHAT_IF, month, name, also=[request.definition])
+    return replace(partition, home=scheduled.home)
 
 
-def what_if_asset(settings: ModelSettings) -> dg.AssetsDefinition:
-    def run(config: WhatIfConfig, home: HomeResource, cores: Cores) -> Iterator[Any]:
-        with faults_as_failures(), ExitStack() as stack:
-            name, month, opened = safe_name(config.name), Month.parse(config.month), home.open()
-            what_if = WhatIf.parse(config.definition, config.source)
-            day = None if config.as_of is None else parse_day(config.as_of)
-            workspace = workspace_for(stack, Workspace(opened, settings), month, day)
-            stamp = what_if_stamp(workspace, month, config.definition)
-            if isinstance(workspace, AsOfWorkspace):
-                with recording_failure(opened, WHAT_IF, name, stamp):
-                    workspace.make(EQUILIBRIUM, month, cores.count)
-            world = what_if.apply(_world(workspace, month))
-            with recording_failure(opened, WHAT_IF, name, stamp):
-                results, warnings = _compare(workspace, world, cores.count)
-            asked = {
-                "description": what_if.description or None,
-                "definition": config.definition,
-                "draws": settings.monte_carlo.draws,
-            }
-            rows = [
-                own.with_columns(what_if=pl.lit(name)) for own in (results, pl.DataFrame([asked]))
-            ]
-            problems = store_answer(opened, WHAT_IF, name, replace(stamp, warnings=warnings), rows)
-        if not problems:
-            change = {"change of the base price, EUR/MWh": round(results["change_mean"][0], 2)}
-            yield dg.MaterializeResult(
-                metadata=stamp_metadata(stamp) | {"name": name, "month": str(month)} | change
-            )
-        yield check_result(problems)
+def _make(scheduled: Workspace, request: WhatIfRequest, workers: int) -> Product:
+    month, name = Month.parse(request.month), safe_name(request.name)
+    what_if = WhatIf.parse(request.definition, request.source)
+    with workspace_for(scheduled, request) as workspace:
+        if isinstance(workspace, AsOfWorkspace):
+            workspace.make(EQUILIBRIUM, month, workers)
+        results, warnings = _compare(workspace, what_if.apply(_world(workspace, month)), workers)
+    asked = {
+        "description": what_if.description or None,
+        "definition": request.definition,
+        "draws": scheduled.settings.monte_carlo.draws,
+    }
+    change = round(results["change_mean"][0], 2)
+    return Product(
+        [rows.with_columns(what_if=pl.lit(name)) for rows in (results, pl.DataFrame([asked]))],
+        {"name": name, "month": str(month), "change of the base price, EUR/MWh": change},
+        warnings,
+    )
 
-    return question_asset(run, WHAT_IF, [EQUILIBRIUM])
+
+def _asked(home: Home, month: Month, name: str) -> WhatIfRequest:
+    path = partition_file(home, WHAT_IFS, str(month), name)
+    definition, origin = read_parquet(path, ["definition", "origin"]).row(0)
+    day = None if origin == month.origin else str(day_of(origin))
+    return WhatIfRequest(name=name, month=str(month), definition=definition, as_of=day)
 
 
 def _world(workspace: Workspace, month: Month) -> World:
@@ -139,3 +130,6 @@ def _compare(workspace: Workspace, world: World, workers: int) -> tuple[pl.DataF
     threshold = threshold_of(world.history, settings.low_prices)
     rows = pl.DataFrame([asdict(row) for row in differences(month, base, changed, threshold)])
     return rows, list(dict.fromkeys(warnings))
+
+
+WHAT_IF_RUN = OnDemand(WHAT_IF, WhatIfRequest, _partition, _make, _asked, (EQUILIBRIUM,))

@@ -18,7 +18,8 @@ from models.history import History
 from models.short_term.registry import FORECASTERS
 from models.short_term.task import HORIZONS, Task, origin_of
 from warehouse.point_in_time.daily_views import DailyViews
-from warehouse.tables.short_term import POINTS, Key
+from warehouse.results.short_term import Key
+from warehouse.tables.short_term import POINTS
 
 # Fewer fits are over before another process has loaded its libraries.
 _FEWEST_FOR_A_POOL = 12

@@ -9,9 +9,10 @@ import numpy as np
 import polars as pl
 
 from assets.short_term.fitting import Fitter
-from assets.short_term.workspace import DailyWorkspace
+from assets.short_term.workspace import SHORT_TERM, SHORT_TERM_POINTS, DailyWorkspace
+from assets.stage import Product, Stage
+from assets.stage.failures import RejectedError
 from assets.stage.forecast_rows import distribution_rows
-from assets.wiring.checks import problems_of
 from models.calendar import start_of
 from models.errors import MissingDataError, ModelError, chosen
 from models.forecast import Forecast
@@ -25,14 +26,8 @@ from models.short_term.registry import FORECASTERS, PREFERRED, without_tso
 from models.short_term.task import DAY, HORIZONS, origin_of
 from solvers.arrays import Integers
 from warehouse.history_tables import HOURLY, QUARTER_HOURLY
-from warehouse.tables.short_term import (
-    FAILURES,
-    FORECASTS,
-    POINTS,
-    PUBLISHED,
-    QUARTER_COLUMNS,
-    Key,
-)
+from warehouse.results.short_term import Key
+from warehouse.tables.short_term import POINTS, PUBLISHED, QUARTER_COLUMNS
 
 
 class Issuer:
@@ -47,18 +42,20 @@ class Issuer:
 
     def issue(self, keys: Sequence[Key]) -> dict[Key, ModelError]:
         """Stores those that are not up to date, and returns the fault of each that failed."""
-        chains = {key: self._chain(key) for key in self._workspace.outdated(FORECASTS, keys)}
+        chains = {key: self._chain(key) for key in self._workspace.outdated(SHORT_TERM, keys)}
         setbacks: dict[Key, list[ModelError]] = {key: [] for key in chains}
         while trying := {key: chain.pop(0) for key, chain in chains.items() if chain}:
             faults = self._try(trying, setbacks)
             for key, maker in trying.items():
                 if key in faults:
-                    setbacks[key].append(type(faults[key])(f"{maker.model}: {faults[key]}"))
+                    refused = isinstance(faults[key], MissingDataError)
+                    kind = MissingDataError if refused else ModelError
+                    setbacks[key].append(kind(f"{maker.model}: {faults[key]}"))
                 else:
                     del chains[key]
         failures = {key: _gravest(setbacks[key]) for key in chains}
         for key, fault in failures.items():
-            self._workspace.record_failure(key, fault, requested=True)
+            self._fail(SHORT_TERM, key, fault)
         return failures
 
     def _chain(self, key: Key) -> list[Key]:
@@ -102,18 +99,33 @@ class Issuer:
     def _fit(self, keys: Sequence[Key], *, again: bool) -> None:
         """Stores the points that are outdated. Only `again` repeats a fit that is known to fail."""
         workspace, due = self._workspace, []
-        for key in workspace.outdated(POINTS, keys):
-            if again or not workspace.current_stamp(FAILURES, key):
+        for key in workspace.outdated(SHORT_TERM_POINTS, keys):
+            if again or not workspace.partition(SHORT_TERM_POINTS, key).failed_on_these_inputs():
                 due.append(key)
             else:
                 self._unfitted.setdefault(key, ModelError("It failed in an earlier run."))
         for key, fit in zip(due, self._fitter.fit(due), strict=True):
             if isinstance(fit, ModelError):
                 self._unfitted[key] = fit
-                workspace.record_failure(key, fit, requested=False)
+                self._fail(SHORT_TERM_POINTS, key, fit)
+                continue
+            try:
+                self._put(SHORT_TERM_POINTS, key, Product([fit]))
+            except RejectedError as rejected:
+                self._unfitted[key] = rejected
             else:
                 self._unfitted.pop(key, None)
-                workspace.store_points(key, fit)
+
+    def _put(self, stage: Stage, key: Key, product: Product) -> None:
+        try:
+            self._workspace.partition(stage, key).put(product)
+        except RejectedError as rejected:
+            self.rejected += rejected.problems
+            raise
+
+    def _fail(self, stage: Stage, key: Key, fault: ModelError) -> None:
+        refused = isinstance(fault, MissingDataError)
+        self._workspace.partition(stage, key).fail(str(fault), refused=refused)
 
     def _past(self, key: Key) -> list[Key]:
         """On a day without the TSO's forecasts, the errors of the stand-in count for the model."""
@@ -157,11 +169,7 @@ class Issuer:
             quarters = self._workspace.between(QUARTER_HOURLY, since, key.first_day)
             offsets = quarter_offsets(quarters, times, forecast.percentile(50))
             rows = rows.hstack(pl.DataFrame(offsets, QUARTER_COLUMNS, orient="row"))
-        rows = FORECASTS.conform(rows)
-        if problems := problems_of(FORECASTS, rows):
-            self.rejected += problems
-            raise ModelError(f"{problems[0]}.")
-        self._workspace.store_forecast(key, rows, warnings)
+        self._put(SHORT_TERM, key, Product([rows], warnings=warnings))
 
     def _lacking_now(self, key: Key) -> ModelError | None:
         names = self._workspace.lacking(FORECASTERS[key.horizon][key.model].needs, key.first_day)

@@ -1,76 +1,86 @@
-"""Scores every stored short-term forecast on the prices that are known by now."""
+"""Scores every short-term forecast, as stored and as issued, on the prices known by now."""
 
-from datetime import UTC, datetime
+from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 import polars as pl
 
-from assets.stage.declaration import digest
+from assets.stage import Partition, Product, Stage
+from assets.stage.failures import RejectedError
 from assets.stage.forecast_rows import forecast_of
-from assets.wiring.checks import problems_of
 from models.scoring.rules import covers, crps, pinball
 from models.short_term.daily_grid import PRICE
 from models.short_term.periods import actual_prices
-from models.short_term.task import HORIZONS
+from models.short_term.task import HORIZONS, origin_of
 from warehouse.history import read_history
 from warehouse.history_tables import HOURLY
 from warehouse.home import Home
 from warehouse.point_in_time.daily_digests import row_hashes
-from warehouse.results.partitions import (
-    Stamp,
-    partition_file,
-    read_stamp,
-    stored_months,
-    write_partition,
-)
-from warehouse.tables.short_term import (
-    FORECASTS,
-    PUBLISHED,
-    SCORED_BANDS,
-    SCORES,
-    Key,
-    stored_keys,
+from warehouse.results.partitions import Stamp, stored_months
+from warehouse.results.record import issued_version, stored_version
+from warehouse.results.short_term import Key, stored_keys
+from warehouse.tables.short_term import FORECASTS, ISSUED_SCORES, PUBLISHED, SCORED_BANDS, SCORES
+
+SHORT_TERM_SCORES = Stage(
+    (SCORES, ISSUED_SCORES),
+    "short_term",
+    "Every short-term forecast, as it is stored and as it was issued, against the prices so far.",
+    history=(HOURLY,),
 )
 
 
 def refresh_scores(home: Home) -> tuple[list[str], list[str]]:
     """The months scored anew, as a forecast or price changed, and any rules that scores broke."""
-    scored, rejected = [], []
-    prices = read_history(home, HOURLY).select("time", PRICE)
-    for month in stored_months(home, FORECASTS):
+    scored, problems, prices = [], list[str](), _prices(home)
+    for partition in score_partitions(home):
+        if not partition.current():
+            try:
+                partition.make(partial(_score_month, home, partition.month, prices))
+            except RejectedError as rejected:
+                problems += rejected.problems
+            else:
+                scored.append(partition.month)
+    return scored, problems
+
+
+def score_partitions(home: Home) -> Iterator[Partition]:
+    """One for each month in which a stored forecast starts."""
+    months = stored_months(home, FORECASTS)
+    prices = _prices(home) if months else pl.DataFrame()
+    for month in months:
         if not (keys := stored_keys(home, FORECASTS, month)):
             continue
-        fingerprint, stamp = _fingerprint(home, keys, prices), read_stamp(home, SCORES, month)
-        if stamp is None or stamp.fingerprint != fingerprint:
-            scores = [row for key in keys if (row := _score(home, key, prices))]
-            rows = pl.DataFrame(scores, SCORES.dtypes)
-            if problems := problems_of(SCORES, rows):
-                rejected += problems
-                continue
-            stamp = Stamp(month, datetime.now(UTC), fingerprint, home.simulated)
-            write_partition(home, SCORES, rows, stamp)
-            scored.append(month)
-    return scored, rejected
+        last = {key.horizon: key.first_day for key in keys}
+        end = max(HORIZONS[name].edges(day)[-1] for name, day in last.items())
+        outcomes = row_hashes(prices.filter(pl.col("time") < end), ["time"], [PRICE]).sum()
+        stamps = ((key, key.stamp(home, FORECASTS)) for key in keys)
+        forecasts = [f"{key} {s.fingerprint} {s.made_at}" for key, s in stamps if s]
+        fingerprint = SHORT_TERM_SCORES.fingerprint([month], forecasts, [str(outcomes)])
+        wanted = Stamp(month, origin_of(max(last.values())), fingerprint, home.simulated)
+        yield Partition(home, SHORT_TERM_SCORES, wanted)
 
 
-def _fingerprint(home: Home, keys: list[Key], prices: pl.DataFrame) -> str:
-    last_of_each = {key.horizon: key for key in sorted(keys, key=lambda key: key.first_day)}
-    end = max(HORIZONS[name].edges(key.first_day)[-1] for name, key in last_of_each.items())
-    outcomes = int(row_hashes(prices.filter(pl.col("time") < end), ["time"], [PRICE]).sum())
-    files = [(key, partition_file(home, FORECASTS, *key.place).stat().st_mtime_ns) for key in keys]
-    return digest(repr((files, outcomes)))
+def _prices(home: Home) -> pl.DataFrame:
+    return read_history(home, HOURLY).select("time", PRICE)
 
 
-def _score(home: Home, key: Key, prices: pl.DataFrame) -> dict[str, object] | None:
-    """None if no price is known yet, if the file is damaged, or if a stand-in made it."""
+def _score_month(home: Home, month: str, prices: pl.DataFrame) -> Product:
+    keys, tables = stored_keys(home, FORECASTS, month), []
+    for table, version_of in ((SCORES, stored_version), (ISSUED_SCORES, issued_version)):
+        versions = ((key, version_of(home, FORECASTS, *key.place)) for key in keys)
+        scores = (_score(key, version.rows(), prices) for key, version in versions if version)
+        tables.append(pl.DataFrame(list(filter(None, scores)), table.dtypes))
+    return Product(tables)
+
+
+def _score(key: Key, rows: pl.DataFrame, prices: pl.DataFrame) -> dict[str, object] | None:
+    """None if no price is known yet, or if a stand-in made it."""
     actual = actual_prices(prices, HORIZONS[key.horizon].edges(key.first_day))
     known = np.isfinite(actual)
-    if not known.any() or key.stamp(home, FORECASTS) is None:
+    if not known.any() or key.model not in (PUBLISHED, rows["made_by"][0]):
         return None
-    rows = key.rows(home, FORECASTS).filter(known)
-    if key.model not in (PUBLISHED, rows["made_by"][0]):
-        return None
-    forecast, actual = forecast_of(rows), actual[known]
+    forecast, actual = forecast_of(rows.filter(known)), actual[known]
     losses = {
         "mae_eur_mwh": np.abs(forecast.percentile(50) - actual),
         "pinball_eur_mwh": pinball(forecast, actual),

@@ -1,35 +1,80 @@
 """A home with its history held still, and what each short-term result depends on."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cached_property
-from typing import Any
 
 import polars as pl
 
-from assets.short_term.days import tomorrow
-from assets.stage.declaration import MODEL_INPUTS, Stage, digest
+from assets.stage import Partition, Stage
+from assets.stage.declaration import MODEL_INPUTS
 from models.calendar import hours_between, start_of
-from models.errors import MissingDataError, ModelError
 from models.short_term.daily_grid import rows_between
 from models.short_term.settings import ShortTermSettings
 from models.short_term.task import origin_of
+from warehouse.errors import WarehouseError
 from warehouse.history import read_history
 from warehouse.history_tables import HOURLY, QUARTER_HOURLY
 from warehouse.home import Home
 from warehouse.point_in_time.daily_digests import DailyDigests
 from warehouse.point_in_time.view import LONGEST_FILLED_GAP_HOURS, fill_short_gaps
-from warehouse.results.partitions import Stamp, remove_partition, write_partition
+from warehouse.results.partitions import Stamp, partition_file, remove_partition, write_partition
+from warehouse.results.short_term import Key
 from warehouse.schema import Table
-from warehouse.tables.short_term import FAILURES, FORECASTS, LIVE, POINTS, REFUSED, Key
+from warehouse.tables.short_term import FAILURES, FORECASTS, POINTS, REFUSED
 
 SHORT_TERM = Stage(
-    (FORECASTS, POINTS),
+    (FORECASTS,),
     "short_term",
     "The published forecast, or that of any model named in the run's configuration.",
-    code_version="1c4ca12308edc50b",
     history=(*MODEL_INPUTS, QUARTER_HOURLY),
+    code_version="1c4ca12308edc50b",
 )
+# A model's own forecasts, before their bands. They share the version, and have no asset.
+SHORT_TERM_POINTS = replace(SHORT_TERM, tables=(POINTS,))
+
+
+def asset_name(horizon: str) -> str:
+    return f"{horizon}_ahead_forecast"
+
+
+@dataclass(frozen=True, kw_only=True)
+class DailyPartition(Partition):
+    """A forecast or its points. Both record a failure in one row of `short_term_failures`.
+
+    `fitted` is the stamp that the points would get, which the settings do not change.
+    """
+
+    key: Key
+    fitted: Stamp
+
+    def fail(self, reason: str, model: str | None = None, *, refused: bool = False) -> None:  # noqa: ARG002
+        """`refused` marks a lack of history, as against a fit that went wrong."""
+        requested = self.stage is SHORT_TERM
+        row = pl.DataFrame({**vars(self.key), "reason": reason, "requested": requested})
+        stamp = replace(self.fitted, notes={REFUSED: refused})
+        write_partition(self.home, FAILURES, row, stamp, self.part)
+
+    def failed_on_these_inputs(self) -> bool:
+        stamp = self.stored(FAILURES)
+        return stamp is not None and stamp.fingerprint == self.fitted.fingerprint
+
+    def failures(self) -> dict[str | None, str]:
+        """A refusal for lack of history is an answer, for as long as that history is the same."""
+        path = partition_file(self.home, FAILURES, self.month, self.part)
+        if self.stage is not SHORT_TERM or not path.exists():
+            return {}
+        if self.key.is_noted(self.home, FAILURES, REFUSED) and self.failed_on_these_inputs():
+            return {}
+        try:
+            requested, reason = self.rows(FAILURES).select("requested", "reason").row(0)
+        except WarehouseError:
+            return {None: f"{path} cannot be read."}
+        return {None: reason} if requested else {}
+
+    def _clear_failures(self) -> None:
+        remove_partition(self.home, FAILURES, self.month, self.part)
 
 
 class DailyWorkspace:
@@ -40,27 +85,27 @@ class DailyWorkspace:
         self.tables = {table.name: read_history(home, table) for table in SHORT_TERM.history}
         self._known: dict[date, str] = {}
 
-    def outdated(self, table: Table, keys: Sequence[Key]) -> list[Key]:
-        """Those whose partition is absent, unreadable or stale."""
+    def partition(self, stage: Stage, key: Key) -> DailyPartition:
+        return self.partitions(stage, [key])[0]
+
+    def partitions(self, stage: Stage, keys: Sequence[Key]) -> list[DailyPartition]:
+        """Many days cost little more than one."""
         self._digest(key.first_day for key in keys)
-        return [key for key in keys if self.current_stamp(table, key) is None]
+        return [
+            DailyPartition(
+                self.home,
+                stage,
+                self._wanted(stage, key),
+                key.place[1],
+                key=key,
+                fitted=self._wanted(SHORT_TERM_POINTS, key),
+            )
+            for key in keys
+        ]
 
-    def current_stamp(self, table: Table, key: Key) -> Stamp | None:
-        stamp = key.stamp(self.home, table)
-        return stamp if stamp and stamp.fingerprint == self._fingerprint(table, key) else None
-
-    def store_points(self, key: Key, rows: pl.DataFrame) -> None:
-        self._write(POINTS, key, rows)
-        remove_partition(self.home, FAILURES, *key.place)
-
-    def store_forecast(self, key: Key, rows: pl.DataFrame, warnings: Sequence[str]) -> None:
-        live = key.first_day == tomorrow() or key.is_noted(self.home, FORECASTS, LIVE)
-        self._write(FORECASTS, key, rows, warnings=warnings, notes={LIVE: live})
-        remove_partition(self.home, FAILURES, *key.place)
-
-    def record_failure(self, key: Key, fault: ModelError, *, requested: bool) -> None:
-        row = pl.DataFrame({**vars(key), "reason": str(fault), "requested": requested})
-        self._write(FAILURES, key, row, notes={REFUSED: isinstance(fault, MissingDataError)})
+    def outdated(self, stage: Stage, keys: Sequence[Key]) -> list[Key]:
+        """Those whose partition is absent, unreadable or stale."""
+        return [each.key for each in self.partitions(stage, keys) if not each.current()]
 
     def between(self, table: Table, first: date, end: date) -> pl.DataFrame:
         """The stored rows of the days from `first` up to `end`, whenever they became known."""
@@ -77,17 +122,12 @@ class DailyWorkspace:
         filled = fill_short_gaps(hours.join(stored, on="time", how="left", maintain_order="left"))
         return [name for name in columns if filled[name][lead_in:].has_nulls()]
 
-    def _write(self, table: Table, key: Key, rows: pl.DataFrame, **details: Any) -> None:
-        month, part = key.place
-        origin, fingerprint = origin_of(key.first_day), self._fingerprint(table, key)
-        stamp = Stamp(month, origin, fingerprint, self.home.simulated, **details)
-        write_partition(self.home, table, rows, stamp, part)
-
-    def _fingerprint(self, table: Table, key: Key) -> str:
-        self._digest([key.first_day])
+    def _wanted(self, stage: Stage, key: Key) -> Stamp:
         # Only the last step depends on the settings, so another dressing refits nothing.
-        settings = self.settings.model_dump_json() if table is FORECASTS else ""
-        return digest(key.place[1], SHORT_TERM.code_version, self._known[key.first_day], settings)
+        settings = self.settings.model_dump_json() if stage is SHORT_TERM else ""
+        month, part = key.place
+        fingerprint = stage.fingerprint([part], [self._known[key.first_day], settings])
+        return Stamp(month, origin_of(key.first_day), fingerprint, self.home.simulated)
 
     def _digest(self, days: Iterable[date]) -> None:
         if new := sorted(set(days) - self._known.keys()):

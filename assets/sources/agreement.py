@@ -3,7 +3,7 @@
 import dagster as dg
 
 from warehouse.home import Home
-from warehouse.merging.disagreement import find_disagreements
+from warehouse.provenance.disagreement import find_disagreements
 from warehouse.schema import Table
 
 AGREEMENT_CHECK = "sources_agree"

@@ -7,17 +7,15 @@ import dagster as dg
 
 from assets.sources.agreement import agreement_check, agreement_result
 from assets.sources.pulls import pulls_feeding
-from assets.wiring.checks import (
-    check_result,
-    column_schema,
-    faults_as_failures,
-    problems_of,
-    schema_check,
-)
+from assets.stage.failures import problems_of
+from assets.wiring.checks import check_result, column_schema, faults_as_failures, schema_check
+from assets.wiring.keys import history_key
+from assets.wiring.queue import SOURCES_POOL, after_its_inputs
 from assets.wiring.resources import HomeResource
 from warehouse.history import merge_sources, write_history
 from warehouse.history_tables import HISTORY_TABLES
-from warehouse.merging.provenance import write_provenance
+from warehouse.home import Home
+from warehouse.provenance.attribution import write_provenance
 from warehouse.schema import Table
 
 IMPORTED_FILES = dg.AssetSpec(
@@ -32,10 +30,6 @@ IMPORTED_FILES = dg.AssetSpec(
 _ANY_HISTORY = dg.DataVersion("as of each origin")
 
 
-def history_key(table: Table) -> dg.AssetKey:
-    return dg.AssetKey(f"{table.name}_history")
-
-
 def history_asset(table: Table) -> dg.AssetsDefinition:
     @dg.asset(
         key=history_key(table),
@@ -46,31 +40,37 @@ def history_asset(table: Table) -> dg.AssetsDefinition:
         metadata=column_schema(table),
         check_specs=[schema_check(history_key(table)), agreement_check(history_key(table))],
         output_required=False,
+        automation_condition=after_its_inputs(),
+        pool=SOURCES_POOL,
     )
     def merged(home: HomeResource) -> Iterator[Any]:
         with faults_as_failures():
-            opened = home.open()
-            with opened.lock("history"):
-                rows = merge_sources(opened, table)
-                if not (problems := problems_of(table, rows)):
-                    write_history(opened, table, rows)
-                    write_provenance(opened, table)
-        if not problems:
-            keys = rows[table.key_names[0]]
-            metadata: dict[str, Any] = {
-                "dagster/row_count": rows.height,
-                "first": str(keys.min()),
-                "last": str(keys.max()),
-                "values": dg.MetadataValue.json(
-                    rows.select(table.value_names).count().row(0, named=True)
-                ),
-                "simulated": opened.simulated,
-            }
-            yield dg.MaterializeResult(metadata=metadata, data_version=_ANY_HISTORY)
-        yield agreement_result(opened, table)
-        yield check_result(problems)
+            yield from merging(home.open(), table)
 
     return merged
+
+
+def merging(home: Home, table: Table) -> Iterator[Any]:
+    """Merges the table's sources, and yields the events of its asset."""
+    with home.lock("history"):
+        rows = merge_sources(home, table)
+        if not (problems := problems_of(table, rows)):
+            write_history(home, table, rows)
+            write_provenance(home, table)
+    if not problems:
+        keys = rows[table.key_names[0]]
+        metadata: dict[str, Any] = {
+            "dagster/row_count": rows.height,
+            "first": str(keys.min()),
+            "last": str(keys.max()),
+            "values": dg.MetadataValue.json(
+                rows.select(table.value_names).count().row(0, named=True)
+            ),
+            "simulated": home.simulated,
+        }
+        yield dg.MaterializeResult(metadata=metadata, data_version=_ANY_HISTORY)
+    yield agreement_result(home, table)
+    yield check_result(problems)
 
 
 def history_assets() -> list[dg.AssetsDefinition | dg.AssetSpec]:

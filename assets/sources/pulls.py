@@ -1,8 +1,9 @@
 """Downloads: one asset for each source, partitioned by month."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from logging import Logger
 from typing import Any
 
 import dagster as dg
@@ -10,12 +11,13 @@ from pydantic import Field
 
 from assets.sources.services import Services
 from assets.wiring.checks import faults_as_failures
+from assets.wiring.queue import SOURCES_POOL
 from assets.wiring.resources import HomeResource
 from models.calendar import MARKET_TIME_ZONE, Month
 from warehouse.schema import Table
 from warehouse.sources.clients.client import Client
 from warehouse.sources.clients.feeds import DAY, Span
-from warehouse.sources.clients.puller import Progress
+from warehouse.sources.clients.puller import Progress, Puller
 from warehouse.sources.clients.registry import CLIENTS
 from warehouse.sources.clients.report import Report
 
@@ -69,6 +71,7 @@ def pull_asset(client: type[Client]) -> dg.AssetsDefinition:
         # One request can bring a year, so a range of months is one run.
         backfill_policy=dg.BackfillPolicy.single_run(),
         output_required=False,
+        pool=SOURCES_POOL,
     )
     def downloads(
         context: dg.AssetExecutionContext,
@@ -76,27 +79,32 @@ def pull_asset(client: type[Client]) -> dg.AssetsDefinition:
         home: HomeResource,
         services: Services,
     ) -> Iterator[Any]:
-        months = context.partition_key_range
-        days = days_of(Month.parse(months.start), Month.parse(months.end))
         with faults_as_failures():
-            puller = services.puller(home.open())
-            report = puller.pull(
-                client.source, days, refresh=config.refresh, progress=_progress.get()
+            puller, months = services.puller(home.open()), map(Month.parse, context.partition_keys)
+            yield from downloading(
+                context.log, puller, client.source, sorted(months), refresh=config.refresh
             )
-        for note in report.notes:
-            context.log.info(note)
-        if report.errors:
-            # The months that are complete stay done, so that only the others show as failed.
-            due = {
-                f"{day:%Y-%m}" for each in puller.due(client.source, days).values() for day in each
-            }
-            for month in sorted(set(context.partition_keys) - due):
-                yield dg.AssetMaterialization(context.asset_key, partition=month)
-            raise dg.Failure("\n".join(report.errors), _metadata(report))
-        if not report.skipped:
-            yield dg.MaterializeResult(metadata=_metadata(report))
 
     return downloads
+
+
+def downloading(
+    log: Logger, puller: Puller, source: str, months: Sequence[Month], *, refresh: bool = False
+) -> Iterator[dg.AssetMaterialization]:
+    """Pulls a stretch of months, and yields the events of the source's asset."""
+    days = days_of(months[0], months[-1])
+    report = puller.pull(source, days, refresh=refresh, progress=_progress.get())
+    for note in report.notes:
+        log.info(note)
+    if report.skipped:
+        return
+    # The months that are complete stay done, so that only the others show as failed.
+    left = puller.due(source, days).values() if report.errors else ()
+    due = {Month(day.year, day.month) for each in left for day in each}
+    for month in (month for month in months if month not in due):
+        yield dg.AssetMaterialization(pull_key(source), None, _metadata(report), str(month))
+    if report.errors:
+        raise dg.Failure("\n".join(report.errors), _metadata(report))
 
 
 def pull_assets() -> list[dg.AssetsDefinition]:

@@ -1,22 +1,16 @@
-"""A stage of the month-ahead forecast, and the workspace in which it runs."""
+"""A stage: what it fills, and everything on which its result depends."""
 
 import hashlib
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import datetime
 from functools import cached_property
 from typing import Any
 
 import polars as pl
 
-from models.calendar import Month
 from models.history import History
 from models.settings import ModelSettings
-from warehouse.errors import WarehouseError
 from warehouse.history_tables import HISTORY_TABLES, POWER_FUTURES
-from warehouse.home import Home
-from warehouse.point_in_time.archive import open_archive
-from warehouse.results.partitions import Stamp, read_partition, read_stamp
 from warehouse.schema import Table
 
 MODEL_INPUTS = tuple(HISTORY_TABLES[name] for name in History.__annotations__ if name != "origin")
@@ -26,13 +20,13 @@ MARKET_INPUTS = tuple(table for table in MODEL_INPUTS if table is not POWER_FUTU
 
 @dataclass(frozen=True)
 class Product:
-    """What a stage made for one month.
+    """What a stage made for one partition.
 
     Attributes:
         rows: For each of the stage's tables, in order.
         metadata: Figures for the UI.
         warnings: Ways in which the result is degraded. They pass on to every later stage.
-        failures: The reason for each part that failed, where the stage can do without it.
+        failures: The reason for each model that failed, where the stage can do without it.
         notes: Small results that a later stage needs, stored in the stamp.
     """
 
@@ -43,27 +37,48 @@ class Product:
     notes: Mapping[str, Any] = field(default_factory=dict)
 
 
+@dataclass(frozen=True)
+class ModelList:
+    """A registry whose models a stage runs. Listing another there makes the stage stale.
+
+    Attributes:
+        names: Loads the registry, which may be slow.
+        covered: The digest of the names for which the stage's `code_version` stands.
+    """
+
+    names: Callable[[], Iterable[str]]
+    covered: str
+
+    def changes(self) -> list[str]:
+        names = list(self.names())
+        return [] if digest(*names) == self.covered else names
+
+
 @dataclass(frozen=True, eq=False)
 class Stage:
-    """An asset partitioned by month, and everything on which its result depends.
+    """One step of a product, which becomes one asset.
 
     Attributes:
         tables: What it fills. The first gives the asset its name.
-        code: The modules and packages that decide its numbers.
+        code: Ignored. Stages that were written for the first release list their modules here.
         sections: The sections of the settings that it reads.
         upstream: The stages whose same month it reads.
         learns_from: Those of them whose earlier months it reads as well.
         history: The history tables that it reads.
+        code_version: Any text, to be raised when the same inputs would give other numbers.
+        models: The models that it runs side by side, each of which may fail alone.
     """
 
     tables: tuple[Table, ...]
     group: str
     description: str
-    code_version: str
+    code: tuple[str, ...] = ()
     sections: tuple[str, ...] = ()
     upstream: tuple["Stage", ...] = ()
     learns_from: tuple["Stage", ...] = ()
     history: tuple[Table, ...] = ()
+    code_version: str = "1"
+    models: ModelList | None = None
 
     @property
     def name(self) -> str:
@@ -79,71 +94,16 @@ class Stage:
         sections = (getattr(settings, name) for name in (*self.sections, "recalibration"))
         return next(int(s.training_months) for s in sections if hasattr(s, "training_months"))
 
+    def fingerprint(
+        self, subject: Sequence[str], known: Sequence[str], also: Sequence[str] = ()
+    ) -> str:
+        """Of what is made, the code, what was `known` at the origin, and anything else it reads.
 
-class Workspace:
-    """A home and settings, with the history held still for as long as the workspace lives."""
-
-    def __init__(self, home: Home, settings: ModelSettings) -> None:
-        self.home, self.settings = home, settings
-        self._archive = open_archive(home, MODEL_INPUTS)
-        self._fingerprints: dict[tuple[Stage, Month], str] = {}
-
-    def origin(self, month: Month) -> datetime:
-        """The instant from which the month is seen. Stages ask here, and never the month."""
-        return month.origin
-
-    def history(self, month: Month) -> History:
-        origin = self.origin(month)
-        return History(origin, **self._archive.for_modelling(origin))
-
-    def fingerprint(self, stage: Stage, month: Month) -> str:
-        """Earlier months need no place in it: what they knew, this month's origin knows too."""
-        if (stage, month) not in self._fingerprints:
-            settings = self.settings.known_at(self.origin(month))
-            known = self._archive.digests(self.origin(month))
-            self._fingerprints[stage, month] = digest(
-                stage.name,
-                str(month),
-                stage.code_version,
-                *(getattr(settings, name).model_dump_json() for name in stage.sections),
-                *(known[table.name] for table in stage.history),
-                *(self.fingerprint(other, month) for other in stage.upstream),
-            )
-        return self._fingerprints[stage, month]
-
-    def new_stamp(self, stage: Stage, month: Month, **details: Any) -> Stamp:
-        fingerprint = self.fingerprint(stage, month)
-        return Stamp(str(month), self.origin(month), fingerprint, self.home.simulated, **details)
-
-    def is_current(self, stage: Stage, month: Month, part: str | None = None) -> bool:
-        return self._check(stage, month, part)[1]
-
-    def _check(self, stage: Stage, month: Month, part: str | None) -> tuple[Stamp | None, bool]:
-        """The first table's stamp, and whether all the stage's tables are up to date."""
-        stamps = [read_stamp(self.home, table, str(month), part) for table in stage.tables]
-        return stamps[0], all(s and s.fingerprint == self.fingerprint(stage, month) for s in stamps)
-
-    def stamp(self, stage: Stage, month: Month, part: str | None = None) -> Stamp:
-        """The stamp of a partition that another needs, which must be up to date."""
-        stamp, current = self._check(stage, month, part)
-        if stamp is None or not current:
-            raise WarehouseError(
-                f"{stage.name} is {'stale' if stamp else 'missing'} for {month}"
-                f"{'' if part is None else f', draw {part}'}. Materialize it first, or use "
-                "`mibelcast forecast`, which makes all that a month needs."
-            )
-        return stamp
-
-    def load(
-        self, stage: Stage, month: Month, table: Table | None = None, where: pl.Expr | None = None
-    ) -> pl.DataFrame:
-        self.stamp(stage, month)
-        rows = read_partition(self.home, table or stage.tables[0], str(month), where=where)
-        self.stamp(stage, month)  # Another process may have replaced it meanwhile.
-        return rows
-
-
-Make = Callable[[Workspace, Month], Product]
+        Stored results are compared with this, so any change to it makes every home stale.
+        """
+        models = self.models.changes() if self.models else ()
+        at_origin = digest(*subject, self.code_version, *models, *known)
+        return digest(at_origin, *also) if also else at_origin
 
 
 def digest(*texts: str) -> str:

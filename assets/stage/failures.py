@@ -1,29 +1,36 @@
-"""A failed stage or fit is recorded with its reason, and never dropped in silence."""
+"""What can go wrong in a stage, and how the reason is put."""
 
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping, Sequence
 from typing import TypeVar
 
-from assets.stage.declaration import Stage
+import polars as pl
+
 from models.errors import ModelError
 from solvers.errors import SolverError
-from warehouse.home import Home
-from warehouse.results.partitions import Stamp, clear_failures, record_failure
+from warehouse.errors import WarehouseError
+from warehouse.schema import Table
 
 Result = TypeVar("Result")
 
+USER_FAULTS = (ModelError, SolverError, WarehouseError)
 # The last two are how numerical libraries give up, which must not cost the other models' work.
 _FIT_FAULTS = (ModelError, SolverError, ArithmeticError, ValueError)
 
 
-@contextmanager
-def recording_failure(home: Home, stage: Stage, part: str, stamp: Stamp) -> Iterator[None]:
-    clear_failures(home, stage.name, stamp.month, part)
-    try:
-        yield
-    except Exception as fault:
-        record_failure(home, stage.name, part, stamp, _reason(fault))
-        raise
+class RejectedError(ModelError):
+    """A model's rows break the rules of their table, and are not stored."""
+
+    def __init__(self, problems: Sequence[str]) -> None:
+        super().__init__("\n".join(problems))
+        self.problems = problems
+
+
+def problems_of(table: Table, rows: pl.DataFrame) -> list[str]:
+    return [
+        f"{table.name}: {violation.cause} in {violation.count} rows, such as "
+        + "; ".join(violation.examples.values())
+        for violation in table.violations(rows)
+    ]
 
 
 def fit_each(fits: Mapping[str, Callable[[], Result]]) -> tuple[dict[str, Result], dict[str, str]]:
@@ -33,7 +40,7 @@ def fit_each(fits: Mapping[str, Callable[[], Result]]) -> tuple[dict[str, Result
         try:
             results[name] = fit()
         except _FIT_FAULTS as fault:
-            failures[name] = _reason(fault)
+            failures[name] = reason_of(fault)
     return results, failures
 
 
@@ -41,5 +48,5 @@ def failure_warnings(failures: Mapping[str, str]) -> list[str]:
     return [f"{name} failed. The view `failures` says why." for name in failures]
 
 
-def _reason(fault: Exception) -> str:
+def reason_of(fault: Exception) -> str:
     return str(fault) or type(fault).__name__

@@ -17,6 +17,12 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 
+def available_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
 @contextmanager
 def process_pool(workers: int, *, fork: bool = False) -> Iterator[ProcessPoolExecutor]:
     """A pool whose workers stop at once when the block fails or this process dies.

@@ -1,44 +1,31 @@
-"""What the assets of forecasts from any day and of what-if runs share.
+"""The asset of a product that is made on demand."""
 
-They have no partitions: a run's configuration says what is asked, and each answer is a file of
-its own beside the others of its month.
-"""
-
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import dagster as dg
-import polars as pl
+from pydantic import create_model
 
-from assets.stage.declaration import Stage
-from assets.wiring.checks import checked_rows
-from assets.wiring.stage_assets import stage_asset
-from warehouse.home import Home
-from warehouse.results.partitions import Stamp, read_stamp, record_failure, write_partition
-
-
-def question_asset(
-    run: Callable[..., Iterator[Any]], stage: Stage, reads: Sequence[Stage | dg.AssetKey]
-) -> dg.AssetsDefinition:
-    deps = [other.name if isinstance(other, Stage) else other for other in reads]
-    return stage_asset(run, stage, deps=deps)
+from assets.stage import Workspace
+from assets.stage.on_demand import OnDemand
+from assets.wiring.checks import faults_as_failures
+from assets.wiring.keys import history_key
+from assets.wiring.resources import Cores, HomeResource
+from assets.wiring.stages import making, stage_asset
+from models.settings import ModelSettings
 
 
-def is_answered(home: Home, stage: Stage, part: str, wanted: Stamp) -> bool:
-    stamps = (read_stamp(home, table, wanted.month, part) for table in stage.tables)
-    return all(
-        s and (s.origin, s.fingerprint) == (wanted.origin, wanted.fingerprint) for s in stamps
+def on_demand_asset(product: OnDemand[Any], settings: ModelSettings) -> dg.AssetsDefinition:
+    def run(config: dg.Config, home: HomeResource, cores: Cores) -> Iterator[Any]:
+        with faults_as_failures():
+            workspace, request = Workspace(home.open(), settings), product.request(**dict(config))
+            compute = partial(product.make, workspace, request, cores.count)
+            yield from making(product.partition(workspace, request), compute)
+
+    fields: dict[str, Any] = {n: (f.annotation, f) for n, f in product.request.model_fields.items()}
+    run.__annotations__["config"] = create_model(
+        product.request.__name__, __base__=dg.Config, **fields
     )
-
-
-def store_answer(
-    home: Home, stage: Stage, part: str, stamp: Stamp, rows: Sequence[pl.DataFrame]
-) -> list[str]:
-    """Stores the rows of the stage's tables, or else returns what is wrong with them."""
-    tables, problems = checked_rows(stage.tables, rows)
-    if problems:
-        record_failure(home, stage.name, part, stamp, "\n".join(problems))
-        return problems
-    for table, own in tables:
-        write_partition(home, table, own, stamp, part)
-    return []
+    deps = [*(stage.name for stage in product.reads), *map(history_key, product.stage.history)]
+    return stage_asset(run, product.stage, deps=deps)

@@ -1,11 +1,11 @@
 """What assets get from the deployment."""
 
-import os
 from pathlib import Path
 
 import dagster as dg
 from pydantic import Field
 
+from assets.stage.fan_out import available_cores
 from warehouse.home import Home
 
 
@@ -28,9 +28,3 @@ class Cores(dg.ConfigurableResource[int]):
     @property
     def count(self) -> int:
         return self.workers or available_cores()
-
-
-def available_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1

@@ -8,6 +8,7 @@ import dagster as dg
 
 from assets.wiring.checks import faults_as_failures
 from assets.wiring.resources import HomeResource
+from dagster_project.automation.steps import HERE
 from dagster_project.settings import load_settings
 from dagster_project.status.freshness import CHECKS, Verdict
 from dagster_project.status.report import lines_of, status_of
@@ -40,8 +41,10 @@ def pipeline_health(home: HomeResource) -> Iterator[Any]:
     with faults_as_failures():
         opened = home.open()
         status = status_of(opened, load_settings(opened))
-    metadata: dict[str, Any] = {"summary": " ".join([status.summary, *status.obstacles])}
-    if lines := lines_of(status.backlog.findings):
+    metadata: dict[str, Any] = {
+        "summary": " ".join([status.summary, *status.obstacles, *status.remarks])
+    }
+    if lines := lines_of([*status.months.findings, *status.on_demand]):
         metadata["partitions"] = dg.MetadataValue.table([dg.TableRecord(asdict(x)) for x in lines])
     if status.short_term:
         metadata["short term"] = "\n".join(fault_lines(status.short_term))
@@ -57,3 +60,11 @@ def pipeline_health(home: HomeResource) -> Iterator[Any]:
     for name in (check.__name__ for check in CHECKS):
         verdict = status.freshness.get(name, _NOT_DUE)
         yield dg.AssetCheckResult(check_name=name, passed=verdict.fresh, description=verdict.text)
+
+
+check_health = dg.define_asset_job(
+    "check_health",
+    dg.AssetSelection.assets(HEALTH),
+    description="The freshness checks, and the list of partitions that are not up to date.",
+    executor_def=HERE,
+)

@@ -1,17 +1,16 @@
-"""What the daemon adds to the assets: the routines' jobs, their schedules, and the sensors."""
+"""What the daemon adds to the assets: its jobs, their schedules, and the sensors."""
 
 import dagster as dg
 
-from dagster_project.automation.health import pipeline_health
-from dagster_project.automation.jobs import (
-    check_health,
-    daily_pull,
+from dagster_project.automation.daily_jobs import daily_pull, short_term_forecasts
+from dagster_project.automation.forecast_jobs import (
+    forecast_months_job,
     monthly_forecast,
-    monthly_scoring,
     refresh_after_draws,
-    short_term_forecasts,
+    requested_forecasts,
 )
-from dagster_project.automation.sensors import sensors
+from dagster_project.automation.health import check_health, pipeline_health
+from dagster_project.automation.sensors import monthly_scoring, refresh_dashboard, sensors
 from dagster_project.settings import Settings
 from models.calendar import MARKET_TIME_ZONE
 from warehouse.home import Home
@@ -27,14 +26,16 @@ def automation(home: Home, settings: Settings) -> dg.Definitions:
         (check_health, chosen.health),
     )
     return dg.Definitions(
-        assets=[pipeline_health],
+        assets=[pipeline_health, requested_forecasts],
         jobs=[
+            forecast_months_job,
             daily_pull,
             monthly_forecast,
             monthly_scoring,
             refresh_after_draws,
             short_term_forecasts,
             check_health,
+            refresh_dashboard,
         ],
         schedules=[
             dg.ScheduleDefinition(

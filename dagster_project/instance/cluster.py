@@ -13,6 +13,8 @@ from dagster_project.errors import CommandError
 if TYPE_CHECKING:
     import dagster as dg
 
+    from dagster_project.settings import Settings
+
 BROKER_VARIABLE = "MIBELCAST_BROKER_URL"
 POSTGRES_VARIABLE = "MIBELCAST_POSTGRES_URL"
 
@@ -35,6 +37,14 @@ def on_cluster() -> bool:
     if not all(map(find_spec, ("dagster_celery", "dagster_postgres", "redis"))):
         raise CommandError('A cluster needs its extra. Install it with `pip install ".[cluster]"`.')
     return True
+
+
+def runs_at_once(settings: "Settings") -> int:
+    from assets.stage.fan_out import available_cores
+
+    return (
+        settings.cluster.runs_at_once if on_cluster() else settings.run.workers or available_cores()
+    )
 
 
 def name_the_postgres_driver() -> None:

@@ -1,51 +1,59 @@
-"""Finds the runs whose process has died. Left open, they would fill Dagster's queue for good.
+"""Ties a run to the process that carries it out, whoever started that and on whichever host.
 
-A process holds a lock for as long as its run lasts, and the system frees it if the process dies.
+The process holds a lock, which the system frees if it dies, and watches for Terminate.
 """
 
-import uuid
+import os
+import signal
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import dagster as dg
+import sqlalchemy
+from dagster._utils.interrupts import capture_interrupts
 from filelock import Timeout
 
 from warehouse.home import Home
 
-OWNER_TAG = "mibelcast/owner"
-
-_OPEN = [dg.DagsterRunStatus.NOT_STARTED, dg.DagsterRunStatus.STARTING, dg.DagsterRunStatus.STARTED]
-
-
-@contextmanager
-def owning_a_run(home: Home) -> Iterator[dict[str, str]]:
-    """Yields the tag to give the run."""
-    name = f"run-{uuid.uuid4().hex}"
-    with _held(home, name):
-        yield {OWNER_TAG: name}
-
-
-def close_abandoned_runs(home: Home, instance: dg.DagsterInstance) -> int:
-    """A command's run counts as cancelled. A scheduled one fails, so that there is an alert."""
-    closed = 0
-    for run in instance.get_runs(dg.RunsFilter(statuses=_OPEN)):
-        if OWNER_TAG in run.tags:
-            with suppress(Timeout), _held(home, run.tags[OWNER_TAG]):
-                # It may have finished since the list was made.
-                if instance.get_runs(dg.RunsFilter([run.run_id], statuses=_OPEN)):
-                    scheduled = run.remote_job_origin is not None
-                    close = (
-                        instance.report_run_failed if scheduled else instance.report_run_canceled
-                    )
-                    close(run, "The process of this run was stopped before it had finished.")
-                    closed += 1
-    return closed
+_SECONDS_BETWEEN_LOOKS = 1
+_STOPPED = (dg.DagsterRunStatus.CANCELING, dg.DagsterRunStatus.CANCELED)
 
 
 @contextmanager
-def _held(home: Home, name: str) -> Iterator[None]:
-    lock = home.lock(name)
+def owning(home: Home, instance: dg.DagsterInstance, run_id: str) -> Iterator[None]:
+    """Meanwhile an interrupt goes to Dagster, which ends the run in good order."""
+    finished = threading.Event()
+
+    def interrupt_if_terminated() -> None:
+        while not finished.wait(_SECONDS_BETWEEN_LOOKS):
+            with suppress(sqlalchemy.exc.SQLAlchemyError):
+                if (run := instance.get_run_by_id(run_id)) and run.status in _STOPPED:
+                    os.kill(os.getpid(), signal.SIGINT)
+                    return
+
+    watcher = threading.Thread(target=interrupt_if_terminated, daemon=True)
+    with _held(home, run_id), capture_interrupts():
+        watcher.start()
+        try:
+            yield
+        finally:
+            finished.set()
+            watcher.join()
+
+
+def has_owner(home: Home, run_id: str) -> bool:
+    try:
+        with _held(home, run_id):
+            return False
+    except Timeout:
+        return True
+
+
+@contextmanager
+def _held(home: Home, run_id: str) -> Iterator[None]:
+    lock = home.lock(f"run-{run_id}")
     lock.acquire(timeout=0)
     try:
         yield

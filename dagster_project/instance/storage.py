@@ -8,34 +8,12 @@ from typing import Any
 
 import dagster as dg
 import sqlalchemy
-import yaml
 
 from dagster_project.errors import CommandError
 from dagster_project.instance.cluster import POSTGRES_VARIABLE, name_the_postgres_driver, on_cluster
+from dagster_project.instance.configuration import configuration_in
 from dagster_project.instance.event_log import PooledEventLog
-from warehouse.files import replacing
 from warehouse.home import Home
-
-_DEFAULTS = """\
-# Written once by mibelcast. Your changes are kept.
-telemetry:
-  enabled: false
-nux:
-  enabled: false
-concurrency:
-  runs:
-    max_concurrent_runs: {runs}
-run_monitoring:
-  enabled: true
-  max_runtime_seconds: 43200
-"""
-
-_POSTGRES = f"""\
-storage:
-  postgres:
-    postgres_url:
-      env: {POSTGRES_VARIABLE}
-"""
 
 # Assets print nothing, and capturing output starts processes that answer Ctrl-C with a traceback.
 _NO_CAPTURE = {
@@ -50,16 +28,12 @@ def instance_folder(home: Home) -> Path:
 
 
 def open_instance(home: Home) -> dg.DagsterInstance:
-    folder, defaults = instance_folder(home), _DEFAULTS.format(runs=4)
+    folder = instance_folder(home)
     if on_cluster():
         name_the_postgres_driver()
-        defaults = _DEFAULTS.format(runs=16) + _POSTGRES
     # Two processes that both create Dagster's databases would trip over each other.
     with home.lock("dagster"), storage_faults(home):
-        if not (configuration := folder / "dagster.yaml").exists():
-            with replacing(configuration) as temporary:
-                temporary.write_text(defaults)
-        chosen = yaml.safe_load(configuration.read_text("utf-8")) or {}
+        chosen = configuration_in(folder)
         pooled = {
             "module": PooledEventLog.__module__,
             "class": PooledEventLog.__name__,

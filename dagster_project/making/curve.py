@@ -4,26 +4,25 @@ from datetime import date, timedelta
 
 import polars as pl
 
-from assets.on_demand.curve import CURVE, curve_partition
+from assets.on_demand.curve import CURVE, FORWARD_CURVE, CurveRequest
 from dagster_project.errors import CommandError
-from dagster_project.running.runner import Runner, failure_reasons, prepare_home
+from dagster_project.making.forecasts import prepared_workspace
+from dagster_project.making.on_demand import answer
 from dagster_project.settings import load_settings
 from models.calendar import hours_between
 from models.curve.evidence import end_of
 from warehouse.home import Home
-from warehouse.results.partitions import Stamp, read_partition, read_stamp
+from warehouse.results.partitions import Stamp
 from warehouse.sources.profiles.profile import Profile, Volumes
 
 
 def stored_curve(home: Home, day: date, model: str) -> tuple[pl.DataFrame, pl.DataFrame, Stamp]:
-    """Builds the curve afresh, and gives its hours and contracts."""
-    prepare_home(home)
-    config = {"as_of": str(day), "model": model}
-    result = Runner(home, load_settings(home)).attempt([CURVE.name], config=config)
-    partition = curve_partition(day, model)
-    if not result.success or (stamp := read_stamp(home, CURVE.tables[0], *partition)) is None:
-        raise CommandError("\n".join(failure_reasons(result)))
-    hours, contracts = (read_partition(home, table, *partition) for table in CURVE.tables)
+    """Builds the curve unless it is up to date, and gives its hours and contracts."""
+    settings, request = load_settings(home), CurveRequest(as_of=str(day), model=model)
+    partition = answer(FORWARD_CURVE, request, prepared_workspace(home, settings), settings)
+    if (stamp := partition.stored()) is None:
+        raise CommandError(f"The curve of {day} has gone missing. Run the command again.")
+    hours, contracts = map(partition.rows, CURVE.tables)
     return hours, contracts, stamp
 
 

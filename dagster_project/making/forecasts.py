@@ -1,20 +1,21 @@
 """Brings forecasts up to date, making only what is missing, failed or stale."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from assets.evaluation.comparison import COMPARISON
-from assets.forecast_graph import FORECAST_STAGES, forget_outdated_failures
-from assets.stage.declaration import Stage, Workspace
+from assets.forecast_graph import FORECAST_STAGES
+from assets.stage import Stage, Workspace
+from assets.stage.partition import State
 from dagster_project.errors import CommandError
+from dagster_project.making.home import after_each_forecast, prepare_home
 from dagster_project.months import by_months, spans
-from dagster_project.planning.plan import Goals, Plan, Planner
+from dagster_project.planning.findings import forget_outdated_failures
+from dagster_project.planning.goals import past_and_stale
+from dagster_project.planning.plan import Goals, Plan, plan_for
 from dagster_project.running.execution import carry_out
-from dagster_project.running.progress import counting
-from dagster_project.running.runner import after_each_forecast, prepare_home
-from dagster_project.running.terminal import warn
 from dagster_project.settings import Settings
-from dagster_project.status.partitions import State
+from dagster_project.terminal import warn
 from models.calendar import Month
 from warehouse.home import Home
 from warehouse.results.requested import record_request
@@ -44,14 +45,17 @@ def bring_up_to_date(
     *,
     compare: bool = False,
     also: Sequence[Stage] = (),
+    remake: bool = True,
 ) -> Outcome:
     """A failed month stops only itself and the months that learn from it.
 
     `also` names stages that are made only on request. `compare` adds the comparison to them.
+    Without `remake`, a stale forecast whose delivery has begun stays as it is.
     """
-    stages = [*FORECAST_STAGES, *also, *([COMPARISON] if compare else [])]
-    goals = dict.fromkeys(months, stages)
-    plan = plan_for(prepared_workspace(home, settings), goals)
+    workspace, extra = prepared_workspace(home, settings), [*also, *[COMPARISON] * compare]
+    kept = [] if remake else past_and_stale(workspace, months)
+    goals = {month: extra if month in kept else [*FORECAST_STAGES, *extra] for month in months}
+    plan = plan_for(workspace, goals)
     for month in set(months) - plan.impossible.keys():
         record_request(home, str(month))
     return reach(goals, plan, home, settings)
@@ -62,25 +66,18 @@ def prepared_workspace(home: Home, settings: Settings) -> Workspace:
     return Workspace(home, settings)
 
 
-def plan_for(
-    workspace: Workspace, *goals: Goals, refit: bool = False, verify: bool = False
-) -> Plan:
-    planner = Planner(workspace, refit=refit, verify=verify)
-    wanted = [pair for each in goals for pair in each.items()]
-    with counting("Checking what is stored", len(wanted)) as done:
-        for month, stages in wanted:
-            planner.add(month, stages)
-            done()
-    return planner.plan
+def make_ready(plan: Plan, workspace: Workspace, months: Iterable[Month] = ()) -> None:
+    """Forgets the failures that no longer say anything, and warns of damaged files."""
+    for month in {*months, *(task.month for task in plan.waits)}:
+        forget_outdated_failures(workspace, month)
+    for found in (finding for task in plan.waits for finding in plan.findings[task]):
+        if found.state is State.DAMAGED:
+            warn(f"{found.reason} It is damaged, and will be made again.")
 
 
 def reach(goals: Goals, plan: Plan, home: Home, settings: Settings) -> Outcome:
-    workspace, touched = Workspace(home, settings), {task.month for task in plan.waits}
-    for month in {*goals, *touched}:
-        forget_outdated_failures(workspace, month)
-    for finding in (finding for task in plan.waits for finding in plan.findings[task]):
-        if finding.state is State.DAMAGED:
-            warn(f"{finding.reason} It is damaged, and will be made again.")
+    make_ready(plan, Workspace(home, settings), goals)
+    touched = {task.month for task in plan.waits}
     failures = {**plan.impossible, **carry_out(plan, home, settings)}
     made = sorted(touched.intersection(goals) - failures.keys())
     if touched:  # A failure is shown too.

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from assets.month_ahead.hybrid import COMBINED
 from assets.sources.agreement import AGREEMENT_CHECK
-from assets.stage.declaration import Workspace
-from dagster_project.running.runner import refresh_history
+from assets.stage import Workspace
+from dagster_project.making.home import refresh_history
 from dagster_project.settings import Settings
 from models.calendar import Month
 from warehouse.home import Home

@@ -1,24 +1,34 @@
-"""Runs forecasts from any day and what-ifs, after making the scheduled results that they need."""
+"""Answers requests for the products on demand, after making the scheduled results they need."""
 
-from contextlib import ExitStack
 from datetime import date
 
 from assets.month_ahead.equilibrium import EQUILIBRIUM
-from assets.on_demand.as_of import AS_OF, lessons, outdated_months
-from assets.on_demand.what_if import WHAT_IF, WhatIfConfig, what_if_stamp, workspace_for
-from assets.stage.declaration import Workspace
-from assets.wiring.on_demand import is_answered
-from assets.wiring.partitions import FIRST_MONTH
+from assets.on_demand.as_of import FORECAST_AS_OF, outdated_months, request_for, training_partitions
+from assets.on_demand.what_if import WHAT_IF_RUN, WhatIfRequest, workspace_for
+from assets.stage import Partition, Workspace
+from assets.stage.on_demand import OnDemand, Request
+from assets.stage.workspace import FIRST_MONTH
 from dagster_project.errors import CommandError
-from dagster_project.making.forecasts import Outcome, plan_for, prepared_workspace, reach
-from dagster_project.planning.plan import Goals
-from dagster_project.running.progress import counting
+from dagster_project.making.forecasts import Outcome, prepared_workspace, reach
+from dagster_project.planning.plan import Goals, plan_for
+from dagster_project.progress import counting
 from dagster_project.running.runner import Runner
-from dagster_project.running.terminal import messages
 from dagster_project.settings import Settings
-from models.calendar import Month, parse_day
+from dagster_project.terminal import messages
+from models.calendar import Month
 from models.readiness import require_inputs
 from warehouse.home import Home
+
+
+def answer(
+    product: OnDemand[Request], request: Request, workspace: Workspace, settings: Settings
+) -> Partition:
+    """Runs the product's asset, unless the same request has a sound answer that is up to date."""
+    partition = product.partition(workspace, request)
+    if partition.examine(verify=True):
+        config = request.model_dump(exclude_none=True)
+        Runner(workspace.home, settings).materialize([product.stage.name], config=config)
+    return partition
 
 
 def forecast_as_of(home: Home, settings: Settings, day: date, months: list[Month]) -> Outcome:
@@ -26,35 +36,28 @@ def forecast_as_of(home: Home, settings: Settings, day: date, months: list[Month
     workspace = prepared_workspace(home, settings)
     if not (outdated := outdated_months(workspace, day, months)):
         return Outcome([], {})
-    _make_scheduled(workspace, settings, lessons(workspace, day))
-    runner, failures = Runner(home, settings), {}
+    _make_scheduled(workspace, settings, training_partitions(workspace, day))
+    failures = {}
     with counting(f"Forecasting from {day}", len(outdated)) as done:
         for month in outdated:
-            lead = month.ordinal - Month(day.year, day.month).ordinal
             try:
-                runner.materialize([AS_OF.name], config={"as_of": str(day), "lead_months": lead})
+                answer(FORECAST_AS_OF, request_for(day, month), workspace, settings)
             except CommandError as error:
                 failures[month] = str(error)
             done()
     return Outcome([month for month in outdated if month not in failures], failures)
 
 
-def run_what_if(home: Home, settings: Settings, config: WhatIfConfig) -> None:
-    """Does nothing if that same question has an answer that is up to date."""
-    month, scheduled = Month.parse(config.month), prepared_workspace(home, settings)
-    day = None if config.as_of is None else parse_day(config.as_of)
-    with ExitStack() as stack:
-        workspace = workspace_for(stack, scheduled, month, day)
-        if is_answered(
-            home, WHAT_IF, config.name, what_if_stamp(workspace, month, config.definition)
-        ):
-            return
+def run_what_if(home: Home, settings: Settings, request: WhatIfRequest) -> None:
+    month, scheduled = Month.parse(request.month), prepared_workspace(home, settings)
+    if not WHAT_IF_RUN.partition(scheduled, request).examine(verify=True):
+        return
+    with workspace_for(scheduled, request) as workspace:
         require_inputs(workspace.history(month))
-    if day is None:
+    if request.as_of is None:
         _make_scheduled(scheduled, settings, {month: [*EQUILIBRIUM.ancestors, EQUILIBRIUM]})
     with messages.status(f"Solving {settings.monte_carlo.draws} draws with the changes"):
-        asked = config.model_dump(exclude_none=True)
-        Runner(home, settings).materialize([WHAT_IF.name], config=asked)
+        answer(WHAT_IF_RUN, request, scheduled, settings)
 
 
 def _make_scheduled(workspace: Workspace, settings: Settings, goals: Goals) -> None:

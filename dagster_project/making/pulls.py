@@ -2,17 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date
 from typing import Any
-
-import dagster as dg
 
 from assets.sources.pulls import FIRST_PULLED_MONTH, days_of, pull_key, watching
 from assets.sources.services import Services
 from dagster_project.errors import CommandError
 from dagster_project.months import month_range, next_month, one_month
-from dagster_project.running.progress import showing_progress
-from dagster_project.running.runner import Runner, failure_reasons
+from dagster_project.progress import showing_progress
+from dagster_project.running.runner import Result, Runner, failure_reasons
 from dagster_project.settings import Settings
 from models.calendar import Month
 from warehouse.errors import WarehouseError
@@ -46,7 +43,7 @@ class Pull:
         for source in self._named:
             if reason := self._puller.why_skipped(source):
                 raise CommandError(f"{source}: {reason}")
-        days, runner = self._days(first, last), Runner(self._home, self._settings)
+        days, runner = self.days(first, last), Runner(self._home, self._settings)
         outcomes = []
         for source in self._named or CLIENTS:
             try:
@@ -59,7 +56,7 @@ class Pull:
         reports = map(self._puller.reparse, self._named or CLIENTS)
         return [Outcome(r.source, 0, r.added, r.revised, errors=r.errors) for r in reports]
 
-    def _days(self, first: str | None, last: str | None) -> Span:
+    def days(self, first: str | None, last: str | None) -> Span:
         latest = next_month()
         end = one_month(last or None)
         start = min(end, latest - 1) - self._settings.pull.history_months
@@ -68,24 +65,25 @@ class Pull:
             raise CommandError(f"There is data only from {FIRST_PULLED_MONTH} to {latest}.")
         return days_of(max(start, FIRST_PULLED_MONTH), min(end, latest))
 
+    def due_months(self, source: str, days: Span, *, refresh: bool = False) -> list[Month]:
+        """Dagster records each partition of a run, so months that are done stay out of it."""
+        if not (due := self._puller.due(source, days, refresh=refresh).values()):
+            return []
+        first, last = min(each[0] for each in due), max(each[-1] for each in due)
+        return Month(first.year, first.month).through(Month(last.year, last.month))
+
     def _download(self, runner: Runner, source: str, days: Span, *, refresh: bool) -> Outcome:
         if reason := self._puller.why_skipped(source):
             return Outcome(source, notes=[reason], skipped=True)
-        due = self._puller.due(source, days, refresh=refresh).values()
-        if not due:
+        if not (months := self.due_months(source, days, refresh=refresh)):
             return Outcome(source)
-        # Dagster records each partition of a run, so months that are done stay out of it.
-        months = _key(min(each[0] for each in due)), _key(max(each[-1] for each in due))
+        ends = str(months[0]), str(months[-1])
         with showing_progress(f"Pulling {source}", "days") as show, watching(show):
-            result = runner.attempt([pull_key(source)], None, months, {"refresh": refresh})
+            result = runner.attempt([pull_key(source)], None, ends, {"refresh": refresh})
         return _outcome(source, result)
 
 
-def _key(day: date) -> str:
-    return str(Month(day.year, day.month))
-
-
-def _outcome(source: str, result: dg.ExecuteInProcessResult) -> Outcome:
+def _outcome(source: str, result: Result) -> Outcome:
     failures = (event.step_failure_data for event in result.get_step_failure_events())
     records = [
         *(each.user_failure_data.metadata for each in failures if each.user_failure_data),

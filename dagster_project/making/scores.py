@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from assets.evaluation.scores import SCORES, ScoringWorkspace
-from assets.forecast_graph import RESULT_TABLES
-from dagster_project.running.progress import counting
-from dagster_project.running.runner import Runner, after_each_forecast
-from dagster_project.running.terminal import messages
+from assets.evaluation.scores import ScoringWorkspace
+from assets.forecast_graph import RESULT_TABLES, SCORING_STAGES
+from dagster_project.making.home import after_each_forecast
+from dagster_project.progress import counting
+from dagster_project.running.runner import Runner
 from dagster_project.settings import Settings
+from dagster_project.terminal import messages
 from models.calendar import Month
 from warehouse.home import Home
 from warehouse.sql.catalog import publish_catalog
@@ -31,18 +32,17 @@ def score_months(home: Home, settings: Settings, months: Sequence[Month]) -> Sco
     workspace = ScoringWorkspace(home, settings)
     stored = {month: stages for month in months if (stages := workspace.stored(month))}
     scored = [month for month in stored if workspace.priced_hours(month)]
-    outdated, stale = [], []
+    outdated, stale = list[str](), []
     with counting("Checking what is stored", len(scored)) as done:
         for month in scored:
-            if not workspace.is_current(SCORES, month):
-                outdated.append(str(month))
+            outdated += map(str, workspace.outdated([month]))
             if not all(workspace.is_current(stage, month) for stage in stored[month]):
                 stale.append(month)
             done()
     if outdated:
-        span = outdated[0], outdated[-1]
+        span, names = (outdated[0], outdated[-1]), [stage.name for stage in SCORING_STAGES]
         with messages.status(f"Scoring {span[0]} to {span[1]}"):
-            Runner(home, settings).materialize([SCORES.name], partition_range=span)
+            Runner(home, settings).materialize(names, partition_range=span)
             after_each_forecast(home, settings)
     return Scoring(
         scored,

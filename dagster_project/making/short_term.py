@@ -1,4 +1,4 @@
-"""Launches the short-term assets, for the command, the morning's schedule and `retry`."""
+"""Launches the short-term assets for `short-term` and `retry`."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -6,48 +6,34 @@ from datetime import date, timedelta
 from functools import partial
 
 from assets.forecast_graph import RESULT_TABLES
-from assets.short_term import assets as graph
-from assets.short_term.days import tomorrow
-from assets.short_term.workspace import DailyWorkspace
-from assets.sources.services import Services
-from dagster_project.automation.routines import pull_latest
+from assets.short_term.workspace import SHORT_TERM, DailyWorkspace, asset_name
+from assets.wiring.short_term import watching
 from dagster_project.errors import CommandError
-from dagster_project.months import next_month
-from dagster_project.running.progress import counting
-from dagster_project.running.runner import (
-    Runner,
-    after_each_forecast,
-    failure_reasons,
-    prepare_home,
-)
+from dagster_project.making.home import prepare_home
+from dagster_project.progress import counting
+from dagster_project.running.runner import Runner, failure_reasons
 from dagster_project.settings import Settings
-from dagster_project.status.partitions import State
-from dagster_project.status.short_term import Fault, of_known_models
 from models.calendar import local
 from models.short_term.daily_grid import PRICE
-from models.short_term.task import HORIZONS
 from warehouse.history import read_history
 from warehouse.history_tables import HOURLY
 from warehouse.home import Home
-from warehouse.results.partitions import remove_partition
+from warehouse.results.short_term import Key
 from warehouse.sources.clients.feeds import spans_of
 from warehouse.sql.catalog import publish_catalog
-from warehouse.tables.short_term import FORECASTS, PUBLISHED, SCORES, Key
-
-# The sources that carry the TSO's forecasts, the last auction and this morning's meter readings.
-_MORNING_SOURCES = ("omie", "esios", "energy_charts")
+from warehouse.tables.short_term import SCORES
 
 
 def make_forecasts(home: Home, settings: Settings, keys: Sequence[Key]) -> list[str]:
     """Makes those that are not up to date and scores them. Returns why any of them failed."""
     days = defaultdict(list)
-    for key in DailyWorkspace(home, settings.short_term).outdated(FORECASTS, keys):
+    for key in DailyWorkspace(home, settings.short_term).outdated(SHORT_TERM, keys):
         days[key.horizon, key.model].append(key.first_day)
     runner, faults = Runner(home, settings), []
     for (horizon, model), wanted in days.items():
-        name = graph.asset_name(horizon)
+        name = asset_name(horizon)
         for span in _ranges(wanted, keys, horizon, model):
-            with graph.watching(partial(counting, f"Fitting the {horizon}", unit="fits")):
+            with watching(partial(counting, f"Fitting the {horizon}", unit="fits")):
                 result = runner.attempt([name], partition_range=span, config={"models": [model]})
             faults += [] if result.success else failure_reasons(result)
     if not (scored := runner.attempt([SCORES.name])).success:
@@ -75,23 +61,3 @@ def _ranges(
     asked = spans_of(k.first_day for k in keys if (k.horizon, k.model) == (horizon, model))
     inside = ([day for day in outdated if day in span] for span in asked)
     return [(str(min(days)), str(max(days))) for days in inside if days]
-
-
-def forecast_tomorrow(home: Home, settings: Settings) -> list[str]:
-    """Pulls and then forecasts, the day first. A source that fails does not hold them back."""
-    puller = Services.of(settings.pull).puller(home)
-    sources = [name for name in _MORNING_SOURCES if not puller.why_skipped(name)]
-    faults = pull_latest(home, settings, sources, since=next_month() - 2) if sources else []
-    keys = [Key(horizon, PUBLISHED, tomorrow()) for horizon in HORIZONS]
-    faults += make_forecasts(home, settings, keys)
-    after_each_forecast(home, settings)
-    return faults
-
-
-def mend(home: Home, settings: Settings, faults: Sequence[Fault]) -> list[str]:
-    """Makes the failed and damaged ones again. A model's points are fitted when next needed."""
-    for fault in faults:
-        if fault.state is State.DAMAGED:
-            remove_partition(home, fault.table, *fault.place)
-    keys = [fault.key for fault in faults if fault.key and fault.table is FORECASTS]
-    return make_forecasts(home, settings, of_known_models(keys))

@@ -9,7 +9,8 @@ from math import ceil
 
 from assets.forecast_graph import STAGES
 from assets.month_ahead.equilibrium import EQUILIBRIUM
-from assets.stage.declaration import Stage
+from assets.stage import Stage
+from dagster_project.planning.findings import draw_of
 from dagster_project.planning.plan import Plan, Task
 from models.calendar import Month
 
@@ -39,17 +40,17 @@ def cut(plan: Plan, draws_per_run: int) -> list[Batch]:
     for (month, _, _), names in sorted(together.items()):
         if names == [EQUILIBRIUM.name]:
             findings = plan.findings[Task(EQUILIBRIUM, month)]
-            draws = [finding.draw for finding in findings if finding.draw is not None]
+            draws = [draw for draw in map(draw_of, findings) if draw is not None]
             batches += [Batch(month, tuple(names), s) for s in _stretches(draws, draws_per_run)]
         else:
             batches.append(Batch(month, tuple(names)))
     return batches
 
 
-def even_share(plan: Plan, draws: int, lanes: int) -> int:
-    """The most draws in a run that still leave no lane idle."""
+def even_share(plan: Plan, draws: int, workers: int) -> int:
+    """The most draws in a run that still leave no worker idle."""
     months = sum(task.stage is EQUILIBRIUM for task in plan.waits)
-    return max(ceil(draws / ceil(lanes / max(months, 1))), _FEWEST_DRAWS_APART)
+    return max(ceil(draws / ceil(workers / max(months, 1))), _FEWEST_DRAWS_APART)
 
 
 def _stretches(draws: Sequence[int], longest: int) -> Iterator[range]:

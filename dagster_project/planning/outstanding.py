@@ -1,32 +1,33 @@
-"""All that a home lacks: what `status` lists, and what `retry` and the monthly run make."""
+"""All that a home lacks: what `status` lists, and `retry` makes."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from assets.evaluation.scores import SCORES, ScoringWorkspace
-from assets.forecast_graph import FORECAST_STAGES, ON_REQUEST
+from assets.evaluation.scores import ScoringWorkspace
+from assets.forecast_graph import FORECAST_STAGES, ON_REQUEST, SCORING_STAGES
 from assets.month_ahead.equilibrium import EQUILIBRIUM
 from assets.month_ahead.fundamental import FUNDAMENTAL
 from assets.month_ahead.hybrid import COMBINED
-from assets.stage.declaration import Stage, Workspace
-from dagster_project.making.forecasts import Outcome, plan_for, prepared_workspace, reach
-from dagster_project.making.scores import score_months
-from dagster_project.planning.plan import Goals, Plan
-from dagster_project.settings import Settings
-from dagster_project.status.partitions import Finding, State, examine
+from assets.stage import Stage, Workspace
+from assets.stage.partition import Finding, State
+from dagster_project.planning.findings import examine
+from dagster_project.planning.goals import forecast_months, kept_as_issued
+from dagster_project.planning.plan import Goals, Plan, plan_for
 from models.calendar import Month
-from warehouse.files import remove_leftovers
 from warehouse.home import Home
-from warehouse.results.partitions import remove_partition, stored_months
-from warehouse.results.requested import requested_months
+from warehouse.results.partitions import stored_months
 from warehouse.tables.month_ahead import FAILURES
 
 
 @dataclass(frozen=True)
-class Backlog:
-    """The forecasts that should exist, the plan that would complete them, and outdated scores."""
+class Outstanding:
+    """The forecasts that should exist, the plan that would complete them, and outdated scores.
 
-    months: Sequence[Month]
+    The `kept` months are stale, but were issued, and their delivery has begun.
+    """
+
+    wanted: Sequence[Month]
+    kept: Sequence[Month]
     goals: Goals
     plan: Plan
     scores: Sequence[Finding]
@@ -41,56 +42,27 @@ class Backlog:
         return not (self.findings or self.plan.impossible)
 
 
-def forecast_months(home: Home) -> list[Month]:
-    """Those that were ever asked for or published."""
-    names = {*requested_months(home), *stored_months(home, COMBINED.tables[0])}
-    return sorted(map(Month.parse, names))
-
-
-def find_backlog(
-    workspace: Workspace,
-    months: Sequence[Month] | None = None,
-    *,
-    refit: bool = True,
-    verify: bool = False,
-) -> Backlog:
-    """With no `months`, it covers the whole home."""
+def find_outstanding(
+    workspace: Workspace, months: Sequence[Month] | None = None, *, verify: bool = False
+) -> Outstanding:
+    """With no `months`, it covers the whole home, but for the forecasts that are kept as issued."""
     wanted = forecast_months(workspace.home) if months is None else months
-    goals = {month: list(FORECAST_STAGES) for month in wanted}
+    kept = kept_as_issued(workspace, wanted) if months is None else []
+    goals = {month: list(FORECAST_STAGES) for month in wanted if month not in kept}
     for stage, month in _other_faults(workspace, goals, verify=verify):
-        if months is None or month in months:
+        publishes = month in kept and COMBINED in (stage, *stage.ancestors)
+        if (months is None or month in months) and not publishes:
             goals.setdefault(month, []).append(stage)
     scoring = ScoringWorkspace(workspace.home, workspace.settings)
     scores = [
         finding
-        for month in map(Month.parse, stored_months(workspace.home, SCORES.tables[0]))
-        if (months is None or month in months) and scoring.stored(month)
-        for finding in examine(scoring, SCORES, month, verify=verify)
+        for stage in SCORING_STAGES
+        for month in map(Month.parse, stored_months(workspace.home, stage.tables[0]))
+        if (months is None or month in months) and scoring.can_score(stage, month)
+        for finding in examine(scoring, stage, month, verify=verify)
     ]
-    return Backlog(wanted, goals, plan_for(workspace, goals, refit=refit, verify=verify), scores)
-
-
-def clear_backlog(
-    home: Home,
-    settings: Settings,
-    months: Sequence[Month] | None = None,
-    *,
-    refit: bool = True,
-    verify: bool = False,
-) -> tuple[Backlog, Outcome]:
-    """What there was to do, and what came of it."""
-    remove_leftovers(home.root)
-    backlog = find_backlog(prepared_workspace(home, settings), months, refit=refit, verify=verify)
-    outcome = reach(backlog.goals, backlog.plan, home, settings)
-    for finding in backlog.scores:
-        if finding.state is State.DAMAGED:
-            remove_partition(home, SCORES.tables[0], str(finding.month))
-    scored = set(map(Month.parse, stored_months(home, SCORES.tables[0])))
-    if outdated := {finding.month for finding in backlog.scores} | scored.intersection(
-        outcome.made
-    ):
-        score_months(home, settings, sorted(outdated))
-    return backlog, outcome
+    plan = plan_for(workspace, goals, refit=True, verify=verify)
+    return Outstanding(wanted, kept, goals, plan, scores)
 
 
 def _other_faults(

@@ -7,9 +7,11 @@ from typing import NamedTuple
 
 from assets.forecast_graph import STAGES
 from assets.month_ahead.hybrid import COMBINED
-from assets.stage.declaration import Stage, Workspace
-from assets.wiring.partitions import FIRST_MONTH
-from dagster_project.status.partitions import Finding, examine
+from assets.stage import Stage, Workspace
+from assets.stage.partition import Finding
+from assets.stage.workspace import FIRST_MONTH
+from dagster_project.planning.findings import examine
+from dagster_project.progress import counting
 from models.calendar import Month
 from models.errors import MissingDataError
 from models.readiness import training_months
@@ -85,15 +87,15 @@ class Planner:
         refitted = self._refit and any(found.model for t in before for found in self._examine(t))
         if not (self._examine(task) or refitted):
             return False
-        lessons = [
-            Task(lesson, past)
+        training = [
+            Task(source, past)
             for learner in (stage, *(other.stage for other in before))
-            for lesson in _lessons(learner)
+            for source in _learnt_from(learner)
             for past in self._training_months(
                 month, learner.training_months(self._workspace.settings)
             )
         ]
-        self._waits[task] = frozenset(filter(self._include, [*lessons, *before]))
+        self._waits[task] = frozenset(filter(self._include, [*training, *before]))
         return True
 
     def _examine(self, task: Task) -> list[Finding]:
@@ -109,8 +111,20 @@ class Planner:
         return past
 
 
+def plan_for(
+    workspace: Workspace, *goals: Goals, refit: bool = False, verify: bool = False
+) -> Plan:
+    planner = Planner(workspace, refit=refit, verify=verify)
+    wanted = [pair for each in goals for pair in each.items()]
+    with counting("Checking what is stored", len(wanted)) as done:
+        for month, stages in wanted:
+            planner.add(month, stages)
+            done()
+    return planner.plan
+
+
 @cache
-def _lessons(learner: Stage) -> list[Stage]:
+def _learnt_from(learner: Stage) -> list[Stage]:
     """What it learns from, and whichever stages before those are kept for training anyway."""
     learnt = {other for stage in STAGES.values() for other in stage.learns_from}
     return [

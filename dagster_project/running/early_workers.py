@@ -28,12 +28,13 @@ def early_workers() -> Iterator[None]:
     if sys.platform != "linux" or "polars" in sys.modules:
         yield
         return
+    import dagster_project.running.runner  # noqa: F401  What the workers are spared.
     from assets.stage.fan_out import process_pool
-    from dagster_project.running.workers import lane_count
+    from dagster_project.instance.cluster import runs_at_once
     from dagster_project.settings import load_settings
     from warehouse.home import Home
 
-    if (workers := lane_count(load_settings(Home.open()))) < 2 or polars_has_run():
+    if (workers := runs_at_once(load_settings(Home.open()))) < 2 or polars_has_run():
         yield
         return
     with process_pool(workers, fork=True) as pool:

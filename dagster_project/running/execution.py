@@ -1,16 +1,16 @@
-"""Carries out a plan. Each run starts as soon as its inputs are made and a lane is free."""
+"""Carries out a plan. Each run starts as soon as its inputs are made and a worker is free."""
 
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import replace
 
-from assets.stage.declaration import Workspace
-from dagster_project.instance.cluster import on_cluster
+from assets.stage import Workspace
+from dagster_project.instance.cluster import on_cluster, runs_at_once
 from dagster_project.planning.batches import Batch, cut, even_share
+from dagster_project.planning.findings import examine
 from dagster_project.planning.plan import Plan, Task
-from dagster_project.running.progress import counting
-from dagster_project.running.workers import lane_count, open_lanes
+from dagster_project.progress import counting
+from dagster_project.running.workers import open_workers
 from dagster_project.settings import Settings
-from dagster_project.status.partitions import examine
 from models.calendar import Month
 from warehouse.home import Home
 
@@ -19,18 +19,18 @@ def carry_out(plan: Plan, home: Home, settings: Settings) -> dict[Month, str]:
     """The reason for each month that failed. A failure stops only what depends on it."""
     if not plan.waits:
         return {}
-    lanes = lane_count(settings)
-    share = even_share(plan, settings.monte_carlo.draws, lanes)
+    workers = runs_at_once(settings)
+    share = even_share(plan, settings.monte_carlo.draws, workers)
     waiting = cut(plan, settings.cluster.draws_per_run if on_cluster() else share)
-    lanes = min(lanes, len(waiting))
+    workers = min(workers, len(waiting))
     progress = _Progress(plan, waiting)
     running: dict[Future[str | None], Batch] = {}
     with (
-        open_lanes(lanes, home, settings) as start,
+        open_workers(workers, home, settings) as start,
         counting("Solving and fitting", len(waiting), "runs") as done,
     ):
         while waiting or running:
-            while len(running) < lanes and (batch := next(filter(progress.ready, waiting), None)):
+            while len(running) < workers and (batch := next(filter(progress.ready, waiting), None)):
                 waiting.remove(batch)
                 if possible := progress.possible_part(batch):
                     running[start(possible)] = possible

@@ -1,38 +1,35 @@
-"""Launches the assets from the command line, as runs that the UI shows like its own."""
+"""Launches the assets for a command, as runs that the UI shows, re-executes and terminates."""
 
+import uuid
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import dagster as dg
+from dagster._core.definitions.job_base import IJob, InMemoryJob
+from dagster._core.execution.api import execute_run
 
-from assets.forecast_graph import AFTER_EACH_FORECAST, RESULT_TABLES
-from assets.sources.history import history_key
-from dagster_project.definitions import build_definitions
+from dagster_project.asset_definitions import build_definitions
 from dagster_project.errors import CommandError
-from dagster_project.instance.ownership import owning_a_run
+from dagster_project.instance.origins import COMMAND_TAG, code_origin, remote_origin
+from dagster_project.instance.ownership import owning
 from dagster_project.instance.storage import open_instance, storage_faults
-from dagster_project.running.terminal import warn
-from dagster_project.settings import Settings, load_settings
-from warehouse.history import lags_behind_sources
-from warehouse.history_tables import HISTORY_TABLES
+from dagster_project.settings import Settings
 from warehouse.home import Home
-from warehouse.sql.catalog import publish_catalog
 
 _QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
-_PARTITION_TAG = "dagster/partition"
 _RANGE_TAGS = ("dagster/asset_partition_range_start", "dagster/asset_partition_range_end")
 
-
-Result = dg.ExecuteInProcessResult | dg.JobExecutionResult
+Result = dg.JobExecutionResult
 
 
 class Runner:
-    """Runs assets in this process."""
+    """Runs assets in this process or, if `remote`, has the cluster's workers do it and waits."""
 
-    def __init__(self, home: Home, settings: Settings) -> None:
-        self.home, self.settings = home, settings
+    def __init__(self, home: Home, settings: Settings, *, remote: bool = False) -> None:
+        self.home, self.settings, self._remote = home, settings, remote
         self._instance = open_instance(home)
-        self._definitions = build_definitions(home, settings)
+        definitions = build_definitions(home, settings, here=not remote)
+        self._job = definitions.resolve_implicit_global_asset_job_def()
 
     def materialize(
         self,
@@ -40,10 +37,11 @@ class Runner:
         partition: str | None = None,
         partition_range: tuple[str, str] | None = None,
         config: Mapping[str, object] | None = None,
-    ) -> dg.ExecuteInProcessResult:
+    ) -> Result:
         """One run of the assets and their checks. If it fails, the error gives the reasons."""
         result = self.attempt(assets, partition, partition_range, config)
-        _require_success(result)
+        if not result.success:
+            raise CommandError("\n".join(failure_reasons(result)))
         return result
 
     def attempt(
@@ -52,73 +50,54 @@ class Runner:
         partition: str | None = None,
         partition_range: tuple[str, str] | None = None,
         config: Mapping[str, object] | None = None,
-    ) -> dg.ExecuteInProcessResult:
+    ) -> Result:
         """The same, but a failed run is returned. Each of the assets gets the `config`."""
-        keys = [dg.AssetKey.from_coercible(asset) for asset in assets]
+        keys, run_id = set(map(dg.AssetKey.from_coercible, assets)), str(uuid.uuid4())
         ops = {key.to_python_identifier(): {"config": config} for key in keys if config}
-        job = self._definitions.resolve_implicit_global_asset_job_def()
-        with storage_faults(self.home), owning_a_run(self.home) as owner:
-            result = job.execute_in_process(
+        tags = {COMMAND_TAG: "true", **range_tags(partition_range)}
+        if partition is not None:
+            tags |= self._job.get_tags_for_partition_key(partition, keys)
+        with storage_faults(self.home), owning(self.home, self._instance, run_id):
+            run = self._instance.create_run_for_job(
+                self._job,
+                run_id=run_id,
                 run_config={**_QUIET, "ops": ops},
-                instance=self._instance,
-                partition_key=partition,
+                tags=tags,
                 asset_selection=keys,
-                raise_on_error=False,
-                tags=owner | _range_tags(partition_range),
+                remote_job_origin=remote_origin(self._job.name),
+                job_code_origin=code_origin(self._job.name),
             )
-        if _was_interrupted(result):
+            result = execute_run(self._executable(), run, self._instance)
+        if _was_interrupted(result) and not _was_terminated(result):
             raise KeyboardInterrupt
         return result
 
-
-class ClusterRunner:
-    """Has the cluster's workers run assets, and waits."""
-
-    def __init__(self, home: Home, settings: Settings) -> None:
-        self._home, self._settings, self._instance = home, settings, open_instance(home)
-
-    def materialize(
-        self,
-        assets: Sequence[str],
-        partition: str | None = None,
-        partition_range: tuple[str, str] | None = None,
-    ) -> None:
+    def _executable(self) -> IJob:
+        if not self._remote:
+            return InMemoryJob(self._job)
         # The workers get these very settings, even if the file changes meanwhile.
-        recipe = {"root": str(self._home.root), "settings": self._settings.model_dump_json()}
-        job = dg.build_reconstructable_job(
+        recipe = {"root": str(self.home.root), "settings": self.settings.model_dump_json()}
+        return dg.build_reconstructable_job(
             __name__,
-            cluster_run.__name__,
-            reconstructable_kwargs=recipe | {"assets": list(assets)},
-            reconstructor_working_directory=str(self._home.dagster),
+            cluster_job.__name__,
+            reconstructable_kwargs=recipe,
+            reconstructor_working_directory=str(self.home.dagster),
         )
-        tags = {_PARTITION_TAG: partition} if partition else _range_tags(partition_range)
-        with storage_faults(self._home), owning_a_run(self._home) as owner:
-            _require_success(dg.execute_job(job, self._instance, _QUIET, owner | tags))
 
 
-def cluster_run(root: str, settings: str, assets: Sequence[str]) -> dg.JobDefinition:
+def cluster_job(root: str, settings: str) -> dg.JobDefinition:
     """The job that a worker rebuilds."""
-    job = dg.define_asset_job(cluster_run.__name__, dg.AssetSelection.assets(*assets))
     definitions = build_definitions(Home.open(Path(root)), Settings.model_validate_json(settings))
-    return dg.Definitions.merge(definitions, dg.Definitions(jobs=[job])).resolve_job_def(job.name)
+    return definitions.resolve_implicit_global_asset_job_def()
 
 
-def _range_tags(partition_range: tuple[str, str] | None) -> dict[str, str]:
+def range_tags(partition_range: tuple[str, str] | None) -> dict[str, str]:
     return dict(zip(_RANGE_TAGS, partition_range or (), strict=False))
 
 
-def _require_success(result: Result) -> None:
-    if not result.success:
-        raise CommandError("\n".join(failure_reasons(result)))
-
-
-def _was_interrupted(result: Result) -> bool:
-    """Dagster turns Ctrl-C into a failed run, after which the next one would start."""
-    errors = (getattr(event.event_specific_data, "error", None) for event in result.all_events)
-    return any(error and error.cls_name == "DagsterExecutionInterruptedError" for error in errors)
-
-
-def failure_reasons(result: Result) -> list[str]:
+def failure_reasons(result: Result | dg.ExecuteInProcessResult) -> list[str]:
+    if _was_terminated(result):
+        return ["The run was terminated from the UI."]
     return reasons_among(result.all_events) or ["The run was stopped."]
 
 
@@ -142,26 +121,11 @@ def reasons_among(events: Sequence[dg.DagsterEvent]) -> list[str]:
     return list(dict.fromkeys(reasons))
 
 
-def refresh_history(home: Home) -> dg.ExecuteInProcessResult:
-    """Merges what the sources hold into the history tables."""
-    keys = [history_key(table) for table in HISTORY_TABLES.values()]
-    result = Runner(home, load_settings(home)).materialize(keys)
-    publish_catalog(home, RESULT_TABLES)
-    return result
+def _was_terminated(result: Result | dg.ExecuteInProcessResult) -> bool:
+    return result.dagster_run.status is dg.DagsterRunStatus.CANCELED
 
 
-def prepare_home(home: Home) -> None:
-    """Brings in all stored data and renews the views, as after a cut-short import or a move."""
-    if lags_behind_sources(home):
-        refresh_history(home)
-    publish_catalog(home, RESULT_TABLES)
-
-
-def after_each_forecast(home: Home, settings: Settings) -> None:
-    """Refreshes what shows the stored forecasts and scores, whoever made them.
-
-    They are safe by now, so a failure here is only a warning, and must not hide one of theirs.
-    """
-    result = Runner(home, settings).attempt(AFTER_EACH_FORECAST)
-    if not result.success:
-        warn(f"The dashboard was not refreshed. {' '.join(failure_reasons(result))}")
+def _was_interrupted(result: Result) -> bool:
+    """Dagster turns Ctrl-C into a failed run, after which the next one would start."""
+    errors = (getattr(event.event_specific_data, "error", None) for event in result.all_events)
+    return any(error and error.cls_name == "DagsterExecutionInterruptedError" for error in errors)

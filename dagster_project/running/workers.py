@@ -1,4 +1,4 @@
-"""A lane is a process that does one run at a time, or on a cluster directs one and waits.
+"""A command's workers. Each is a process that does one run at a time, or waits for a cluster's.
 
 Threads would not do even for waiting: Dagster's runs deadlock on the lock of `logging`.
 """
@@ -9,13 +9,12 @@ from contextlib import contextmanager, nullcontext
 from functools import lru_cache
 
 from assets.stage.fan_out import process_pool
-from assets.wiring.partitions import run_key
-from assets.wiring.resources import available_cores
+from assets.wiring.keys import run_key
 from dagster_project.errors import CommandError
 from dagster_project.instance.cluster import on_cluster, require_a_worker
 from dagster_project.planning.batches import Batch
 from dagster_project.running.early_workers import EARLY_POOL
-from dagster_project.running.runner import ClusterRunner, Runner
+from dagster_project.running.runner import Runner
 from dagster_project.settings import RunSettings, Settings
 from warehouse.home import Home
 
@@ -23,23 +22,17 @@ from warehouse.home import Home
 Start = Callable[[Batch], Future[str | None]]
 
 
-def lane_count(settings: Settings) -> int:
-    if on_cluster():
-        return settings.cluster.runs_at_once
-    return settings.run.workers or available_cores()
-
-
 @contextmanager
-def open_lanes(lanes: int, home: Home, settings: Settings) -> Iterator[Start]:
+def open_workers(count: int, home: Home, settings: Settings) -> Iterator[Start]:
     if on_cluster():
         require_a_worker()
-    if lanes < 2:
+    if count < 2:
         yield lambda batch: _finished(_run(batch, home, settings))
     else:
         one_core = settings.model_copy(update={"run": RunSettings(workers=1)})
         early = EARLY_POOL.get()
         try:
-            with nullcontext(early) if early else process_pool(lanes) as pool:
+            with nullcontext(early) if early else process_pool(count) as pool:
                 yield lambda batch: pool.submit(_run, batch, home, one_core)
         except BrokenExecutor as error:
             raise CommandError(
@@ -55,8 +48,8 @@ def _finished(reason: str | None) -> Future[str | None]:
 
 
 @lru_cache(maxsize=1)
-def _runner(home: Home, settings: Settings, *, remote: bool) -> Runner | ClusterRunner:
-    return ClusterRunner(home, settings) if remote else Runner(home, settings)
+def _runner(home: Home, settings: Settings, *, remote: bool) -> Runner:
+    return Runner(home, settings, remote=remote)
 
 
 def _run(batch: Batch, home: Home, settings: Settings) -> str | None:

@@ -14,8 +14,10 @@ from warehouse.history import read_history
 from warehouse.history_tables import DAILY, HOURLY, MONTHLY
 from warehouse.home import Home
 from warehouse.results.partitions import read_stamp
+from warehouse.results.record import issued_version
+from warehouse.results.short_term import Key
 from warehouse.tables.month_ahead import COMBINED_DENSITY
-from warehouse.tables.short_term import FORECASTS, LIVE, PUBLISHED, Key
+from warehouse.tables.short_term import FORECASTS, PUBLISHED
 
 # From this hour, Madrid time, the day's auction and the forecasts are overdue.
 DUE_HOUR = 17
@@ -74,7 +76,9 @@ def day_ahead_is_published(home: Home, now: datetime) -> Verdict | None:
     # Before 17:00 the day after may be there already.
     days = (due + timedelta(days=step) for step in range(-_ROUTINE_DAYS, 2))
     keys = [Key(DAY.name, PUBLISHED, day) for day in days]
-    live = [key for key in keys if key.first_day < due and key.is_noted(home, FORECASTS, LIVE)]
+    live = [
+        key for key in keys if key.first_day < due and issued_version(home, FORECASTS, *key.place)
+    ]
     if len(live) < _FEWEST_ROUTINE_FORECASTS:
         return None
     last = max(key.first_day for key in keys if key.stamp(home, FORECASTS))

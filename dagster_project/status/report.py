@@ -7,13 +7,15 @@ from datetime import UTC, datetime
 from itertools import groupby
 from typing import Any
 
-from assets.stage.declaration import Workspace
+from assets.forecast_graph import ON_DEMAND
+from assets.stage import Workspace
+from assets.stage.partition import Finding, State
 from dagster_project.months import by_months, spans
-from dagster_project.planning.outstanding import Backlog, find_backlog
+from dagster_project.planning.findings import draw_of
+from dagster_project.planning.outstanding import Outstanding, find_outstanding
 from dagster_project.settings import Settings
 from dagster_project.status.freshness import Verdict, check_freshness
-from dagster_project.status.partitions import Finding, State
-from dagster_project.status.short_term import Fault, find_faults
+from dagster_project.status.short_term import fault_json, find_faults
 from models.calendar import Month
 from warehouse.history import lags_behind_sources
 from warehouse.home import Home
@@ -28,7 +30,7 @@ _SHORT_TERM_REMEDIES = {
 
 @dataclass(frozen=True)
 class Line:
-    """Partitions of one asset with the same fault. `parts` are draws or a model."""
+    """Partitions of one asset with the same fault. `parts` are draws, a model or a request."""
 
     state: str
     asset: str
@@ -41,52 +43,56 @@ class Line:
 class Status:
     """`unmerged` means that stored data is not in the history yet, so more may be stale."""
 
-    backlog: Backlog
+    months: Outstanding
     freshness: Mapping[str, Verdict]
     unmerged: bool
     simulated: bool
-    short_term: Sequence[Fault] = ()
+    short_term: Sequence[Finding] = ()
+    on_demand: Sequence[Finding] = ()
 
     @property
     def up_to_date(self) -> bool:
         # A day's forecast turns stale whenever a meter reading arrives late, which is routine.
         sound = all(fault.state is State.STALE for fault in self.short_term)
-        return self.backlog.is_empty and not self.unmerged and sound
+        return self.months.is_empty and not self.unmerged and sound
 
     @property
     def summary(self) -> str:
-        if self.backlog.findings:
-            return f"{count(self.backlog.findings)}."
-        if self.short_term and self.backlog.is_empty:
+        if self.months.findings:
+            return f"{count(self.months.findings)}."
+        if (self.short_term or self.on_demand or self.months.kept) and self.months.is_empty:
+            other = "other " * bool(self.months.kept)
             states = {fault.state for fault in self.short_term}
             remedies = (text for state, text in _SHORT_TERM_REMEDIES.items() if state in states)
-            return " ".join(["Every monthly partition is up to date.", *remedies])
+            return " ".join([f"Every {other}monthly partition is up to date.", *remedies])
         return "Every partition is up to date." if self.up_to_date else "Not up to date."
+
+    @property
+    def remarks(self) -> list[str]:
+        """What is listed, but is no fault of the pipeline."""
+        kept = (
+            f"Stale, and kept as issued: {spans(self.months.kept)}. `mibelcast backfill` makes "
+            "such a month again as a backtest, and the issued forecast stays on record."
+        )
+        asked = "A what-if, curve or forecast from any day is made again by its own command."
+        return [*[kept] * bool(self.months.kept), *[asked] * bool(self.on_demand)]
 
     @property
     def obstacles(self) -> list[str]:
         unmerged = ["An import or pull was cut short, and its data is not in the history yet."]
-        return [*by_months(sorted(self.backlog.plan.impossible.items())), *unmerged * self.unmerged]
+        return [*by_months(sorted(self.months.plan.impossible.items())), *unmerged * self.unmerged]
 
     def as_json(self) -> dict[str, Any]:
-        findings = self.backlog.findings
+        findings = self.months.findings
         return {
             "up_to_date": self.up_to_date,
             "simulated": self.simulated,
-            "months": list(map(str, self.backlog.months)),
+            "months": list(map(str, self.months.wanted)),
             "counts": {state: sum(f.state is state for f in findings) for state in State},
-            "partitions": [
-                {
-                    "asset": finding.stage.name,
-                    "month": str(finding.month),
-                    "draw": finding.draw,
-                    "model": finding.model,
-                    "state": finding.state,
-                    "reason": finding.reason or None,
-                }
-                for finding in findings
-            ],
-            "short_term": [fault.as_json() for fault in self.short_term],
+            "partitions": list(map(_json, findings)),
+            "short_term": list(map(fault_json, self.short_term)),
+            "on_demand": [_json(finding) | {"part": finding.part} for finding in self.on_demand],
+            "kept_as_issued": list(map(str, self.months.kept)),
             "obstacles": self.obstacles,
             "freshness": {name: asdict(verdict) for name, verdict in self.freshness.items()},
         }
@@ -95,10 +101,15 @@ class Status:
 def status_of(
     home: Home, settings: Settings, months: Sequence[Month] | None = None, *, verify: bool = False
 ) -> Status:
-    backlog = find_backlog(Workspace(home, settings), months, verify=verify)
-    freshness = check_freshness(home, datetime.now(UTC))
-    short_term = find_faults(home, settings, months, verify=verify)
-    return Status(backlog, freshness, lags_behind_sources(home), home.simulated, short_term)
+    workspace = Workspace(home, settings)
+    return Status(
+        find_outstanding(workspace, months, verify=verify),
+        check_freshness(home, datetime.now(UTC)),
+        lags_behind_sources(home),
+        home.simulated,
+        find_faults(home, settings, months, verify=verify),
+        [f for product in ON_DEMAND for f in product.examine(workspace, months, verify=verify)],
+    )
 
 
 def count(findings: Sequence[Finding]) -> str:
@@ -113,8 +124,10 @@ def lines_of(findings: Iterable[Finding]) -> list[Line]:
     """The gravest first."""
     draws: dict[tuple[State, str, str | None, str, Month], list[int]] = {}
     for found in findings:
-        fault = found.state, found.stage.name, found.model, found.reason, found.month
-        draws.setdefault(fault, []).extend([] if found.draw is None else [found.draw])
+        draw = draw_of(found)
+        part = found.model or (found.part if draw is None else None)
+        fault = found.state, found.stage.name, part, found.reason, found.month
+        draws.setdefault(fault, []).extend([] if draw is None else [draw])
     months = defaultdict(list)
     for (state, asset, model, reason, month), numbers in draws.items():
         months[state, asset, model or _draw_spans(numbers), reason].append(month)
@@ -124,6 +137,17 @@ def lines_of(findings: Iterable[Finding]) -> list[Line]:
         for (state, asset, parts, reason), where in months.items()
         if state is wanted
     ]
+
+
+def _json(finding: Finding) -> dict[str, Any]:
+    return {
+        "asset": finding.stage.name,
+        "month": str(finding.month),
+        "draw": draw_of(finding),
+        "model": finding.model,
+        "state": finding.state,
+        "reason": finding.reason or None,
+    }
 
 
 def _draw_spans(draws: Sequence[int]) -> str:

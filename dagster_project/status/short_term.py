@@ -1,140 +1,97 @@
 """Which short-term partitions are not up to date, and why."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
 from typing import Any
 
-from assets.short_term.assets import asset_name
 from assets.short_term.days import by_days
-from assets.short_term.workspace import DailyWorkspace
+from assets.short_term.scores import score_partitions
+from assets.short_term.workspace import SHORT_TERM, SHORT_TERM_POINTS, DailyWorkspace, asset_name
+from assets.stage import Partition
+from assets.stage.partition import Finding, State
 from dagster_project.settings import Settings
-from dagster_project.status.partitions import State
 from models.calendar import Month
-from warehouse.errors import WarehouseError
 from warehouse.home import Home
-from warehouse.results.partitions import partition_file, read_partition, read_stamp, stored_months
+from warehouse.results.partitions import stored_months
+from warehouse.results.short_term import Key, stored_keys
 from warehouse.schema import Table
-from warehouse.tables.short_term import (
-    FAILURES,
-    FORECASTS,
-    POINTS,
-    PUBLISHED,
-    REFUSED,
-    SCORES,
-    Key,
-    stored_keys,
-)
-
-
-@dataclass(frozen=True)
-class Fault:
-    """A partition that is failed, damaged or stale: that of a key, or a month of the scores."""
-
-    state: State
-    table: Table
-    subject: Key | str
-    reason: str = ""
-
-    @property
-    def key(self) -> Key | None:
-        return self.subject if isinstance(self.subject, Key) else None
-
-    @property
-    def place(self) -> tuple[str, str | None]:
-        return self.subject.place if isinstance(self.subject, Key) else (self.subject, None)
-
-    def as_json(self) -> dict[str, Any]:
-        key = self.key
-        return {
-            "table": self.table.name,
-            "month": self.place[0],
-            "horizon": key and key.horizon,
-            "model": key and key.model,
-            "first_day": key and str(key.first_day),
-            "state": self.state,
-            "reason": self.reason or None,
-        }
+from warehouse.tables.short_term import FAILURES, FORECASTS, POINTS, PUBLISHED
 
 
 def find_faults(
     home: Home, settings: Settings, months: Sequence[Month] | None, *, verify: bool = False
-) -> list[Fault]:
+) -> list[Finding]:
     """Among the forecasts whose first day is in `months`, or among all.
 
     Only stamps are read, or with `verify` every row, the models' own points included.
     """
-    damaged = list(_damaged(home, months, verify=verify))
-    unreadable = {(fault.table.name, fault.subject) for fault in damaged}
-
-    def readable(table: Table) -> list[Key]:
-        keys = _keys(home, table, months)
-        return of_known_models([key for key in keys if (table.name, key) not in unreadable])
-
-    stored, failed = readable(FORECASTS), readable(FAILURES)
-    if not (stored or failed):
-        return damaged
+    if not (keys := _keys(home, (FORECASTS, FAILURES), months)):
+        return []
     workspace = DailyWorkspace(home, settings.short_term)
-    faults = {k: Fault(State.STALE, FORECASTS, k) for k in workspace.outdated(FORECASTS, stored)}
-    for key in failed:
-        # A refusal for lack of history is an answer, for as long as that history stays the same.
-        if not (key.is_noted(home, FAILURES, REFUSED) and workspace.current_stamp(FAILURES, key)):
-            requested, reason = key.rows(home, FAILURES).select("requested", "reason").row(0)
-            if requested:
-                faults[key] = Fault(State.FAILED, FORECASTS, key, reason)
-    return [*faults.values(), *damaged]
+    scores = (p for p in score_partitions(home) if _among(p.month, months))
+    points = _keys(home, (POINTS,), months) if verify else []
+
+    def found(partition: Partition, *states: State) -> list[Finding]:
+        return [each for each in partition.examine(verify=verify) if each.state in states]
+
+    faults = []
+    for partition in workspace.partitions(SHORT_TERM, keys):
+        faults += found(partition, State.FAILED, State.DAMAGED, State.STALE)
+    for partition in workspace.partitions(SHORT_TERM_POINTS, points):
+        faults += found(partition, State.DAMAGED)
+    for scored in scores:
+        # The first release stamped them by file times, which say nothing once a home is copied.
+        comparable = (stamp := scored.stored()) and stamp.made_at
+        faults += found(scored, State.FAILED, State.DAMAGED, *[State.STALE] * bool(comparable))
+    return faults
 
 
-def of_known_models(keys: Sequence[Key]) -> list[Key]:
-    """What a model of another release left cannot be made again."""
-    if all(key.model == PUBLISHED for key in keys):
-        return list(keys)
-    from models.short_term.registry import FORECASTERS
-
-    return [key for key in keys if key.model in (PUBLISHED, *FORECASTERS[key.horizon])]
+def key_of(fault: Finding) -> Key | None:
+    """A month of the scores has none."""
+    return Key.parse(fault.part) if fault.part else None
 
 
-def fault_lines(faults: Sequence[Fault]) -> list[str]:
+def fault_json(fault: Finding) -> dict[str, Any]:
+    key = key_of(fault)
+    return {
+        "table": fault.stage.name,
+        "month": str(fault.month),
+        "horizon": key and key.horizon,
+        "model": key and key.model,
+        "first_day": key and str(key.first_day),
+        "state": fault.state,
+        "reason": fault.reason or None,
+    }
+
+
+def fault_lines(faults: Sequence[Finding]) -> list[str]:
     groups, lines = defaultdict(list), []
     for fault in faults:
-        if key := fault.key:
+        if key := key_of(fault):
             title = f"{fault.state:8} {asset_name(key.horizon)}, {key.model}"
             groups[title].append((key.first_day, fault.reason))
         else:
-            lines.append(f"{fault.state:8} {fault.table.name}, {fault.subject}: {fault.reason}")
-    return lines + [
-        f"{title}, {line.removesuffix(': ')}"
-        for title, remarks in sorted(groups.items())
-        for line in by_days(remarks)
-    ]
+            lines.append(f"{fault.state:8} {fault.stage.name}, {fault.month}: {fault.reason}")
+    for title, remarks in sorted(groups.items()):
+        lines += [f"{title}, {line}" for line in by_days(remarks)]
+    return [line.removesuffix(": ") for line in lines]
 
 
-def _damaged(home: Home, months: Sequence[Month] | None, *, verify: bool) -> Iterator[Fault]:
-    tables = (FORECASTS, FAILURES, POINTS) if verify else (FORECASTS, FAILURES)
-    suspects = [Fault(State.DAMAGED, t, key) for t in tables for key in _keys(home, t, months)]
-    suspects += [Fault(State.DAMAGED, SCORES, month) for month in _months(home, SCORES, months)]
-    for suspect in suspects:
-        address = home, suspect.table, *suspect.place
-        # A failure's row is read in any case, for its reason.
-        if not _can_be_read(*address, whole=verify or suspect.table is FAILURES):
-            yield replace(suspect, reason=f"{partition_file(*address)} cannot be read.")
+def _among(month: str, months: Sequence[Month] | None) -> bool:
+    return months is None or Month.parse(month) in months
 
 
-def _can_be_read(home: Home, table: Table, month: str, part: str | None, *, whole: bool) -> bool:
-    if read_stamp(home, table, month, part) is None:
-        return False
-    try:
-        if whole:
-            read_partition(home, table, month, part)
-    except WarehouseError:
-        return False
-    return True
+def _keys(home: Home, tables: Sequence[Table], months: Sequence[Month] | None) -> list[Key]:
+    """Without what a model of another release left, which cannot be made again."""
+    keys = {
+        key
+        for table in tables
+        for month in stored_months(home, table)
+        if _among(month, months)
+        for key in stored_keys(home, table, month)
+    }
+    if all(key.model == PUBLISHED for key in keys):
+        return sorted(keys)
+    from models.short_term.registry import FORECASTERS
 
-
-def _months(home: Home, table: Table, wanted: Sequence[Month] | None) -> list[str]:
-    return [m for m in stored_months(home, table) if wanted is None or Month.parse(m) in wanted]
-
-
-def _keys(home: Home, table: Table, wanted: Sequence[Month] | None) -> list[Key]:
-    months = _months(home, table, wanted)
-    return [key for month in months for key in stored_keys(home, table, month)]
+    return sorted(key for key in keys if key.model in (PUBLISHED, *FORECASTERS[key.horizon]))

@@ -16,7 +16,7 @@ from dashboard.store import Store, version
 from dashboard.text_table import TextTable
 from warehouse.history import history_file, ranked, read_history
 from warehouse.history_tables import FLEET, HISTORY_TABLES
-from warehouse.merging.provenance import SERIES_TABLES, provenance_file
+from warehouse.provenance.attribution import SERIES_TABLES, provenance_file
 
 _LINK = Link("Data", "data.html")
 _SUBTITLE = "Coverage and freshness of the market's history. Days are in Madrid time."

@@ -18,17 +18,16 @@ from warehouse.errors import WarehouseError
 from warehouse.history import history_file, read_history
 from warehouse.history_tables import HOURLY
 from warehouse.results.partitions import partition_file, stored_months
+from warehouse.results.short_term import Key, stored_keys
 from warehouse.tables.short_term import (
-    ACCURACY_QUERY,
     FAILURES,
     FORECASTS,
     HORIZON_NAMES,
     PUBLISHED,
     SCORED_BANDS,
     SCORES,
-    Key,
+    accuracy_query,
     exported,
-    stored_keys,
 )
 
 _PERIODS = {"day": "hour", "week": "hour", "month": "day", "year": "month"}
@@ -148,7 +147,7 @@ def _scores(store: Store, horizon: str) -> Iterator[Block]:
     scores = pl.concat([SCORES.empty(), *(store.rows(SCORES, month) for month in months)])
     with duckdb.connect() as connection:
         connection.register(SCORES.name, scores.filter(horizon=horizon).to_arrow())
-        models = connection.sql(ACCURACY_QUERY).pl().sort("crps_eur_mwh", "model")
+        models = connection.sql(accuracy_query(SCORES)).pl().sort("crps_eur_mwh", "model")
     if models.is_empty():
         return
     rows = [

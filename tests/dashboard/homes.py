@@ -17,8 +17,8 @@ from models.scoring.month import hourly_scores, mean_prices
 from warehouse.history import merge_sources, write_history
 from warehouse.history_tables import FLEET, HOURLY
 from warehouse.home import Home
-from warehouse.merging.provenance import write_provenance
 from warehouse.observations import Batch, store
+from warehouse.provenance.attribution import write_provenance
 from warehouse.results.partitions import Stamp, record_failure, write_partition
 from warehouse.tables import explanation as explanation_tables
 from warehouse.tables import low_prices as low_price_tables

@@ -12,7 +12,7 @@ import pytest
 
 from assets.dashboard import dashboard_asset, open_store
 from assets.month_ahead.hybrid import COMBINED
-from assets.stage.declaration import Workspace
+from assets.stage import Workspace
 from assets.wiring.resources import HomeResource
 from dashboard import site
 from dashboard.blocks import Chart

@@ -3,11 +3,15 @@
 import shutil
 from contextlib import contextmanager
 
+import dagster as dg
 import polars as pl
 
 from assets.forecast_graph import FORECAST_STAGES
 from assets.month_ahead.equilibrium import EQUILIBRIUM
 from assets.month_ahead.scenarios import SCENARIOS
+from dagster_project.automation.schedules import automation
+from dagster_project.definitions import build_definitions
+from dagster_project.instance.storage import open_instance
 from dagster_project.settings import load_settings
 from tests.pipeline.small_home import MONTH
 from warehouse.home import Home
@@ -19,6 +23,16 @@ AFTER_DRAWS = [stage for stage in FORECAST_STAGES if EQUILIBRIUM in stage.ancest
 def opened(root):
     home = Home.open(root)
     return home, load_settings(home)
+
+
+def run_job(root, name, **config):
+    """One of the daemon's jobs, in this process and so with no daemon."""
+    home, settings = opened(root)
+    defined = dg.Definitions.merge(build_definitions(home, settings), automation(home, settings))
+    job = defined.resolve_job_def(name)
+    ops = {node.name: {"config": config} for node in job.nodes if config}
+    with open_instance(home) as instance:
+        return job.execute_in_process({"ops": ops}, instance, raise_on_error=False)
 
 
 def add_settings(root, text):

@@ -5,9 +5,9 @@ from hypothesis import strategies as st
 
 from assets.forecast_graph import FORECAST_STAGES
 from assets.month_ahead.equilibrium import EQUILIBRIUM
+from assets.stage.partition import Finding, State
 from dagster_project.planning.batches import cut
 from dagster_project.planning.plan import Plan, Task
-from dagster_project.status.partitions import Finding, State
 from models.calendar import Month
 
 MONTH = Month(2024, 5)
@@ -18,7 +18,9 @@ MONTH = Month(2024, 5)
 def test_everything_is_run_once_and_after_what_it_reads(draws, longest):
     stages = sorted(FORECAST_STAGES, key=lambda stage: len(stage.ancestors))
     waits = {Task(s, MONTH): frozenset(Task(a, MONTH) for a in s.ancestors) for s in stages}
-    left = [Finding(EQUILIBRIUM, MONTH, State.MISSING, draw=draw) for draw in sorted(draws)]
+    left = [
+        Finding(EQUILIBRIUM, MONTH, State.MISSING, part=f"{draw:03d}") for draw in sorted(draws)
+    ]
     batches = cut(Plan(waits, {Task(EQUILIBRIUM, MONTH): left}, {}), longest)
 
     stretches = [batch.draws for batch in batches if batch.draws]

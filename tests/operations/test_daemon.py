@@ -12,7 +12,7 @@ import pytest
 import requests
 
 from assets.month_ahead.equilibrium import EQUILIBRIUM
-from assets.wiring.partitions import months_and_draws, run_key
+from assets.wiring.keys import months_and_draws, run_key
 from dagster_project.automation.webhook import WEBHOOK_VARIABLE
 from dagster_project.instance.storage import open_instance
 from models.calendar import Month

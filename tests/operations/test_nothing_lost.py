@@ -16,7 +16,7 @@ import pytest
 from assets.forecast_graph import FORECAST_STAGES
 from assets.month_ahead.equilibrium import EQUILIBRIUM
 from assets.month_ahead.hybrid import COMBINED
-from dagster_project.instance.ownership import close_abandoned_runs, owning_a_run
+from dagster_project.instance.ownership import has_owner, owning
 from dagster_project.instance.storage import open_instance
 from tests.operations.homes import (
     AFTER_DRAWS,
@@ -115,15 +115,20 @@ def test_kill_during_the_draws_and_then_during_publishing(home, run):
     assert (len(leftovers), list(home.rglob(".*.tmp"))) == (2, [])
 
     with open_instance(opened(home)[0]) as instance:
-        assert close_abandoned_runs(opened(home)[0], instance) == 2
+        killed = instance.get_runs(dg.RunsFilter(statuses=[dg.DagsterRunStatus.STARTED]))
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setenv("MIBELCAST_HOME", str(home))
+            health = [instance.run_launcher.check_run_worker_health(each) for each in killed]
+            assert [each.status.name for each in health] == ["NOT_FOUND"] * 2
+            assert all(instance.run_launcher.terminate(each.run_id) for each in killed)
         assert {each.status.name for each in instance.get_runs()} == {"SUCCESS", "CANCELED"}
 
 
-def test_a_run_whose_process_lives_is_left_open(home):
-    opened_home = opened(home)[0]
-    with open_instance(opened_home) as instance, owning_a_run(opened_home) as owner:
-        instance.add_run(dg.DagsterRun("any", tags=owner))
-        assert close_abandoned_runs(opened_home, instance) == 0
+def test_a_run_has_an_owner_for_as_long_as_its_process_is_on_it(tmp_path):
+    opened_home = opened(tmp_path)[0]
+    with open_instance(opened_home) as instance, owning(opened_home, instance, "any"):
+        assert has_owner(opened_home, "any")
+    assert not has_owner(opened_home, "any")
 
 
 @needs_posix

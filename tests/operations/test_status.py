@@ -1,21 +1,21 @@
 """`status` and `retry`, and what a change makes stale."""
 
 import json
+import os
 
 import dagster as dg
 import duckdb
 import polars as pl
-import pytest
 
+from assets.evaluation.scores import SCORES
 from assets.forecast_graph import FORECAST_STAGES
 from assets.month_ahead import hybrid
 from assets.month_ahead.calibration import CALIBRATION
 from assets.month_ahead.equilibrium import EQUILIBRIUM
 from assets.month_ahead.fundamental import FUNDAMENTAL
-from assets.stage import declaration as stage
-from assets.wiring.partitions import run_key
+from assets.wiring.keys import run_key
 from assets.wiring.resources import HomeResource
-from dagster_project.automation import routines
+from dagster_project.automation import forecast_jobs
 from dagster_project.automation.health import HEALTH, pipeline_health
 from dagster_project.running.runner import Runner, failure_reasons
 from dagster_project.status.report import status_of
@@ -27,6 +27,7 @@ from tests.operations.homes import (
     opened,
     published,
     rewritten_since,
+    run_job,
     unmake,
     unsolvable,
     written,
@@ -38,7 +39,7 @@ from warehouse.sources.clients.registry import CLIENTS
 
 
 def stale(root):
-    findings = status_of(*opened(root)).backlog.findings
+    findings = status_of(*opened(root)).months.findings
     assert {finding.state for finding in findings} <= {"stale"}
     return {(finding.stage, finding.month) for finding in findings}
 
@@ -93,19 +94,19 @@ def test_a_failed_draw_is_listed_holds_its_month_back_and_is_retried_alone(home,
 
 
 def test_a_rerun_draw_of_a_training_month_releases_the_forecast_that_waited(home, run):
-    expected, lesson = published(home), MONTH - 3
+    expected, training = published(home), MONTH - 3
     unmake(home, [s for s in AFTER_DRAWS if hybrid.RECALIBRATED in {s, *s.ancestors}])
-    unmake(home, [FUNDAMENTAL], lesson)
-    draw_file(home, 7, lesson).unlink()
-    with unsolvable(home, 7, lesson):
+    unmake(home, [FUNDAMENTAL], training)
+    draw_file(home, 7, training).unlink()
+    with unsolvable(home, 7, training):
         error = run(home, "retry", status=1).messages
-    assert f"{MONTH}: Held back by the failure of {lesson}." in error
+    assert f"{MONTH}: Held back by the failure of {training}." in error
 
     before = written(home)
-    whole_month = run_key(lesson, 0), run_key(lesson, 15)
+    whole_month = run_key(training, 0), run_key(training, 15)
     Runner(*opened(home)).materialize([EQUILIBRIUM.name], partition_range=whole_month)
-    assert routines.refresh_after_draws(*opened(home), [lesson]) == []
-    assert rewritten_since(before, home) == [draw_file(home, 7, lesson)]
+    assert run_job(home, "refresh_after_draws", months=[str(training)]).success
+    assert rewritten_since(before, home) == [draw_file(home, 7, training)]
     assert published(home).equals(expected)
 
 
@@ -164,19 +165,14 @@ def test_a_setting_makes_stale_its_stage_and_those_after(home):
     assert stale(home) == from_on(hybrid.DENSITIES)
 
 
-@pytest.mark.parametrize(
-    ("module", "expected"),
-    [
-        ("models.hybrid.combination", from_on(hybrid.COMBINED)),
-        ("assets.month_ahead.equilibrium", set()),
-    ],
-)
-def test_changed_code_makes_stale_only_what_it_decides(home, monkeypatch, module, expected):
-    digest = stage._source_digest
-    monkeypatch.setattr(stage, "_source_digest", lambda name: digest(name) + "!" * (name == module))
-    for each in FORECAST_STAGES:
-        monkeypatch.setitem(vars(each), "code_version", stage.code_digest(each.code))
-    assert stale(home) == expected
+def test_a_raised_version_makes_stale_its_stage_and_those_after(home, monkeypatch):
+    monkeypatch.setitem(vars(hybrid.COMBINED), "code_version", "2")
+    assert stale(home) == from_on(hybrid.COMBINED)
+
+
+def test_a_newly_listed_model_makes_its_stage_stale(home, monkeypatch):
+    monkeypatch.setattr(hybrid, "FAMILIES", {**hybrid.FAMILIES, "mine": hybrid.FAMILIES["st3"]})
+    assert stale(home) == from_on(hybrid.DENSITIES)
 
 
 def test_changed_data_makes_stale_only_the_months_that_knew_it(home):
@@ -194,15 +190,20 @@ def test_changed_data_makes_stale_only_the_months_that_knew_it(home):
     assert {month for _, month in stale(home)} == {MONTH, MONTH - 2}
 
 
-def test_the_monthly_run_forecasts_and_then_fills_gaps_and_renews_scores(home, run):
+def test_the_monthly_job_fills_gaps_and_leaves_a_stale_past_forecast_alone(home, run, monkeypatch):
     add_settings(home, "\n".join(f"[pull.sources.{name}]\nenabled = false" for name in CLIENTS))
-    routines.score_finished_months(*opened(home))
-    scores = written(home, f"hourly_scores/{MONTH}.parquet")
+    assert run_job(home, "monthly_scoring").success
+    scores, before = written(home, "hourly_scores/2*"), written(home, "combined_density/2*")
+    assert [path.stem for path in scores] == [str(MONTH)]
     add_settings(home, '[combination]\nfamilies = ["st3"]')
 
-    assert routines.forecast_and_catch_up(*opened(home), MONTH + 2) == []
-    made = written(home, "combined_density/2*.parquet")
-    assert min(made, key=made.get).stem == str(MONTH + 2)
+    monkeypatch.setattr(forecast_jobs, "next_month", lambda: MONTH + 2)
+    assert run_job(home, "monthly_forecast").success
+    made = sorted(rewritten_since(before, home, "combined_density/2*"), key=os.path.getmtime)
+    assert [path.stem for path in made] == [str(MONTH + 2), str(MONTH + 1)]
+    assert stale(home) == {*from_on(hybrid.COMBINED), (SCORES, MONTH)}
+
+    run(home, "retry")
     assert f"Forecasts: {MONTH} to {MONTH + 2}." in run(home, "status", "--check").output
     assert rewritten_since(scores, home, f"hourly_scores/{MONTH}.parquet")
     kept = query(home, f"FROM combined_density_versions WHERE month = '{MONTH}'")

@@ -11,9 +11,9 @@ from assets.month_ahead import hybrid
 from assets.month_ahead.calibration import load_behaviour
 from assets.month_ahead.equilibrium import EQUILIBRIUM, missing_draws
 from assets.month_ahead.scenarios import load_scenarios
-from assets.stage.declaration import Workspace
+from assets.stage import Workspace
 from assets.stage.fan_out import fan_out
-from assets.wiring.partitions import run_key
+from assets.wiring.keys import run_key
 from dagster_project.definitions import build_definitions
 from dagster_project.errors import CommandError
 from dagster_project.instance.storage import open_instance

@@ -191,6 +191,7 @@ def test_the_jobs_share_out_the_stages_and_the_forecast_needs_no_evaluation(tmp_
         COMPARISON.name,
         "low_price_comparison",
         SCORES.name,
+        "issued_hourly_scores",
     }
     others = ("sources", "short_term")
     monthly = {n.key for n in graph.asset_nodes if n.is_partitioned and n.group_name not in others}

@@ -11,7 +11,7 @@ from assets.month_ahead import calibration
 from assets.month_ahead.hybrid import COMBINED
 from assets.on_demand.as_of_workspace import as_of
 from assets.on_demand.what_if import safe_name
-from assets.stage.declaration import Workspace
+from assets.stage import Workspace
 from dagster_project.errors import CommandError
 from dagster_project.instance.storage import open_instance
 from dagster_project.settings import load_settings

@@ -12,9 +12,10 @@ import pytest
 from polars.testing import assert_frame_equal
 from typer.testing import CliRunner
 
-from assets.short_term import fitting, workspace
+from assets.short_term import fitting
 from assets.short_term.issuing import Issuer
-from assets.short_term.workspace import DailyWorkspace
+from assets.short_term.workspace import SHORT_TERM, DailyWorkspace
+from assets.stage import Product
 from dagster_project.instance.storage import open_instance
 from dagster_project.settings import load_settings
 from dagster_project.status.freshness import Verdict, check_freshness
@@ -31,9 +32,11 @@ from tests.models.short_term.daily_market import LONG_DAY, tables
 from warehouse.history import write_history
 from warehouse.history_tables import AFTER_AUCTION, HISTORY_TABLES, HOURLY
 from warehouse.home import Home
+from warehouse.results import record
 from warehouse.results.partitions import partition_file
+from warehouse.results.short_term import Key, stored_keys
 from warehouse.tables.month_ahead import PERCENTILE_COLUMNS
-from warehouse.tables.short_term import FORECASTS, POINTS, SCORES, Key, stored_keys
+from warehouse.tables.short_term import FORECASTS, POINTS, SCORES
 
 EVE = LONG_DAY - timedelta(days=1)
 SETTINGS = "run.workers = 1\nshort_term.past_days = 7\n"
@@ -236,11 +239,15 @@ def test_a_missed_morning_is_overdue_only_where_forecasts_are_issued_on_their_ev
     home, monkeypatch
 ):
     space = DailyWorkspace(home, ShortTermSettings())
+    stored = Key("day", "published", LONG_DAY).rows(home, FORECASTS)
 
     def issue(back, *, live):
         key = Key("day", "published", LONG_DAY - timedelta(days=back))
-        monkeypatch.setattr(workspace, "tomorrow", lambda: key.first_day if live else date.max)
-        space.store_forecast(key, FORECASTS.empty(), [])
+        made = origin_of(key.first_day) + timedelta(days=0 if live else 1)
+        monkeypatch.setattr(record, "_now", lambda: made)
+        moved = pl.col("time") + (start_of(key.first_day) - start_of(LONG_DAY))
+        rows = stored.with_columns(moved, mean=float(live), **key.columns)
+        space.partition(SHORT_TERM, key).put(Product([rows]))
 
     def verdict(days_on, clock):
         now = datetime.fromisoformat(f"{LONG_DAY + timedelta(days=days_on)} {clock}")

@@ -11,9 +11,9 @@ from tests.pulls.replies import stamps
 from warehouse.history import PRECEDENCE, merge_sources
 from warehouse.history_tables import FLEET, HISTORY_TABLES, HOURLY, QUARTER_HOURLY
 from warehouse.home import Home
-from warehouse.merging.disagreement import find_disagreements
-from warehouse.merging.provenance import provenance
 from warehouse.observations import Batch, store
+from warehouse.provenance.attribution import provenance
+from warehouse.provenance.disagreement import find_disagreements
 
 PRICE = "price_es_eur_mwh"
 

@@ -10,8 +10,8 @@ import duckdb
 import polars as pl
 import pytest
 
-from assets.sources.history import history_key
 from assets.sources.pulls import days_of, pull_key
+from assets.wiring.keys import history_key
 from dagster_project.definitions import build_definitions
 from dagster_project.instance.storage import open_instance
 from dagster_project.settings import Settings

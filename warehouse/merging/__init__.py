@@ -1,1 +1,1 @@
-"""What goes into the merged history besides the sources, and what the merge finds out."""
+"""What goes into the merged history besides each source's own tables."""

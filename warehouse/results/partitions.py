@@ -14,23 +14,21 @@ import polars as pl
 from warehouse.errors import WarehouseError
 from warehouse.files import read_parquet, write_parquet
 from warehouse.home import Home
-from warehouse.schema import INSTANT, Column, Table
+from warehouse.schema import Table
 from warehouse.tables.month_ahead import FAILURES
+from warehouse.tables.stamp import STAMP_COLUMNS
 
 _STAMP_KEY = "mibelcast"
-
-SIMULATED = Column("simulated", "Whether it rests on a simulated market", pl.Boolean())
-STAMP_COLUMNS = (
-    Column("month", "The delivery month of the partition, YYYY-MM", pl.String()),
-    Column("origin", "The instant as of which it was made", INSTANT),
-    Column("fingerprint", "Digest of its inputs, settings and code", pl.String()),
-    SIMULATED,
-)
+# Apart from the rest, since the first release would take a longer stamp for a damaged one.
+_MADE_AT_KEY = "mibelcast_made_at"
 
 
 @dataclass(frozen=True)
 class Stamp:
-    """A partition's record. The first four fields are also columns of every row."""
+    """A partition's record. The first four fields are also columns of every row.
+
+    `made_at` is when its numbers were first stored. Stamps of the first release lack it.
+    """
 
     month: str
     origin: datetime
@@ -38,6 +36,7 @@ class Stamp:
     simulated: bool
     warnings: Sequence[str] = ()
     notes: Mapping[str, Any] = field(default_factory=dict)
+    made_at: datetime | None = field(default=None, compare=False)
 
 
 def partition_file(home: Home, table: Table, month: str, part: str | None = None) -> Path:
@@ -50,7 +49,8 @@ def write_partition(
 ) -> None:
     record = asdict(stamp)
     columns = _stamp_columns(rows.height, *(record[column.name] for column in STAMP_COLUMNS))
-    metadata = {_STAMP_KEY: json.dumps(record, default=datetime.isoformat)}
+    metadata = {_MADE_AT_KEY: made_at.isoformat()} if (made_at := record.pop("made_at")) else {}
+    metadata[_STAMP_KEY] = json.dumps(record, default=datetime.isoformat)
     write_parquet(rows.hstack(columns), partition_file(home, table, stamp.month, part), metadata)
 
 
@@ -68,22 +68,30 @@ def read_stamp(home: Home, table: Table, month: str, part: str | None = None) ->
     try:
         text = pl.read_parquet_metadata(partition_file(home, table, month, part).resolve())
         record = json.loads(text[_STAMP_KEY])
+        if made_at := text.get(_MADE_AT_KEY):
+            record["made_at"] = datetime.fromisoformat(made_at)
         return Stamp(**record | {"origin": datetime.fromisoformat(record["origin"])})
     except (OSError, KeyError, TypeError, ValueError, pl.exceptions.PolarsError):
         return None
 
 
 def read_partition(
-    home: Home, table: Table, month: str, part: str | None = None, where: pl.Expr | None = None
+    home: Home,
+    table: Table,
+    month: str,
+    part: str | None = None,
+    where: pl.Expr | None = None,
+    columns: list[str] | None = None,
 ) -> pl.DataFrame:
-    columns = table.key_names + table.value_names
-    return read_parquet(partition_file(home, table, month, part), columns, where)
+    values = {column.name: column.dtype for column in table.values}
+    path = partition_file(home, table, month, part)
+    return read_parquet(path, columns or table.key_names + table.value_names, where, values)
 
 
 def read_parts(
     home: Home, table: Table, month: str, parts: Sequence[str], columns: list[str]
 ) -> pl.DataFrame:
-    return pl.concat(read_parquet(partition_file(home, table, month, p), columns) for p in parts)
+    return pl.concat(read_partition(home, table, month, part, columns=columns) for part in parts)
 
 
 def stored_months(home: Home, table: Table) -> list[str]:
@@ -103,15 +111,19 @@ def record_failure(home: Home, asset: str, part: str, stamp: Stamp, reason: str)
     write_partition(home, FAILURES, rows, stamp, f"{asset}-{part}")
 
 
-def read_failures(home: Home, asset: str, month: str) -> list[dict[str, str]]:
+def read_failures(home: Home, asset: str, month: str, part: str = "*") -> list[dict[str, str]]:
     """The part, reason and fingerprint of each. One that is cleared meanwhile is left out."""
     failures = []
-    for path in sorted((home.results / FAILURES.name / month).glob(f"{asset}-*.parquet")):
+    for path in _failure_files(home, asset, month, part):
         with suppress(WarehouseError):
             failures += read_parquet(path, ["part", "reason", "fingerprint"]).to_dicts()
     return failures
 
 
 def clear_failures(home: Home, asset: str, month: str, part: str = "*") -> None:
-    for path in (home.results / FAILURES.name / month).glob(f"{asset}-{part}.parquet"):
+    for path in _failure_files(home, asset, month, part):
         path.unlink(missing_ok=True)
+
+
+def _failure_files(home: Home, asset: str, month: str, pattern: str) -> list[Path]:
+    return sorted((home.results / FAILURES.name / month).glob(f"{asset}-{pattern}.parquet"))

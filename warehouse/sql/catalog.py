@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import duckdb
 import polars as pl
@@ -15,15 +16,32 @@ from warehouse.history import history_file, merge_sources
 from warehouse.history_tables import HISTORY_TABLES, HOURLY, QUARTER_HOURLY
 from warehouse.home import Home
 from warehouse.merging.components import COMPONENTS_OF
-from warehouse.merging.provenance import ensure_provenance, provenance_view
 from warehouse.point_in_time.view import known_at_macro
-from warehouse.results.partitions import STAMP_COLUMNS
+from warehouse.provenance.attribution import ensure_provenance, provenance_view
+from warehouse.results.record import keep_unrecorded
 from warehouse.schema import Column, Table, View, meanings_of, unit_of
 from warehouse.tables.low_price_views import LOW_PRICE_SCORES_MACRO, LOW_PRICE_VIEWS
 from warehouse.tables.low_prices import LOW_PRICE_COMPARISON
 from warehouse.tables.month_ahead import COMBINED_DENSITY, FORECAST_TABLES
-from warehouse.tables.scores import HOURLY_SCORES, SCORE_VIEWS
-from warehouse.tables.short_term import ACCURACY_VIEW, SHORT_TERM_TABLES
+from warehouse.tables.scores import HOURLY_SCORES, ISSUED_SCORE_VIEWS, ISSUED_SCORES, SCORE_VIEWS
+from warehouse.tables.short_term import ACCURACY_VIEWS, SHORT_TERM_TABLES
+from warehouse.tables.stamp import STAMP_COLUMNS
+from warehouse.tables.versions import VERSIONS, issued_view
+
+_PLACEHOLDER = "empty.parquet"
+_RECORDED_IN = {record: table for table, record in VERSIONS.items()}
+_SQL_TYPES: dict[object, str] = {
+    pl.Boolean: "BOOLEAN",
+    pl.Int8: "TINYINT",
+    pl.Int16: "SMALLINT",
+    pl.Int32: "INTEGER",
+    pl.Int64: "BIGINT",
+    pl.Float32: "FLOAT",
+    pl.Float64: "DOUBLE",
+    pl.String: "VARCHAR",
+    pl.Date: "DATE",
+    pl.Datetime: "TIMESTAMPTZ",
+}
 
 
 def literal(text: str | Path) -> str:
@@ -70,23 +88,28 @@ def _history_views(home: Home) -> Iterator[View]:
     ensure_provenance(home)
     for table in (*HISTORY_TABLES.values(), *COMPONENTS_OF.values()):
         yield _over_files(table, table.columns, unglobbed(history_file(home, table)))
-    yield provenance_view(home, lambda path: _scan(unglobbed(path)))
+    yield provenance_view(home, lambda path, columns: _scan(columns, unglobbed(path)))
     yield _prices()
 
 
 def _result_views(home: Home, results: Sequence[Table]) -> Iterator[View]:
     for table in results:
         folder, columns = home.results / table.name, table.columns + STAMP_COLUMNS
-        # The view takes its columns from the first file, so a damaged partition cannot break it.
+        if table in _RECORDED_IN and not (folder / _PLACEHOLDER).exists():
+            keep_unrecorded(home, _RECORDED_IN[table])
+        # Only the first file is opened to define the view, so a damaged partition cannot break it.
         first = unglobbed(_placeholder(folder, columns))
         yield _over_files(table, columns, first, f"{unglobbed(folder)}/**/*.parquet")
     yield _forecasts()
+    yield from (issued_view(table) for table, record in VERSIONS.items() if record in results)
     if HOURLY_SCORES in results:
         yield from SCORE_VIEWS
+    if ISSUED_SCORES in results:
+        yield from ISSUED_SCORE_VIEWS
     if LOW_PRICE_COMPARISON in results:
         yield from LOW_PRICE_VIEWS
     if set(SHORT_TERM_TABLES) <= set(results):
-        yield ACCURACY_VIEW
+        yield from ACCURACY_VIEWS
 
 
 def _documented(view: View) -> Iterator[str]:
@@ -99,7 +122,7 @@ def _documented(view: View) -> Iterator[str]:
 
 def _placeholder(folder: Path, columns: Sequence[Column]) -> Path:
     """A file with the columns and no rows."""
-    path = folder / "empty.parquet"
+    path = folder / _PLACEHOLDER
     no_rows = pl.DataFrame(schema={column.name: column.dtype for column in columns})
     with suppress(WarehouseError):
         if read_parquet(path).schema == no_rows.schema:
@@ -113,12 +136,25 @@ def unglobbed(path: Path) -> str:
     return "".join(f"[{letter}]" if letter in "*?[" else letter for letter in path.as_posix())
 
 
-def _scan(*files: str) -> str:
-    return f"read_parquet([{', '.join(map(literal, files))}], hive_partitioning = false)"
+def _scan(columns: Sequence[Column], *files: str) -> str:
+    """A column that was added after a file was written is null in that file's rows."""
+    schema = ", ".join(
+        f"'{c.name}': {{name: '{c.name}', type: '{_sql_type(c.dtype)}', default_value: NULL}}"
+        for c in columns
+    )
+    listed = ", ".join(map(literal, files))
+    return f"read_parquet([{listed}], hive_partitioning = false, schema = MAP {{{schema}}})"
+
+
+def _sql_type(dtype: Any) -> str:
+    if isinstance(dtype, pl.List):
+        return f"{_sql_type(dtype.inner)}[]"
+    return _SQL_TYPES[dtype.base_type()]
 
 
 def _over_files(table: Table, columns: Sequence[Column], *files: str) -> View:
-    return View(table.name, table.description, f"FROM {_scan(*files)}", meanings_of(*columns))
+    query = f"FROM {_scan(columns, *files)}"
+    return View(table.name, table.description, query, meanings_of(*columns))
 
 
 def _prices() -> View:

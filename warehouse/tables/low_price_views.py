@@ -1,7 +1,6 @@
 """The scores of low prices. As views they follow the prices, and are never stale."""
 
 from warehouse.history_tables import HOURLY
-from warehouse.results.partitions import SIMULATED
 from warehouse.schema import View, meanings_of
 from warehouse.tables.low_prices import (
     LOW_PRICE_COMPARISON,
@@ -9,6 +8,7 @@ from warehouse.tables.low_prices import (
     LOW_PRICE_HOURS,
     LOW_PRICE_PROBABILITIES,
 )
+from warehouse.tables.stamp import SIMULATED
 
 # The contingency table: each cell's hours, and its meaning.
 _CELLS = {

@@ -1,10 +1,12 @@
 """The tables of scores, and the views that sum them up."""
 
+from dataclasses import replace
+
 import polars as pl
 
-from warehouse.results.partitions import SIMULATED
 from warehouse.schema import Column, Table, View, meanings_of
 from warehouse.tables.month_ahead import BAND_COLUMNS, TIME
+from warehouse.tables.stamp import SIMULATED
 
 # The central bands that are scored, in per cent.
 BANDS = (50, 90, 98)
@@ -54,6 +56,11 @@ MEAN_PRICE_SCORES = Table(
     ),
 )
 
+_AS_ISSUED = "The same as {}, for the published forecast as it was issued, and the reference."
+ISSUED_SCORES, ISSUED_MEAN_PRICE_SCORES = (
+    replace(table, name=f"issued_{table.name}", description=_AS_ISSUED.format(table.name))
+    for table in (HOURLY_SCORES, MEAN_PRICE_SCORES)
+)
 
 _SUMMED_UP = {
     "pinball_ratio": "Pinball loss over the reference's: the geometric mean of the years' ratios",
@@ -68,7 +75,7 @@ _SUMMED_UP = {
 }
 
 
-def _summary(name: str, description: str, *by: str) -> View:
+def _summary(scores: Table, name: str, description: str, *by: str) -> View:
     keys = ", ".join(by)
     means = ", ".join(f"avg({column.name}::DOUBLE) AS {column.name}" for column in _AVERAGED)
     query = f"""
@@ -76,7 +83,7 @@ def _summary(name: str, description: str, *by: str) -> View:
             SELECT {keys},
                 sum(pinball_eur_mwh) / sum(reference_pinball_eur_mwh) AS pinball,
                 sum(abs(error_eur_mwh)) / sum(abs(reference_error_eur_mwh)) AS mae
-            FROM {HOURLY_SCORES.name} GROUP BY {keys}, year
+            FROM {scores.name} GROUP BY {keys}, year
         ), ratios AS (
             SELECT {keys}, product(pinball) ** (1 / count(*)) AS pinball_ratio,
                 product(mae) ** (1 / count(*)) AS mae_ratio
@@ -86,15 +93,20 @@ def _summary(name: str, description: str, *by: str) -> View:
                 avg(abs(error_eur_mwh)) AS mae_eur_mwh,
                 median(abs(error_eur_mwh)) AS median_absolute_error_eur_mwh,
                 median(error_eur_mwh) AS median_error_eur_mwh, bool_or(simulated) AS simulated
-            FROM {HOURLY_SCORES.name} GROUP BY ALL
+            FROM {scores.name} GROUP BY ALL
         )
         FROM ratios JOIN means USING ({keys}) ORDER BY {keys}"""
     groups = meanings_of(*(column for column in HOURLY_SCORES.columns if column.name in by))
     return View(name, description, query, groups | _SUMMED_UP)
 
 
-SCORE_VIEWS = (
-    _summary("scores_by_model", "One row a model: its scores over all months.", "model"),
-    _summary("scores_by_year", "One row a model and year.", "model", "year"),
-    _summary("scores_by_hour", "One row a model and hour of the day.", "model", "hour"),
+_SUMMARIES = {
+    "scores_by_model": ("One row a model: its scores over all months.", "model"),
+    "scores_by_year": ("One row a model and year.", "model", "year"),
+    "scores_by_hour": ("One row a model and hour of the day.", "model", "hour"),
+}
+SCORE_VIEWS = tuple(_summary(HOURLY_SCORES, name, *about) for name, about in _SUMMARIES.items())
+ISSUED_SCORE_VIEWS = tuple(
+    _summary(ISSUED_SCORES, f"issued_{name}", _AS_ISSUED.format(name), *by)
+    for name, (_, *by) in _SUMMARIES.items()
 )

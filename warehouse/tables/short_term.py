@@ -1,19 +1,9 @@
-"""The tables of the day, week, month and year forecasts, and where their partitions lie."""
+"""The tables of the day, week, month and year forecasts."""
 
-from dataclasses import dataclass
-from datetime import date
-from typing import Self
+from dataclasses import replace
 
 import polars as pl
 
-from warehouse.home import Home
-from warehouse.results.partitions import (
-    Stamp,
-    read_partition,
-    read_stamp,
-    stored_months,
-    stored_parts,
-)
 from warehouse.schema import INSTANT, Column, Table, View, meanings_of
 from warehouse.tables.month_ahead import PERCENTILE_COLUMNS, crossing_rule, distribution_columns
 
@@ -21,11 +11,10 @@ PUBLISHED = "published"
 HORIZON_NAMES = ("day", "week", "month", "year")
 QUARTER_COLUMNS = [f"quarter_{number}_offset_eur_mwh" for number in range(1, 5)]
 SCORED_BANDS = (50, 90, 98)
-# Notes in the stamps: a forecast was first made on the eve of its first day, and a failure is only
-# a lack of history.
-LIVE, REFUSED = "live", "refused"
+# A note in the stamp of a failure that is only a lack of history.
+REFUSED = "refused"
 
-_KEY = (
+KEY = (
     Column("horizon", "How far the forecast reaches", pl.String(), choices=HORIZON_NAMES),
     Column("model", "The model, as `short-term --model` names it", pl.String()),
     Column("first_day", "The first delivery day; the origin is on the day before", pl.Date()),
@@ -35,7 +24,7 @@ _TIME = Column("time", "Start of the hour, day or month, UTC", INSTANT)
 POINTS = Table(
     "short_term_points",
     "One row a period of a model's own forecast. Their errors give later forecasts their bands.",
-    (*_KEY, _TIME),
+    (*KEY, _TIME),
     (
         Column("point_eur_mwh", "The point forecast, or the model's own mean", required=True),
         Column("percentiles", "The 99 percentiles, if it has its own", pl.List(pl.Float64())),
@@ -45,7 +34,7 @@ POINTS = Table(
 FORECASTS = Table(
     "short_term_forecasts",
     "One row a period of a day, week, month or year forecast of the Spanish price.",
-    (*_KEY, _TIME),
+    (*KEY, _TIME),
     (
         Column("made_by", "The model that gave the numbers", pl.String(), required=True),
         *distribution_columns(PERCENTILE_COLUMNS, "EUR/MWh"),
@@ -57,7 +46,7 @@ FORECASTS = Table(
 FAILURES = Table(
     "short_term_failures",
     "One row a short-term forecast that could not be made, and has not been since.",
-    _KEY,
+    KEY,
     (
         Column("reason", "What went wrong", pl.String(), required=True),
         Column("requested", "False if it was needed only for another forecast", pl.Boolean()),
@@ -73,67 +62,42 @@ _MEANS = (
 SCORES = Table(
     "short_term_scores",
     "One row a short-term forecast, scored on those of its periods whose price is known.",
-    _KEY,
+    KEY,
     (Column("periods", "How many were scored", pl.Int32(), minimum=1), *_MEANS),
 )
 
-SHORT_TERM_TABLES = (POINTS, FORECASTS, FAILURES, SCORES)
+ISSUED_SCORES = replace(
+    SCORES,
+    name=f"issued_{SCORES.name}",
+    description=f"The same as {SCORES.name}, for each forecast as it was issued.",
+)
+
+SHORT_TERM_TABLES = (POINTS, FORECASTS, FAILURES, SCORES, ISSUED_SCORES)
 
 _WEIGHTED = ", ".join(f"sum({c.name} * periods) / sum(periods) AS {c.name}" for c in _MEANS)
 # `coverage_*` is what the month-ahead scores call these shares.
 _ALIASES = {f"coverage_{band}": f"covered_{band}" for band in SCORED_BANDS}
-ACCURACY_QUERY = (
-    f"SELECT *, {', '.join(f'{name} AS {alias}' for alias, name in _ALIASES.items())} FROM ("
-    f"SELECT horizon, model, count(*) AS forecasts, min(first_day) AS since, {_WEIGHTED}"
-    f" FROM {SCORES.name} GROUP BY horizon, model)"
+
+
+def accuracy_query(scores: Table) -> str:
+    return (
+        f"SELECT *, {', '.join(f'{name} AS {alias}' for alias, name in _ALIASES.items())} FROM ("
+        f"SELECT horizon, model, count(*) AS forecasts, min(first_day) AS since, {_WEIGHTED}"
+        f" FROM {scores.name} GROUP BY horizon, model)"
+    )
+
+
+ACCURACY_VIEWS = tuple(
+    View(
+        scores.name.replace("scores", "accuracy"),
+        f"One row a horizon and model: the means of {scores.name}.",
+        accuracy_query(scores),
+        meanings_of(*KEY[:2], *_MEANS)
+        | {"forecasts": "How many were scored", "since": "The first day of the earliest"}
+        | {alias: f"The same as {name}" for alias, name in _ALIASES.items()},
+    )
+    for scores in (SCORES, ISSUED_SCORES)
 )
-ACCURACY_VIEW = View(
-    "short_term_accuracy",
-    "One row a horizon and model: its mean scores.",
-    ACCURACY_QUERY,
-    meanings_of(*_KEY[:2], *_MEANS)
-    | {"forecasts": "How many were scored", "since": "The first day of the earliest"}
-    | {alias: f"The same as {name}" for alias, name in _ALIASES.items()},
-)
-
-
-@dataclass(frozen=True, order=True)
-class Key:
-    """One forecast. Each table has a file for it, in the folder of its first day's month."""
-
-    horizon: str
-    model: str
-    first_day: date
-
-    @classmethod
-    def parse(cls, part: str) -> Self:
-        horizon, rest = part.split("-", 1)
-        model, *first_day = rest.rsplit("-", 3)
-        return cls(horizon, model, date(*map(int, first_day)))
-
-    @property
-    def place(self) -> tuple[str, str]:
-        """Its month and part, as `warehouse.results` takes them."""
-        return f"{self.first_day:%Y-%m}", f"{self.horizon}-{self.model}-{self.first_day}"
-
-    @property
-    def columns(self) -> dict[str, pl.Expr]:
-        return {column.name: pl.lit(getattr(self, column.name)) for column in _KEY}
-
-    def stamp(self, home: Home, table: Table) -> Stamp | None:
-        return read_stamp(home, table, *self.place)
-
-    def is_noted(self, home: Home, table: Table, note: str) -> bool:
-        stamp = self.stamp(home, table)
-        return bool(stamp and stamp.notes.get(note))
-
-    def rows(self, home: Home, table: Table) -> pl.DataFrame:
-        return read_partition(home, table, *self.place)
-
-
-def stored_keys(home: Home, table: Table, month: str | None = None) -> list[Key]:
-    months = stored_months(home, table) if month is None else [month]
-    return sorted(Key.parse(part) for each in months for part in stored_parts(home, table, each))
 
 
 def exported(rows: pl.DataFrame, *, quarter_hours: bool = False) -> pl.DataFrame:

@@ -2,9 +2,6 @@
 
 from dagster_project.errors import CommandError
 
-# What benchmarks/leads.py covers, beyond the scheduled forecast.
-BACKTESTED_LEADS = (3, 6, 12)
-
 
 def require_spain(zone: str) -> None:
     if zone != "ES":
@@ -13,8 +10,8 @@ def require_spain(zone: str) -> None:
 
 def forecast_from(as_of: str | None, count: int | None, month: str | None) -> None:
     from dagster_project.making.on_demand import forecast_as_of
-    from dagster_project.running.terminal import open_home
     from dagster_project.settings import load_settings
+    from dagster_project.terminal import open_home
     from mibelcast.cli.printing.as_of import print_as_of
     from models.calendar import Month, parse_day
     from models.hybrid.lead import LONGEST_LEAD_MONTHS

@@ -30,7 +30,7 @@ def curve(
 
     from assets.on_demand.curve import curve_day
     from dagster_project.making.curve import stored_curve, volumes_on_curve
-    from dagster_project.running.terminal import open_home, output
+    from dagster_project.terminal import open_home, output
     from mibelcast.cli.printing.common import print_label
     from mibelcast.cli.printing.curve import print_curve, print_value, write_curve
     from models.curve.build import LONGEST_YEARS, last_day_of

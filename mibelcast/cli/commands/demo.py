@@ -17,10 +17,10 @@ training_months = 6
 
 def demo() -> None:
     """Run the main job offline on a simulated market, in a home of its own."""
+    from dagster_project.making.home import refresh_history
     from dagster_project.making.scores import score_months
-    from dagster_project.running.runner import refresh_history
-    from dagster_project.running.terminal import output
     from dagster_project.settings import Settings, load_settings
+    from dagster_project.terminal import output
     from mibelcast.cli.commands.forecast import forecast_and_summarise
     from mibelcast.cli.commands.report import refresh_dashboard
     from mibelcast.cli.printing.common import print_label

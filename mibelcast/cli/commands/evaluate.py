@@ -34,8 +34,8 @@ def evaluate(
     from assets.evaluation.scorecard import load_scorecard
     from dagster_project.making.forecasts import bring_up_to_date
     from dagster_project.making.scores import score_months
-    from dagster_project.running.terminal import open_home, output, warn
     from dagster_project.settings import load_settings
+    from dagster_project.terminal import open_home, output, warn
     from dashboard.score_report import write_report
     from mibelcast.cli.printing import evaluation as summary
     from mibelcast.cli.printing.common import print_label

@@ -41,7 +41,7 @@ def export(
     """Write each hour's stored mean and 99 percentiles, in EUR/MWh, with times in UTC."""
     import polars as pl
 
-    from dagster_project.running.terminal import open_home
+    from dagster_project.terminal import open_home
     from mibelcast.cli.printing.common import print_label, provenance, write_result
     from models.calendar import parse_day
     from warehouse.tables.month_ahead import PERCENTILE_COLUMNS
@@ -68,7 +68,7 @@ def export(
 def _scheduled(home: "Home", months: "Sequence[Month]", model: str, zone: str) -> _Partitions:
     from assets.evaluation.comparison import COMPARISON, stage_of_model
     from assets.month_ahead.portugal import PUBLISHED
-    from assets.stage.declaration import Workspace
+    from assets.stage import Workspace
     from dagster_project.settings import load_settings
     from models.errors import chosen
     from warehouse.results.partitions import read_partition, read_stamp
@@ -102,7 +102,7 @@ def _scheduled(home: "Home", months: "Sequence[Month]", model: str, zone: str) -
 def _from_day(home: "Home", day: "date", wanted: "list[Month] | None", model: str) -> _Partitions:
     """The wanted months, or all that were forecast from that day."""
     from assets.on_demand.as_of import outdated_months
-    from assets.stage.declaration import Workspace
+    from assets.stage import Workspace
     from dagster_project.settings import load_settings
     from models.calendar import Month
     from warehouse.results.partitions import read_partition, read_stamp, stored_months
@@ -127,7 +127,7 @@ def _from_day(home: "Home", day: "date", wanted: "list[Month] | None", model: st
 
 
 def _warn_of_stale(months: "Sequence[Month]", remedy: str) -> None:
-    from dagster_project.running.terminal import warn
+    from dagster_project.terminal import warn
 
     if months:
         warn(

@@ -26,7 +26,7 @@ def forecast(
     ] = None,
 ) -> None:
     """Forecast a month as of the first day of the month before, or up to 12 from any day."""
-    from dagster_project.running.terminal import open_home
+    from dagster_project.terminal import open_home
 
     if as_of is not None or months is not None:
         require_spain(zone)
@@ -39,7 +39,7 @@ def forecast(
 @early_workers()
 def backfill(first: From, last: To) -> None:
     """Forecast a range of months, skipping what is up to date."""
-    from dagster_project.running.terminal import open_home, output, warn
+    from dagster_project.terminal import open_home, output, warn
     from mibelcast.cli.printing.common import print_label, stamp_of
     from warehouse.tables.month_ahead import COMBINED_DENSITY
 
@@ -63,7 +63,7 @@ def forecast_and_summarise(home: "Home", month: "Month", zone: str = "ES") -> No
 
 def require_forecast(home: "Home", month: "Month") -> None:
     """For the commands that answer a question about a month."""
-    from dagster_project.running.terminal import messages
+    from dagster_project.terminal import messages
 
     if update_forecasts(home, [month]):
         messages.print(f"The forecast of {month} was missing or stale, and has been made.")

@@ -47,8 +47,8 @@ def import_files(
 
     A bad file changes nothing. The good files beside it are stored, and the exit status is 1.
     """
-    from dagster_project.running.progress import showing_progress
-    from dagster_project.running.terminal import open_home
+    from dagster_project.progress import showing_progress
+    from dagster_project.terminal import open_home
     from mibelcast.cli.printing.import_files import print_summary
     from warehouse.sources.importer import ImportOptions, import_paths
 

@@ -39,8 +39,8 @@ def low_prices(
     out: OptionalOut = None,
 ) -> None:
     """Show a month's chances of extremely low prices. With --from and --to, score every model."""
-    from dagster_project.running.terminal import open_home
     from dagster_project.settings import load_settings
+    from dagster_project.terminal import open_home
     from mibelcast.cli.printing.common import print_label
 
     months = months_among(month, first, last) or [next_month()]
@@ -105,8 +105,8 @@ def _outlook(
         make_low_prices,
         make_rivals,
     )
-    from assets.stage.declaration import Workspace
-    from dagster_project.running.terminal import warn
+    from assets.stage import Workspace
+    from dagster_project.terminal import warn
     from mibelcast.cli.printing.common import print_warnings, write_result
     from mibelcast.cli.printing.low_price import print_outlook
 
@@ -143,7 +143,7 @@ def _score(
     months: "Sequence[Month]",
     out: Path | None,
 ) -> None:
-    from dagster_project.running.terminal import warn
+    from dagster_project.terminal import warn
     from mibelcast.cli.printing import low_price as summary
     from mibelcast.cli.printing.common import write_result
 

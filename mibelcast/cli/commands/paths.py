@@ -24,7 +24,7 @@ def paths(
     """Write equally likely paths of a month's hourly prices: a row an hour, a column a path."""
     import polars as pl
 
-    from dagster_project.running.terminal import open_home
+    from dagster_project.terminal import open_home
     from mibelcast.cli.printing.common import print_label, provenance, write_result
 
     target, home = one_month(month), open_home()
@@ -51,7 +51,7 @@ def current_paths(
 
     from assets.month_ahead.portugal import PUBLISHED
     from assets.month_ahead.risk import load_paths
-    from assets.stage.declaration import Workspace
+    from assets.stage import Workspace
     from dagster_project.settings import load_settings
     from mibelcast.cli.printing.common import print_warnings
 

@@ -38,8 +38,8 @@ def pull(
     from dagster_project.errors import CommandError
     from dagster_project.making.history import update_history
     from dagster_project.making.pulls import Pull
-    from dagster_project.running.terminal import open_home
     from dagster_project.settings import load_settings
+    from dagster_project.terminal import open_home
     from mibelcast.cli.printing.pull import print_consequences, print_outcomes
 
     if reparse and (refresh or first or last):

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 def report(out: OutFolder = None) -> None:
     """Write the dashboard, by default into the home: static pages that work offline."""
-    from dagster_project.running.terminal import open_home, output
+    from dagster_project.terminal import open_home, output
     from mibelcast.cli.printing.common import print_label
 
     home = open_home()
@@ -24,8 +24,8 @@ def refresh_dashboard(home: "Home", folder: Path | None = None) -> str:
     """Brings the dashboard up to date, and returns its address."""
     from assets.dashboard import DASHBOARD, dashboard_folder
     from dagster_project.running.runner import Runner
-    from dagster_project.running.terminal import messages, warn
     from dagster_project.settings import load_settings
+    from dagster_project.terminal import messages, warn
     from dashboard.site import INDEX
 
     folder = (folder or dashboard_folder(home)).resolve()

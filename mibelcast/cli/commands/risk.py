@@ -42,7 +42,7 @@ def risk(
     reader: ProfileReader,
 ) -> None:
     """Value a load or generation profile: expected amount, VaR, CVaR and the best hedge."""
-    from dagster_project.running.terminal import open_home
+    from dagster_project.terminal import open_home
     from mibelcast.cli.printing.common import print_label
     from mibelcast.cli.printing.risk import Report, print_json, print_report
     from models.risk.position import Position, assess

@@ -28,7 +28,7 @@ def service(
 ) -> None:
     """Run one process of a deployment: the UI, the daemon, or a cluster's worker."""
     from dagster_project.instance.cluster import BROKER_VARIABLE, POSTGRES_VARIABLE, on_cluster
-    from dagster_project.running.terminal import open_home
+    from dagster_project.terminal import open_home
 
     home = open_home()
     if name == "webserver":
@@ -52,11 +52,13 @@ def require_free_port(host: str, port: int) -> None:
 def become(home: "Home", arguments: Sequence[str]) -> None:
     """Prepares the home, and replaces this process by Python with these arguments."""
     from assets.forecast_graph import RESULT_TABLES
-    from dagster_project.instance.storage import instance_folder, open_instance
+    from dagster_project.instance.services import prepare_instance
+    from dagster_project.instance.storage import instance_folder
+    from dagster_project.settings import load_settings
     from warehouse.home import HOME_VARIABLE
     from warehouse.sql.catalog import publish_catalog
 
-    open_instance(home).dispose()
+    prepare_instance(home, load_settings(home))
     publish_catalog(home, RESULT_TABLES)
     sys.stdout.flush()
     # Dagster imports from its working directory, where a user's own `models` could hide ours.

@@ -39,12 +39,13 @@ def short_term(
 ) -> None:
     """Forecast the day, week, month or year that starts tomorrow, or on each day of a range."""
     from assets.short_term.issuing import require_model
-    from assets.short_term.workspace import DailyWorkspace
+    from assets.short_term.workspace import SHORT_TERM, DailyWorkspace
     from dagster_project.making.short_term import make_forecasts, require_prices
-    from dagster_project.running.terminal import open_home
     from dagster_project.settings import load_settings
+    from dagster_project.terminal import open_home
     from mibelcast.cli.printing.short_term import show_forecasts
-    from warehouse.tables.short_term import FORECASTS, Key
+    from warehouse.results.short_term import Key
+    from warehouse.tables.short_term import FORECASTS
 
     if quarter_hours and horizon is not Horizon.DAY:
         raise CommandError("Only the day is offered by quarter-hour. Leave out --quarter-hours.")
@@ -56,7 +57,7 @@ def short_term(
     require_prices(home, [key.first_day for key in keys])
     faults = make_forecasts(home, settings, keys)
 
-    unmade = DailyWorkspace(home, settings.short_term).outdated(FORECASTS, keys) if faults else []
+    unmade = DailyWorkspace(home, settings.short_term).outdated(SHORT_TERM, keys) if faults else []
     made = {k: stamp for k in keys if k not in unmade and (stamp := k.stamp(home, FORECASTS))}
     if made:
         show_forecasts(home, made, out, quarter_hours=quarter_hours)

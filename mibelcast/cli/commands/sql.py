@@ -11,7 +11,7 @@ def sql(
 ) -> None:
     """Run one read-only DuckDB query on the warehouse and print CSV, with times in UTC."""
     from assets.forecast_graph import RESULT_TABLES
-    from dagster_project.running.terminal import messages, open_home
+    from dagster_project.terminal import messages, open_home
     from dashboard.labels import SIMULATED_LABEL
     from warehouse.sql.query import query_as_csv
 

@@ -42,10 +42,10 @@ def status(
     verify: _Verify = False,
 ) -> None:
     """List the missing, failed, damaged and stale partitions, and how fresh the data is."""
-    from dagster_project.running.terminal import open_home, output
     from dagster_project.settings import load_settings
     from dagster_project.status.report import lines_of, status_of
     from dagster_project.status.short_term import fault_lines
+    from dagster_project.terminal import open_home, output
     from mibelcast.cli.printing.common import print_label
 
     months, home = _months(first, last), open_home()
@@ -53,13 +53,14 @@ def status(
     if as_json:
         typer.echo(json.dumps(found.as_json(), indent=2))
     else:
-        wanted = spans(found.backlog.months) or "none yet. `mibelcast forecast` makes one"
+        wanted = spans(found.months.wanted) or "none yet. `mibelcast forecast` makes one"
         output.print(f"Forecasts: {wanted}.")
-        for text in [*map(_text, lines_of(found.backlog.findings)), *found.obstacles]:
+        for text in [*map(_text, lines_of(found.months.findings)), *found.obstacles]:
             output.print(text)
-        for text in fault_lines(found.short_term):
+        asked = map(_text, lines_of(found.on_demand))
+        for text in [*fault_lines(found.short_term), *asked, *found.remarks]:
             output.print(text)
-        remedy = " `mibelcast retry` makes them." if found.backlog.findings else ""
+        remedy = " `mibelcast retry` makes them." if found.months.findings else ""
         output.print(found.summary + remedy, style="green" if found.up_to_date else "bold")
         output.print()
         for verdict in found.freshness.values():
@@ -72,25 +73,21 @@ def status(
 @early_workers()
 def retry(first: _From = None, last: _To = None, verify: _Verify = False) -> None:
     """Make just the partitions that `status` lists, and refresh what depends on them."""
-    from assets.stage.declaration import Workspace
-    from dagster_project.making.short_term import mend
-    from dagster_project.planning.outstanding import clear_backlog
-    from dagster_project.running.terminal import open_home, output
+    from assets.stage import Workspace
+    from dagster_project.making.retry import retry_months, retry_short_term
+    from dagster_project.planning.findings import examine
     from dagster_project.settings import load_settings
-    from dagster_project.status.partitions import examine
     from dagster_project.status.report import count, lines_of
-    from dagster_project.status.short_term import find_faults
+    from dagster_project.terminal import open_home, output
     from mibelcast.cli.printing.common import print_label
 
     months, home = _months(first, last), open_home()
     settings = load_settings(home)
-    backlog, outcome = clear_backlog(home, settings, months, verify=verify)
+    backlog, outcome = retry_months(home, settings, months, verify=verify)
     workspace = Workspace(home, settings)
     refitted = {(found.stage, found.month): None for found in backlog.findings if found.model}
     again = [found for task in refitted for found in examine(workspace, *task) if found.model]
-    # A stale forecast is what was said at the time, and hindsight must not replace it unasked.
-    daily = [f for f in find_faults(home, settings, months, verify=verify) if f.state != "stale"]
-    left = mend(home, settings, daily) if daily else []
+    daily, left = retry_short_term(home, settings, months, verify=verify)
     if lines := [*outcome.faults, *map(_text, lines_of(again)), *left]:
         raise CommandError("\n".join([*lines, "`mibelcast status` lists what is left."]))
     if findings := backlog.findings:

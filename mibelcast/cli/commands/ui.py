@@ -6,7 +6,7 @@ from mibelcast.cli.options import Port
 
 def ui(port: Port = 3000) -> None:
     """Serve the Dagster UI and run its daemon, for this machine only."""
-    from dagster_project.running.terminal import open_home, output
+    from dagster_project.terminal import open_home, output
     from mibelcast.cli.printing.common import print_label
 
     home = open_home()

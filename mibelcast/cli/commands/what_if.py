@@ -24,10 +24,10 @@ def what_if(
     out: OptionalOut = None,
 ) -> None:
     """Solve a month again with dearer gas, less water or other changes, on the same draws."""
-    from assets.on_demand.what_if import WhatIfConfig, safe_name
+    from assets.on_demand.what_if import WhatIfRequest, safe_name
     from dagster_project.making.on_demand import run_what_if
-    from dagster_project.running.terminal import open_home
     from dagster_project.settings import load_settings
+    from dagster_project.terminal import open_home
     from mibelcast.cli.printing.what_if import print_what_if
     from models.what_if.definition import WhatIf
 
@@ -38,7 +38,7 @@ def what_if(
     if as_of is None:
         require_origin_passed(target)
     home = open_home()
-    config = WhatIfConfig(
+    config = WhatIfRequest(
         name=name, month=str(target), definition=text, as_of=as_of, source=str(file)
     )
     run_what_if(home, load_settings(home), config)

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 
 from dagster_project.months import by_months
-from dagster_project.running.terminal import output, warn
-from mibelcast.cli.commands.as_of import BACKTESTED_LEADS
+from dagster_project.terminal import output, warn
 from mibelcast.cli.printing.common import (
     band,
     print_label,
@@ -17,6 +16,9 @@ from models.calendar import Month
 from warehouse.home import Home
 from warehouse.results.partitions import read_partition
 from warehouse.tables.on_demand import AS_OF_MONTH_PRICES
+
+# What benchmarks/leads.py covers, beyond the scheduled forecast.
+BACKTESTED_LEADS = (3, 6, 12)
 
 
 def print_as_of(home: Home, day: date, months: Sequence[Month], made: int) -> None:

@@ -7,7 +7,7 @@ from pathlib import Path
 import polars as pl
 
 from dagster_project.errors import CommandError
-from dagster_project.running.terminal import output, warn
+from dagster_project.terminal import output, warn
 from dashboard.labels import SIMULATED_LABEL
 from models.calendar import MADRID, Month
 from warehouse.export import write_table

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import polars as pl
 
-from dagster_project.running.terminal import output
+from dagster_project.terminal import output
 from mibelcast.cli.printing.common import (
     print_table,
     print_title,

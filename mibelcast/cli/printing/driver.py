@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from dagster_project.running.terminal import output
+from dagster_project.terminal import output
 from mibelcast.cli.printing.common import (
     band,
     print_label,

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from dagster_project.making.scores import Scoring
 from dagster_project.months import spans
-from dagster_project.running.terminal import output, warn
+from dagster_project.terminal import output, warn
 from dashboard.score_tables import futures_table, hour_table, model_table, year_table
 from dashboard.scorecard import Scorecard
 from mibelcast.cli.printing.common import print_table, print_title

@@ -1,7 +1,7 @@
 """What `mibelcast forecast` prints at the end."""
 
-from dagster_project.running.terminal import output
 from dagster_project.settings import load_settings
+from dagster_project.terminal import output
 from dashboard.fan_chart import write_fan_chart
 from dashboard.text_chart import text_fan_chart
 from mibelcast.cli.printing.common import (

@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 
 from rich.text import Text
 
-from dagster_project.running.terminal import messages, output
+from dagster_project.terminal import messages, output
 from warehouse.history_tables import MARKET_TIME_ZONE
 from warehouse.observations import Change
 from warehouse.sources.importer import FileReport, ImportReport

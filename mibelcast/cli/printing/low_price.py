@@ -9,7 +9,7 @@ from assets.forecast_graph import RESULT_TABLES
 from assets.month_ahead.hybrid import PUBLISHED_MODEL
 from dagster_project.errors import CommandError
 from dagster_project.months import by_months, spans
-from dagster_project.running.terminal import output, warn
+from dagster_project.terminal import output, warn
 from mibelcast.cli.printing.common import print_table, print_title
 from models.calendar import DayType, Month, day_types, hour_of_day
 from warehouse.home import Home

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dagster_project.making.history import Consequences
 from dagster_project.making.pulls import Outcome
 from dagster_project.months import spans
-from dagster_project.running.terminal import messages, output, warn
+from dagster_project.terminal import messages, output, warn
 from mibelcast.cli.printing.common import print_table
 
 _MOST_LINES = 5

@@ -7,7 +7,7 @@ from typing import Any
 
 import typer
 
-from dagster_project.running.terminal import output, warn
+from dagster_project.terminal import output, warn
 from mibelcast.cli.printing.common import print_table, print_title
 from models.calendar import Month
 from models.risk.position import Assessment, Hedge, Position, Risk

@@ -6,7 +6,7 @@ from pathlib import Path
 import polars as pl
 
 from assets.short_term.days import by_days
-from dagster_project.running.terminal import output, warn
+from dagster_project.terminal import output, warn
 from mibelcast.cli.printing.common import (
     DISTRIBUTION_HEADER,
     distribution_cells,
@@ -19,7 +19,8 @@ from models.calendar import local
 from models.short_term.task import origin_of
 from warehouse.home import Home
 from warehouse.results.partitions import Stamp
-from warehouse.tables.short_term import FORECASTS, Key, exported
+from warehouse.results.short_term import Key
+from warehouse.tables.short_term import FORECASTS, exported
 
 _PERIODS = {"day": "%H:%M", "week": "%a %Y-%m-%d", "month": "%a %Y-%m-%d", "year": "%Y-%m"}
 

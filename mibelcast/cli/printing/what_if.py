@@ -7,7 +7,7 @@ from typing import Any
 import polars as pl
 import polars.selectors as cs
 
-from dagster_project.running.terminal import output
+from dagster_project.terminal import output
 from mibelcast.cli.printing.common import (
     print_label,
     print_table,

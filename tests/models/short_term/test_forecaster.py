@@ -10,7 +10,8 @@ from models.short_term import registry
 from models.short_term.forecaster import Forecaster
 from models.short_term.task import DAY
 from tests.models.short_term.daily_market import LONG_DAY, task
-from warehouse.tables.short_term import PUBLISHED, Key
+from warehouse.results.short_term import Key
+from warehouse.tables.short_term import PUBLISHED
 
 
 @pytest.mark.parametrize(

@@ -1,19 +1,24 @@
-"""Forecasts are partitioned by delivery month, and equilibrium runs also by draw."""
+"""How assets and their partitions are named."""
 
 import dagster as dg
 
+from assets.month_ahead.equilibrium import draw_key
+from assets.short_term.days import FIRST_DAY
+from assets.stage.workspace import FIRST_MONTH
 from models.calendar import MARKET_TIME_ZONE, Month
-
-FIRST_MONTH = Month(2011, 1)
+from warehouse.schema import Table
 
 # The offset adds the current month and the next, whose origin has already passed.
 MONTHS = dg.MonthlyPartitionsDefinition(
     str(FIRST_MONTH), timezone=MARKET_TIME_ZONE, fmt="%Y-%m", end_offset=2
 )
 
+# The offset adds today and tomorrow.
+DAYS = dg.DailyPartitionsDefinition(str(FIRST_DAY), timezone=MARKET_TIME_ZONE, end_offset=2)
 
-def draw_key(draw: int) -> str:
-    return f"{draw:03d}"
+
+def history_key(table: Table) -> dg.AssetKey:
+    return dg.AssetKey(f"{table.name}_history")
 
 
 def months_and_draws(draws: int) -> dg.MultiPartitionsDefinition:

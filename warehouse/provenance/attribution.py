@@ -1,6 +1,7 @@
 """Which source each value of the history came from, and the components behind the derived ones."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import polars as pl
@@ -10,7 +11,7 @@ from warehouse.history import first_values, history_file, merge_sources, offers,
 from warehouse.history_tables import FLEET, HISTORY_TABLES
 from warehouse.home import Home
 from warehouse.merging.components import COMPONENTS_OF
-from warehouse.schema import INSTANT, Table, View
+from warehouse.schema import INSTANT, Column, Table, View
 
 # The fleet has one source as a whole, and is no series.
 SERIES_TABLES = tuple(table for table in HISTORY_TABLES.values() if table is not FLEET)
@@ -50,18 +51,19 @@ def ensure_provenance(home: Home) -> None:
                 write_provenance(home, table)
 
 
-def provenance_view(home: Home, scan: Callable[[Path], str]) -> View:
-    """`scan` gives the SQL that reads a file."""
+def provenance_view(home: Home, scan: Callable[[Path, Sequence[Column]], str]) -> View:
+    """`scan` gives the SQL that reads those columns of a file."""
 
     def values_of(table: Table) -> str:
         keys, series = ", ".join(table.key_names), ", ".join(table.value_names)
         first, *others = table.key
         when = f"{first.name} AS {'time' if first.dtype == INSTANT else 'date'}"
         shown = ", ".join([when, *(column.name for column in others)])
+        sources = [*table.key, *(replace(c, dtype=pl.String()) for c in table.values)]
         return (
             f"SELECT '{table.name}' AS table_name, series, source, value, {shown}"
             f" FROM (UNPIVOT {table.name} ON {series} INTO NAME series VALUE value)"
-            f" JOIN (UNPIVOT (FROM {scan(provenance_file(home, table))}) ON {series}"
+            f" JOIN (UNPIVOT (FROM {scan(provenance_file(home, table), sources)}) ON {series}"
             f" INTO NAME series VALUE source) USING ({keys}, series)"
         )
 

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 from rich import progress
 
-from dagster_project.running.terminal import messages
+from dagster_project.terminal import messages
 
 _SECONDS_BETWEEN_LINES = 10
 

@@ -1,0 +1,93 @@
+"""A home and its settings, from which each month's partitions and their inputs are taken."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from datetime import datetime
+
+import polars as pl
+from threadpoolctl import threadpool_limits
+
+from assets.stage.declaration import MODEL_INPUTS, Product, Stage
+from assets.stage.partition import Partition
+from models.calendar import Month
+from models.history import History
+from models.settings import ModelSettings
+from warehouse.errors import WarehouseError
+from warehouse.home import Home
+from warehouse.point_in_time.archive import open_archive
+from warehouse.results.partitions import Stamp, read_partition, read_stamp
+from warehouse.schema import Table
+
+FIRST_MONTH = Month(2011, 1)
+
+Make = Callable[["Workspace", Month], Product]
+
+
+class Workspace:
+    """The history is held still for as long as the workspace lives."""
+
+    def __init__(self, home: Home, settings: ModelSettings) -> None:
+        self.home, self.settings = home, settings
+        self._archive = open_archive(home, MODEL_INPUTS)
+        self._known: dict[tuple[Stage, Month], list[str]] = {}
+
+    def origin(self, month: Month) -> datetime:
+        """The instant from which the month is seen. Stages ask here, and never the month."""
+        return month.origin
+
+    def history(self, month: Month) -> History:
+        origin = self.origin(month)
+        return History(origin, **self._archive.for_modelling(origin))
+
+    def draw_count(self, month: Month) -> int:  # noqa: ARG002
+        return self.settings.monte_carlo.draws
+
+    def fingerprint(self, stage: Stage, month: Month, also: Sequence[str] = ()) -> str:
+        """Earlier months need no place in it: what they knew, this month's origin knows too."""
+        if (stage, month) not in self._known:
+            settings = self.settings.known_at(self.origin(month))
+            digests = self._archive.digests(self.origin(month))
+            self._known[stage, month] = [
+                *(getattr(settings, name).model_dump_json() for name in stage.sections),
+                *(digests[table.name] for table in stage.history),
+                *(self.fingerprint(other, month) for other in stage.upstream),
+            ]
+        return stage.fingerprint((stage.name, str(month)), self._known[stage, month], also)
+
+    def partition(
+        self, stage: Stage, month: Month, part: str | None = None, also: Sequence[str] = ()
+    ) -> Partition:
+        """`also` is whatever it depends on beyond what the stage declares."""
+        fingerprint = self.fingerprint(stage, month, also)
+        wanted = Stamp(str(month), self.origin(month), fingerprint, self.home.simulated)
+        return Partition(self.home, stage, wanted, part)
+
+    def is_current(self, stage: Stage, month: Month, part: str | None = None) -> bool:
+        return self.partition(stage, month, part).current() is not None
+
+    def stamp(self, stage: Stage, month: Month, part: str | None = None) -> Stamp:
+        """The stamp of a partition that another needs, which must be up to date."""
+        partition = self.partition(stage, month, part)
+        if (stamp := partition.current()) is None:
+            raise WarehouseError(
+                f"{stage.name} is {'stale' if partition.stored() else 'missing'} for {month}"
+                f"{'' if part is None else f', draw {part}'}. Materialize it first. The job "
+                "forecast_months, or `mibelcast forecast`, makes all that a month needs."
+            )
+        return stamp
+
+    def load(
+        self, stage: Stage, month: Month, table: Table | None = None, where: pl.Expr | None = None
+    ) -> pl.DataFrame:
+        self.stamp(stage, month)
+        rows = read_partition(self.home, table or stage.tables[0], str(month), where=where)
+        self.stamp(stage, month)  # Another process may have replaced it meanwhile.
+        return rows
+
+    def compute(self, stage: Stage, month: Month, make: Make) -> Product:
+        """The stage's product, with the warnings of the stages before it. Nothing is stored."""
+        with threadpool_limits(1):  # One thread gives the same digits on any number of cores.
+            product = make(self, month)
+        stamps = (read_stamp(self.home, other.tables[0], str(month)) for other in stage.upstream)
+        inherited = [warning for stamp in stamps if stamp for warning in stamp.warnings]
+        return replace(product, warnings=list(dict.fromkeys([*inherited, *product.warnings])))

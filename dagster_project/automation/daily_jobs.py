@@ -1,0 +1,80 @@
+"""The jobs of every day: the pull after the auction, and the forecasts before it."""
+
+from collections.abc import Sequence
+
+import dagster as dg
+
+from assets.dashboard import DASHBOARD, refreshing
+from assets.forecast_graph import RESULT_TABLES
+from assets.short_term.days import tomorrow
+from assets.short_term.scores import SHORT_TERM_SCORES
+from assets.short_term.workspace import asset_name
+from assets.sources.history import merging
+from assets.sources.pulls import downloading, pull_key
+from assets.sources.services import Services
+from assets.wiring.keys import history_key
+from assets.wiring.queue import SOURCES_POOL
+from assets.wiring.resources import Cores, HomeResource
+from assets.wiring.short_term import forecasting, scoring
+from dagster_project.automation.steps import HERE, Step
+from dagster_project.making.pulls import Pull
+from dagster_project.months import next_month
+from models.calendar import Month
+from models.short_term.task import HORIZONS
+from warehouse.history_tables import HISTORY_TABLES
+from warehouse.results.short_term import Key
+from warehouse.sources.clients.registry import CLIENTS
+from warehouse.sql.catalog import publish_catalog
+from warehouse.tables.short_term import PUBLISHED
+
+# The sources that carry the TSO's forecasts, the last auction and this morning's meter readings.
+_MORNING_SOURCES = ("omie", "esios", "energy_charts")
+
+
+def pull_and_merge(
+    step: Step, sources: Sequence[str] = tuple(CLIENTS), since: Month | None = None
+) -> None:
+    """By default as far back as the settings say. A source that fails stops nothing."""
+    if step.home.simulated:
+        return
+    pull = Pull(step.home, step.settings, ())
+    puller = Services.of(step.settings.pull).puller(step.home)
+    days = pull.days(str(since), str(next_month())) if since else pull.days(None, None)
+    for source in sources:
+        if not puller.why_skipped(source) and (months := pull.due_months(source, days)):
+            events = downloading(step.context.log, puller, source, months)
+            step.make(pull_key(source), events, prefix=f"{source}: ")
+    for table in HISTORY_TABLES.values():
+        step.make(history_key(table), merging(step.home, table))
+    publish_catalog(step.home, RESULT_TABLES)
+
+
+@dg.op(pool=SOURCES_POOL)
+def pull_every_source(context: dg.OpExecutionContext, home: HomeResource) -> None:
+    with Step(context, home) as step:
+        pull_and_merge(step)
+
+
+# In no pool: the auction does not wait for a backfill to finish.
+@dg.op
+def forecast_tomorrow(context: dg.OpExecutionContext, home: HomeResource, cores: Cores) -> None:
+    with Step(context, home) as step:
+        pull_and_merge(step, _MORNING_SOURCES, since=next_month() - 2)
+        for horizon in HORIZONS:
+            keys = [Key(horizon, PUBLISHED, tomorrow())]
+            events = forecasting(step.home, step.settings.short_term, keys, cores.count)
+            step.make(asset_name(horizon), events)
+        step.make(SHORT_TERM_SCORES.name, scoring(step.home))
+        step.make(DASHBOARD, refreshing(step.home, step.settings))
+
+
+@dg.job(executor_def=HERE)
+def daily_pull() -> None:
+    """Downloads what is due from every source, and merges it into the history."""
+    pull_every_source()
+
+
+@dg.job(executor_def=HERE, tags={"dagster/priority": "10"})
+def short_term_forecasts() -> None:
+    """Pulls the TSO's forecasts, and forecasts the day, week, month and year from tomorrow."""
+    forecast_tomorrow()

@@ -1,0 +1,36 @@
+"""What a command does to the home before and after its own work."""
+
+from assets.forecast_graph import AFTER_EACH_FORECAST, RESULT_TABLES
+from assets.wiring.keys import history_key
+from dagster_project.running.runner import Result, Runner, failure_reasons
+from dagster_project.settings import Settings, load_settings
+from dagster_project.terminal import warn
+from warehouse.history import lags_behind_sources
+from warehouse.history_tables import HISTORY_TABLES
+from warehouse.home import Home
+from warehouse.sql.catalog import publish_catalog
+
+
+def refresh_history(home: Home) -> Result:
+    """Merges what the sources hold into the history tables."""
+    keys = [history_key(table) for table in HISTORY_TABLES.values()]
+    result = Runner(home, load_settings(home)).materialize(keys)
+    publish_catalog(home, RESULT_TABLES)
+    return result
+
+
+def prepare_home(home: Home) -> None:
+    """Brings in all stored data and renews the views, as after a cut-short import or a move."""
+    if lags_behind_sources(home):
+        refresh_history(home)
+    publish_catalog(home, RESULT_TABLES)
+
+
+def after_each_forecast(home: Home, settings: Settings) -> None:
+    """Refreshes what shows the stored forecasts and scores, whoever made them.
+
+    They are safe by now, so a failure here is only a warning, and must not hide one of theirs.
+    """
+    result = Runner(home, settings).attempt(AFTER_EACH_FORECAST)
+    if not result.success:
+        warn(f"The dashboard was not refreshed. {' '.join(failure_reasons(result))}")

@@ -1,0 +1,31 @@
+"""Which partitions of a month are not up to date. It reads the files, never Dagster's records."""
+
+from assets.forecast_graph import STAGES
+from assets.month_ahead.equilibrium import EQUILIBRIUM, draw_key
+from assets.stage import Stage, Workspace
+from assets.stage.partition import Finding
+from models.calendar import Month
+from warehouse.results.partitions import read_stamp, remove_partition, stored_parts
+from warehouse.tables.month_ahead import FAILURES
+
+
+def examine(
+    workspace: Workspace, stage: Stage, month: Month, *, verify: bool = False
+) -> list[Finding]:
+    parts = map(draw_key, range(workspace.draw_count(month))) if stage is EQUILIBRIUM else [None]
+    partitions = (workspace.partition(stage, month, part) for part in parts)
+    return [finding for partition in partitions for finding in partition.examine(verify=verify)]
+
+
+def draw_of(finding: Finding) -> int | None:
+    return int(finding.part) if finding.stage is EQUILIBRIUM and finding.part else None
+
+
+def forget_outdated_failures(workspace: Workspace, month: Month) -> None:
+    """A failure under other data, settings or code says nothing about the month as it is now."""
+    for part in stored_parts(workspace.home, FAILURES, str(month)):
+        if (stage := STAGES.get(part.partition("-")[0])) is None:
+            continue  # Of a product on demand. It stands until that is asked for again.
+        stamp = read_stamp(workspace.home, FAILURES, str(month), part)
+        if not (stamp and stamp.fingerprint == workspace.fingerprint(stage, month)):
+            remove_partition(workspace.home, FAILURES, str(month), part)

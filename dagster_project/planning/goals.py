@@ -1,0 +1,49 @@
+"""Which months should have a forecast, and which forecasts stay as they are unless named."""
+
+from collections.abc import Iterable
+
+from assets.month_ahead.hybrid import COMBINED
+from assets.month_ahead.portugal import PUBLISHED
+from assets.stage import Stage, Workspace
+from models.calendar import Month
+from warehouse.home import Home
+from warehouse.results.partitions import stored_months
+from warehouse.results.record import has_begun, issued_version, stored_version
+from warehouse.results.requested import requested_months
+
+_PUBLISHED = COMBINED.tables[0]
+
+
+def forecast_months(home: Home) -> list[Month]:
+    """Those that were ever asked for or published."""
+    names = {*requested_months(home), *stored_months(home, _PUBLISHED)}
+    return sorted(map(Month.parse, names))
+
+
+def past_and_stale(workspace: Workspace, months: Iterable[Month]) -> list[Month]:
+    """The stale forecasts whose delivery has begun. Made again, they would have hindsight."""
+
+    def is_stale(stage: Stage, month: Month) -> bool:
+        partition = workspace.partition(stage, month)
+        stamp = partition.stored()
+        return stamp is not None and stamp.fingerprint != partition.wanted.fingerprint
+
+    past = (month for month in months if has_begun(str(month)))
+    return [month for month in past if any(is_stale(s, month) for s in PUBLISHED.values())]
+
+
+def without_past_stale(workspace: Workspace, months: Iterable[Month]) -> list[Month]:
+    """Those that may be made or completed although nobody has named them."""
+    return [month for month in months if not past_and_stale(workspace, [month])]
+
+
+def kept_as_issued(workspace: Workspace, months: Iterable[Month]) -> list[Month]:
+    """The past and stale ones that are still as they were issued."""
+    home = workspace.home
+    return [
+        month
+        for month in past_and_stale(workspace, months)
+        if (issued := issued_version(home, _PUBLISHED, str(month)))
+        and (stored := stored_version(home, _PUBLISHED, str(month)))
+        and issued.made_at == stored.made_at
+    ]
