@@ -18,6 +18,8 @@ class Scorecard:
         by_model: Sorted by pinball ratio, the best first.
         rivals: The models that are no stage of the headline and cover every month, likewise.
         descriptions: What each model is, in a line, where that is known.
+        as_issued: Whether it scores the record of issued forecasts, and not what is stored now.
+        backtested: The months whose published forecast was made after its delivery had begun.
     """
 
     months: Sequence[str]
@@ -34,6 +36,8 @@ class Scorecard:
     pit: pl.DataFrame
     rivals: Sequence[str] = ()
     descriptions: Mapping[str, str] = field(default_factory=dict)
+    as_issued: bool = False
+    backtested: Sequence[str] = ()
 
     @property
     def models(self) -> list[str]:
@@ -43,6 +47,17 @@ class Scorecard:
     def period(self) -> str:
         first, last = self.months[0], self.months[-1]
         return first if first == last else f"{first} to {last}, {len(self.months)} months"
+
+    @property
+    def record(self) -> str:
+        """What every output says, so that no backtest passes for an issued record."""
+        count, months = len(self.backtested), len(self.months)
+        if self.as_issued:
+            return "As issued: each forecast is the last that was made before its month began."
+        if not count:
+            return "Each published forecast was issued before its month began."
+        share = "" if count == months else f" in {count} of the {months} months"
+        return f"A backtest{share}: the forecasts were made after their delivery had begun."
 
     @property
     def partial(self) -> dict[str, int]:

@@ -17,13 +17,14 @@ from warehouse.sql.catalog import publish_catalog
 
 @dataclass(frozen=True)
 class Scoring:
-    """What became of the months. The last two are among the scored."""
+    """What became of the months. The last three are among the scored."""
 
     scored: Sequence[Month]
     without_forecast: Sequence[Month]
     without_prices: Sequence[Month]
     partly_priced: Sequence[Month]
     stale: Sequence[Month]
+    issued: Sequence[Month]
 
 
 def score_months(home: Home, settings: Settings, months: Sequence[Month]) -> Scoring:
@@ -50,4 +51,5 @@ def score_months(home: Home, settings: Settings, months: Sequence[Month]) -> Sco
         without_prices=[month for month in stored if month not in scored],
         partly_priced=[m for m in scored if workspace.priced_hours(m) < m.hour_count],
         stale=stale,
+        issued=[month for month in scored if workspace.issued(month)],
     )

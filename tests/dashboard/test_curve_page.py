@@ -1,9 +1,8 @@
-from datetime import date
+from datetime import date, timedelta
 
 import polars as pl
 import pytest
 
-from assets.on_demand.curve import curve_partition
 from dashboard.pages.curve import CURVE
 from models.calendar import hours_between
 from models.curve.evidence import end_of
@@ -14,7 +13,7 @@ from warehouse.tables.curve import CURVE_CONTRACTS, FORWARD_CURVES
 
 
 def put_curve(home, day, price, warnings=()):
-    month, part = curve_partition(day, "spanish")
+    month, part = f"{day + timedelta(days=1):%Y-%m}", f"{day}-spanish"
     stamp = Stamp(month, end_of(day), "f00d", False, warnings)
     hours = hours_between(end_of(day), end_of(date(2024, 12, 31))).to_frame()
     hours = hours.with_columns(price_eur_mwh=price, level_source=pl.lit("futures"))
