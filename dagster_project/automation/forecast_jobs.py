@@ -22,6 +22,8 @@ from dagster_project.planning.plan import Plan, plan_for
 from models.calendar import Month
 from warehouse.results.requested import record_request
 
+_REQUEST = "requested_forecasts"
+
 
 class Solved(dg.Config):
     """Where something was made by hand."""
@@ -29,20 +31,24 @@ class Solved(dg.Config):
     months: list[str] = Field(description="Delivery months, as YYYY-MM.")
 
 
-@dg.asset(
-    group_name="operations",
-    partitions_def=MONTHS,
-    backfill_policy=dg.BackfillPolicy.single_run(),
-)
-def requested_forecasts(context: dg.AssetExecutionContext, home: HomeResource) -> None:
-    """Materialize a month or a range to get its published forecast.
+def request_asset() -> dg.AssetsDefinition:
+    @dg.asset(
+        name=_REQUEST,
+        group_name="operations",
+        partitions_def=MONTHS,
+        backfill_policy=dg.BackfillPolicy.single_run(),
+    )
+    def request(context: dg.AssetExecutionContext, home: HomeResource) -> None:
+        """Materialize a month or a range to get its published forecast.
 
-    That starts a backfill of every partition that is missing, failed or stale on the way there,
-    those of the training months included.
-    """
-    with Step(context.op_execution_context, home) as step:
-        months = list(map(Month.parse, context.partition_keys))
-        step.faults += _forecast(step, months, URGENT if months == [next_month()] else PATIENT)
+        That starts a backfill of every partition that is missing, failed or stale on the way
+        there, those of the training months included.
+        """
+        with Step(context.op_execution_context, home) as step:
+            months = list(map(Month.parse, context.partition_keys))
+            step.faults += _forecast(step, months, URGENT if months == [next_month()] else PATIENT)
+
+    return request
 
 
 @dg.op(pool=SOURCES_POOL)
@@ -80,7 +86,7 @@ def refresh_after_draws() -> None:
 
 forecast_months_job = dg.define_asset_job(
     "forecast_months",
-    dg.AssetSelection.assets(requested_forecasts),
+    dg.AssetSelection.assets(_REQUEST),
     description="The published forecast of a month or a range, with all that it needs.",
     executor_def=HERE,
 )

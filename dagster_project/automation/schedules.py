@@ -7,7 +7,7 @@ from dagster_project.automation.forecast_jobs import (
     forecast_months_job,
     monthly_forecast,
     refresh_after_draws,
-    requested_forecasts,
+    request_asset,
 )
 from dagster_project.automation.health import check_health, pipeline_health
 from dagster_project.automation.sensors import monthly_scoring, refresh_dashboard, sensors
@@ -26,7 +26,7 @@ def automation(home: Home, settings: Settings) -> dg.Definitions:
         (check_health, chosen.health),
     )
     return dg.Definitions(
-        assets=[pipeline_health, requested_forecasts],
+        assets=[pipeline_health, request_asset()],
         jobs=[
             forecast_months_job,
             daily_pull,

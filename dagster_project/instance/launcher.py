@@ -4,8 +4,7 @@ Dagster's own launcher knows only the runs of its code server: it cannot stop a 
 one in another container, nor tell that a run's process has died.
 """
 
-import subprocess
-import sys
+import multiprocessing
 from collections.abc import Mapping
 from typing import Any, Self
 
@@ -14,7 +13,30 @@ from dagster._core.launcher import CheckRunHealthResult, LaunchRunContext, RunLa
 from dagster._serdes import ConfigurableClass, ConfigurableClassData
 
 from dagster_project.instance.ownership import has_owner
+from dagster_project.instance.run_process import carry_out
 from warehouse.home import Home
+
+# Loading these takes longer than most runs. Our own code is loaded anew, as it may have changed.
+_LIBRARIES = [
+    "dagster._core.storage.event_log",
+    "dagster._grpc.impl",
+    "duckdb",
+    "holidays.countries",
+    "plotly.graph_objects",
+    "polars",
+    "pyarrow",
+    "requests",
+    "scipy.signal",
+    "scipy.stats",
+]
+
+
+def _processes() -> Any:
+    """Forked from a server that has loaded the libraries, where the system allows it."""
+    if "forkserver" not in multiprocessing.get_all_start_methods():
+        return multiprocessing.get_context("spawn")
+    multiprocessing.set_forkserver_preload(_LIBRARIES)
+    return multiprocessing.get_context("forkserver")
 
 
 class ProcessLauncher(RunLauncher, ConfigurableClass):
@@ -23,7 +45,6 @@ class ProcessLauncher(RunLauncher, ConfigurableClass):
     def __init__(self, inst_data: ConfigurableClassData | None = None) -> None:
         super().__init__()  # type: ignore[no-untyped-call]
         self._inst_data = inst_data
-        self._processes: list[subprocess.Popen[bytes]] = []
 
     @property
     def inst_data(self) -> ConfigurableClassData | None:
@@ -38,10 +59,8 @@ class ProcessLauncher(RunLauncher, ConfigurableClass):
         return cls(inst_data)
 
     def launch_run(self, context: LaunchRunContext) -> None:
-        module, run_id = "dagster_project.run_process", context.dagster_run.run_id
-        self._processes = [process for process in self._processes if process.poll() is None]
-        command = [sys.executable, "-P", "-m", module, run_id]
-        self._processes.append(subprocess.Popen(command, stdin=subprocess.DEVNULL))
+        multiprocessing.active_children()  # It also clears away those that have ended.
+        _processes().Process(target=carry_out, args=(context.dagster_run.run_id,)).start()
 
     def terminate(self, run_id: str) -> bool:
         if (run := self._instance.get_run_by_id(run_id)) is None or run.is_finished:

@@ -2,7 +2,6 @@
 
 import gc
 import os
-import sys
 from collections import deque
 
 from dagster._grpc.impl import core_execute_run
@@ -18,7 +17,8 @@ _BACKFILL_TAG = "dagster/backfill"
 _BACKFILL_NICENESS = 10
 
 
-def main(run_id: str) -> None:
+def carry_out(run_id: str) -> None:
+    gc.freeze()  # The libraries' objects last, and the collector would keep going through them.
     home = Home.open()
     with open_instance(home) as instance, owning(home, instance, run_id):
         if (run := instance.get_run_by_id(run_id)) is None or run.job_code_origin is None:
@@ -27,9 +27,3 @@ def main(run_id: str) -> None:
             os.nice(_BACKFILL_NICENESS)
         job = recon_job_from_origin(run.job_code_origin)
         deque(core_execute_run(job, run, instance, inject_env_vars=False), maxlen=0)
-
-
-if __name__ == "__main__":
-    gc.set_threshold(50_000)  # As the command does: the libraries bring many lasting objects.
-    main(sys.argv[1])
-    gc.freeze()
