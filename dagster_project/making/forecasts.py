@@ -13,7 +13,6 @@ from dagster_project.months import by_months, spans
 from dagster_project.planning.findings import forget_outdated_failures
 from dagster_project.planning.goals import past_and_stale
 from dagster_project.planning.plan import Goals, Plan, plan_for
-from dagster_project.running.execution import carry_out
 from dagster_project.settings import Settings
 from dagster_project.terminal import warn
 from models.calendar import Month
@@ -77,9 +76,12 @@ def make_ready(plan: Plan, workspace: Workspace, months: Iterable[Month] = ()) -
 
 def reach(goals: Goals, plan: Plan, home: Home, settings: Settings) -> Outcome:
     make_ready(plan, Workspace(home, settings), goals)
+    if not plan.waits:
+        return Outcome([], dict(plan.impossible))
+    from dagster_project.running.execution import carry_out
+
     touched = {task.month for task in plan.waits}
     failures = {**plan.impossible, **carry_out(plan, home, settings)}
     made = sorted(touched.intersection(goals) - failures.keys())
-    if touched:  # A failure is shown too.
-        after_each_forecast(home, settings)
+    after_each_forecast(home, settings)  # A failure is shown too.
     return Outcome(made, failures)

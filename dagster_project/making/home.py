@@ -1,8 +1,8 @@
 """What a command does to the home before and after its own work."""
 
+from typing import TYPE_CHECKING
+
 from assets.forecast_graph import AFTER_EACH_FORECAST, RESULT_TABLES
-from assets.wiring.keys import history_key
-from dagster_project.running.runner import Result, Runner, failure_reasons
 from dagster_project.settings import Settings, load_settings
 from dagster_project.terminal import warn
 from warehouse.history import lags_behind_sources
@@ -10,9 +10,15 @@ from warehouse.history_tables import HISTORY_TABLES
 from warehouse.home import Home
 from warehouse.sql.catalog import publish_catalog
 
+if TYPE_CHECKING:
+    from dagster_project.running.runner import Result
 
-def refresh_history(home: Home) -> Result:
+
+def refresh_history(home: Home) -> "Result":
     """Merges what the sources hold into the history tables."""
+    from assets.wiring.keys import history_key
+    from dagster_project.running.runner import Runner
+
     keys = [history_key(table) for table in HISTORY_TABLES.values()]
     result = Runner(home, load_settings(home)).materialize(keys)
     publish_catalog(home, RESULT_TABLES)
@@ -31,6 +37,8 @@ def after_each_forecast(home: Home, settings: Settings) -> None:
 
     They are safe by now, so a failure here is only a warning, and must not hide one of theirs.
     """
+    from dagster_project.running.runner import Runner, failure_reasons
+
     result = Runner(home, settings).attempt(AFTER_EACH_FORECAST)
     if not result.success:
         warn(f"The dashboard was not refreshed. {' '.join(failure_reasons(result))}")

@@ -12,7 +12,6 @@ from dagster_project.errors import CommandError
 from dagster_project.making.forecasts import Outcome, prepared_workspace, reach
 from dagster_project.planning.plan import Goals, plan_for
 from dagster_project.progress import counting
-from dagster_project.running.runner import Runner
 from dagster_project.settings import Settings
 from dagster_project.terminal import messages
 from models.calendar import Month
@@ -26,6 +25,8 @@ def answer(
     """Runs the product's asset, unless the same request has a sound answer that is up to date."""
     partition = product.partition(workspace, request)
     if partition.examine(verify=True):
+        from dagster_project.running.runner import Runner
+
         config = request.model_dump(exclude_none=True)
         Runner(workspace.home, settings).materialize([product.stage.name], config=config)
     return partition

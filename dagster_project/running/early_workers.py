@@ -10,6 +10,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 
+from warehouse.home import Home
+
 EARLY_POOL: ContextVar[Executor | None] = ContextVar("early_pool", default=None)
 
 
@@ -23,18 +25,17 @@ def polars_has_run() -> bool:
 
 
 @contextmanager
-def early_workers() -> Iterator[None]:
+def early_workers(home: Home) -> Iterator[None]:
     """Where it cannot fork, it does nothing, and workers are started when they are needed."""
-    if sys.platform != "linux" or "polars" in sys.modules:
+    if sys.platform != "linux" or polars_has_run():
         yield
         return
     import dagster_project.running.runner  # noqa: F401  What the workers are spared.
     from assets.stage.fan_out import process_pool
     from dagster_project.instance.cluster import runs_at_once
     from dagster_project.settings import load_settings
-    from warehouse.home import Home
 
-    if (workers := runs_at_once(load_settings(Home.open()))) < 2 or polars_has_run():
+    if (workers := runs_at_once(load_settings(home))) < 2 or polars_has_run():
         yield
         return
     with process_pool(workers, fork=True) as pool:

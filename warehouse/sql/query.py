@@ -3,8 +3,10 @@
 import csv
 import io
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 
 import duckdb
+import polars as pl
 
 from warehouse.errors import WarehouseError
 from warehouse.home import Home
@@ -13,10 +15,35 @@ from warehouse.sql.catalog import literal, statements, unglobbed
 
 _BATCH_ROWS = 10_000
 _READING_WORDS = (b"pivot", b"select", b"from", b"with")
+# Polars cannot read DuckDB's intervals, and would read a sum of integers as a decimal.
+_CASTS = {"interval": "epoch_us({})", "hugeint": "{}::BIGINT"}
 
 
 def query_as_csv(home: Home, results: Sequence[Table], query: str) -> Iterator[str]:
     """The answer in pieces, so that a large one is never held whole. Times are UTC."""
+    with _answering(home, results, query) as answer:
+        yield _csv([answer.columns])
+        # DuckDB can spell every type that a query may return, lists and intervals included.
+        for batch in answer.select("COLUMNS(*)::VARCHAR").to_arrow_reader(_BATCH_ROWS):
+            yield _csv(zip(*(column.to_pylist() for column in batch.columns), strict=True))
+
+
+def query_as_frame(home: Home, results: Sequence[Table], query: str) -> pl.DataFrame:
+    """The whole answer, with its types. Times are UTC."""
+    with _answering(home, results, query) as answer:
+        casts = (_CASTS.get(kind.id, "{}") for kind in answer.types)
+        columns = (cast.format(f"#{n}") + f" AS c{n}" for n, cast in enumerate(casts, 1))
+        rows = answer.select(", ".join(columns)).pl()
+        lengths = (f"c{n}" for n, kind in enumerate(answer.types, 1) if kind.id == "interval")
+        rows = rows.with_columns(pl.col(list(lengths)).cast(pl.Duration("us")))
+        # DuckDB numbers the names that repeat.
+        return rows.rename(dict(zip(rows.columns, answer.select("*").columns, strict=True)))
+
+
+@contextmanager
+def _answering(
+    home: Home, results: Sequence[Table], query: str
+) -> Iterator[duckdb.DuckDBPyRelation]:
     with duckdb.connect() as connection:
         try:
             read = _one_read(connection, query)
@@ -28,11 +55,7 @@ def query_as_csv(home: Home, results: Sequence[Table], query: str) -> Iterator[s
                 f"SET TimeZone = 'UTC'; SET allowed_directories = [{folders}];"
                 " SET enable_external_access = false; SET lock_configuration = true"
             )
-            answer = connection.sql(read)
-            yield _csv([answer.columns])
-            # DuckDB can spell every type that a query may return, lists and intervals included.
-            for batch in answer.select("COLUMNS(*)::VARCHAR").to_arrow_reader(_BATCH_ROWS):
-                yield _csv(zip(*(column.to_pylist() for column in batch.columns), strict=True))
+            yield connection.sql(read)
         except (duckdb.Error, OSError) as error:
             raise WarehouseError(f"{error}\nThe query SHOW TABLES lists the views.") from error
 
