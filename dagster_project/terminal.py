@@ -1,5 +1,10 @@
 """What every command starts from: the home and the terminal."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from pathlib import Path
+
 from rich.console import Console
 
 from dagster_project.settings import load_settings
@@ -7,15 +12,32 @@ from warehouse.home import Home
 
 # Users' text must never be read as markup.
 output = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
-messages = Console(markup=False, highlight=False, emoji=False, soft_wrap=True, stderr=True)
+messages = Console(
+    markup=False, highlight=False, emoji=False, soft_wrap=True, stderr=True, force_jupyter=False
+)
+
+_COLLECTED: ContextVar[list[str] | None] = ContextVar("collected_warnings", default=None)
 
 
-def open_home() -> Home:
+def open_home(root: Path | None = None) -> Home:
     """The user's home. Bad settings stop a command here, before it has changed anything."""
-    home = Home.open()
+    home = Home.open(root)
     load_settings(home)
     return home
 
 
 def warn(text: str) -> None:
-    messages.print(f"Warning: {text}", style="yellow")
+    if (collected := _COLLECTED.get()) is None:
+        messages.print(f"Warning: {text}", style="yellow")
+    else:
+        collected.append(text)
+
+
+@contextmanager
+def collecting_warnings() -> Iterator[list[str]]:
+    """Meanwhile they are not printed, but added to the list."""
+    previous = _COLLECTED.set(collected := list[str]())
+    try:
+        yield collected
+    finally:
+        _COLLECTED.reset(previous)

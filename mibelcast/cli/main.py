@@ -1,7 +1,9 @@
-"""The `mibelcast` command. Each command loads its own heavy modules, so `--help` is quick."""
+"""The `mibelcast` command.
 
-import atexit
-import gc
+Each command loads its own modules, so `--help` is quick, and none of our other packages is imported
+before `main` has put them ahead of the user's.
+"""
+
 import sys
 from collections.abc import Callable
 from importlib.metadata import version
@@ -9,7 +11,6 @@ from typing import Annotated
 
 import typer
 
-from dagster_project.errors import CommandError
 from mibelcast.cli.commands.curve import curve
 from mibelcast.cli.commands.demo import demo
 from mibelcast.cli.commands.drivers import drivers
@@ -28,11 +29,7 @@ from mibelcast.cli.commands.sql import sql
 from mibelcast.cli.commands.status import retry, status
 from mibelcast.cli.commands.ui import ui
 from mibelcast.cli.commands.what_if import what_if
-from models.errors import ModelError
-from solvers.errors import SolverError
-from warehouse.errors import WarehouseError
-
-_OBJECTS_BETWEEN_COLLECTIONS = 50_000
+from mibelcast.startup import prepare_process
 
 _COMMANDS: dict[str, dict[str, Callable[..., None]]] = {
     "Start": {"demo": demo, "pull": pull, "import": import_files},
@@ -78,11 +75,11 @@ def _options(
 
 
 def main() -> None:
-    # The libraries bring a million lasting objects, which the collector would keep going through.
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-    atexit.register(gc.freeze)
+    prepare_process()
+    from mibelcast.operations.faults import FAULTS
+
     try:
         app()
-    except (CommandError, ModelError, OSError, SolverError, WarehouseError) as fault:
+    except FAULTS as fault:
         typer.secho(f"Error: {fault}", err=True, fg="red")
         sys.exit(1)

@@ -1,39 +1,15 @@
 """The options that several commands share, so that each reads and behaves the same in all."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
-from dagster_project.errors import CommandError
-
-
-def _table_file(path: Path | None) -> Path | None:
-    """Checked at once, so that a slip in the name costs no forecast."""
-    if path is not None:
-        from warehouse.export import require_format
-
-        require_format(path)
-        if path.is_dir():
-            raise CommandError(f"{path} is a folder. Give --out a file.")
-    return path
-
-
-def _folder(path: Path | None) -> Path | None:
-    if path is not None and path.is_file():
-        raise CommandError(f"{path} is a file. Give --out a folder.")
-    return path
-
-
-def _lower_case(name: str | None) -> str | None:
-    return name and name.lower()
-
+from mibelcast import options
 
 _FROM = typer.Option("--from", metavar="YYYY-MM", help="The first delivery month.")
 _TO = typer.Option("--to", metavar="YYYY-MM", help="The last one, included.")
-_OUT = typer.Option(
-    metavar="FILE", help="Write a .csv, .parquet or .xlsx file.", callback=_table_file
-)
+_OUT = typer.Option(metavar="FILE", help="Write a .csv, .parquet or .xlsx file.")
 
 DeliveryMonth = Annotated[
     str | None,
@@ -48,12 +24,12 @@ AsOf = Annotated[
     typer.Option(metavar="YYYY-MM-DD", help="As seen at 00:00 Madrid time on this day."),
 ]
 Zone = Annotated[
-    Literal["ES", "PT"],
+    options.Zone,
     typer.Option(case_sensitive=False, metavar="ES|PT", help="Spain or Portugal."),
 ]
 Model = Annotated[
     str,
-    typer.Option(metavar="NAME", help="An unknown name lists the models.", callback=_lower_case),
+    typer.Option(metavar="NAME", help="An unknown name lists the models."),
 ]
 Out = Annotated[Path, _OUT]
 OptionalOut = Annotated[Path | None, _OUT]
@@ -62,16 +38,24 @@ OutFolder = Annotated[
     typer.Option(
         metavar="DIR",
         help="The folder to write to. Other files in it are left alone.",
-        callback=_folder,
     ),
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, for programs.")]
+Issued = Annotated[
+    bool, typer.Option("--issued", help="As issued before delivery began, whatever is stored now.")
+]
 QuarterHours = Annotated[
     bool, typer.Option("--quarter-hours", help="Write quarter-hours in place of hours.")
 ]
 PathCount = Annotated[
     int | None,
-    typer.Option("--paths", min=100, max=10_000, help="How many price paths.", show_default="2000"),
+    typer.Option(
+        "--paths",
+        min=options.FEWEST_PATHS,
+        max=options.MOST_PATHS,
+        help="How many price paths.",
+        show_default="2000",
+    ),
 ]
 Seed = Annotated[
     int | None, typer.Option(min=0, help="For another set of paths.", show_default="the month's")

@@ -33,7 +33,7 @@ def query_as_frame(home: Home, results: Sequence[Table], query: str) -> pl.DataF
     with _answering(home, results, query) as answer:
         casts = (_CASTS.get(kind.id, "{}") for kind in answer.types)
         columns = (cast.format(f"#{n}") + f" AS c{n}" for n, cast in enumerate(casts, 1))
-        rows = answer.select(", ".join(columns)).pl()
+        rows: pl.DataFrame = answer.select(", ".join(columns)).pl()
         lengths = (f"c{n}" for n, kind in enumerate(answer.types, 1) if kind.id == "interval")
         rows = rows.with_columns(pl.col(list(lengths)).cast(pl.Duration("us")))
         # DuckDB numbers the names that repeat.

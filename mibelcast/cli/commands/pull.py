@@ -35,20 +35,12 @@ def pull(
 
     If a source fails, the others go on and the exit status is 1.
     """
-    from dagster_project.errors import CommandError
-    from dagster_project.making.history import update_history
-    from dagster_project.making.pulls import Pull
-    from dagster_project.settings import load_settings
-    from dagster_project.terminal import open_home
-    from mibelcast.cli.printing.pull import print_consequences, print_outcomes
+    from mibelcast.cli.printing.pull import print_outcomes
+    from mibelcast.operations import pull as operation
 
-    if reparse and (refresh or first or last):
-        raise CommandError("--reparse reads every kept reply. Drop --refresh, --from and --to.")
-    home = open_home()
-    settings = load_settings(home)
-    run = Pull(home, settings, source or ())
-    outcomes = run.reparse() if reparse else run.download(first, last, refresh=refresh)
-    print_outcomes(outcomes)
-    print_consequences(update_history(home, settings))
-    if any(outcome.errors for outcome in outcomes):
+    answer = operation.pull(
+        first=first, last=last, sources=source or (), refresh=refresh, reparse=reparse
+    )
+    print_outcomes(answer.result, answer.faults)
+    if answer.faults:
         raise typer.Exit(1)

@@ -1,22 +1,16 @@
 """`mibelcast risk`."""
 
-import math
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from dagster_project.errors import CommandError
-from dagster_project.months import one_month
-from mibelcast.cli.commands.paths import current_paths
-from mibelcast.cli.file_options import ProfileReader, with_profile_options
+from mibelcast.cli.file_options import with_reading_options
 from mibelcast.cli.options import AsJson, DeliveryMonth, PathCount, Seed, Zone
-
-_LEVELS = 0.5, 0.999
-_LARGEST_HEDGE = 100_000
+from mibelcast.options import ProfileReading
 
 
-@with_profile_options
+@with_reading_options
 def risk(
     profile: Annotated[
         Path,
@@ -39,46 +33,26 @@ def risk(
     as_json: AsJson = False,
     count: PathCount = None,
     seed: Seed = None,
-    reader: ProfileReader,
+    reading: ProfileReading,
 ) -> None:
     """Value a load or generation profile: expected amount, VaR, CVaR and the best hedge."""
-    from dagster_project.terminal import open_home
-    from mibelcast.cli.printing.common import print_label
-    from mibelcast.cli.printing.risk import Report, print_json, print_report
-    from models.risk.position import Position, assess
+    from mibelcast.cli.printing.common import print_ending
+    from mibelcast.cli.printing.risk import print_json, print_report
+    from mibelcast.operations import risk as operation
 
-    target, share = one_month(month), _as_share(level)
-    _check_size("--hedge-mw", hedge_mw)
-    _check_size("--hedge-price", hedge_price)
-    # The file comes first, so that a slip in it costs no forecast.
-    read = reader.read(profile)
-    volumes = read.by_hour(target.hours(), gaps_as_zero=reader.gaps == "zero")
-
-    home = open_home()
-    paths, stamp = current_paths(home, target, zone, count, seed)
-    position = Position.on(paths.prices(zone), volumes.energy_mwh.to_numpy(), read.side)
-    notes = list(volumes.notes)
-    if hedge_price is None:
-        notes.append("base load trades at its expected price; --hedge-price gives the market's")
-    assessment = assess(position, share, hedge_mw, hedge_price)
-    report = Report(read.origin.label, zone, stamp, paths.seed, assessment, notes)
+    answer = operation.risk(
+        profile=profile,
+        month=month,
+        zone=zone,
+        level=level,
+        hedge_mw=hedge_mw,
+        hedge_price=hedge_price,
+        count=count,
+        seed=seed,
+        reading=reading,
+    )
     if as_json:
-        print_json(report)
+        print_json(answer.details)
     else:
-        print_report(report)
-        print_label(home)
-
-
-def _as_share(level: float) -> float:
-    share = round(level / 100, 12) if level > 1 else level
-    if not _LEVELS[0] <= share <= _LEVELS[1]:
-        raise CommandError(
-            f"--level {level:g} is not between {_LEVELS[0]:.0%} and {_LEVELS[1]:.1%}. "
-            "For the worst 5% of cases, write 95 or 0.95."
-        )
-    return share
-
-
-def _check_size(option: str, value: float | None) -> None:
-    if value is not None and (math.isnan(value) or abs(value) > _LARGEST_HEDGE):
-        raise CommandError(f"{option} {value:g} is not a number within ±{_LARGEST_HEDGE:,}.")
+        print_report(answer.details)
+        print_ending(answer)

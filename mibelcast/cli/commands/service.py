@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from dagster_project.errors import CommandError
 from mibelcast.cli.options import Port
 
 if TYPE_CHECKING:
@@ -27,6 +26,7 @@ def service(
     port: Port = 3000,
 ) -> None:
     """Run one process of a deployment: the UI, the daemon, or a cluster's worker."""
+    from dagster_project.errors import CommandError
     from dagster_project.instance.cluster import BROKER_VARIABLE, POSTGRES_VARIABLE, on_cluster
     from dagster_project.terminal import open_home
 
@@ -43,6 +43,8 @@ def service(
 
 
 def require_free_port(host: str, port: int) -> None:
+    from dagster_project.errors import CommandError
+
     try:
         socket.create_server((host, port)).close()
     except OSError as error:

@@ -3,15 +3,13 @@
 from collections.abc import Sequence
 from datetime import date
 
-from dagster_project.months import by_months
-from dagster_project.terminal import output, warn
+from dagster_project.terminal import output
 from mibelcast.cli.printing.common import (
     band,
-    print_label,
     print_table,
     print_title,
-    stamp_of,
 )
+from mibelcast.operations.upkeep import stamp_of
 from models.calendar import Month
 from warehouse.home import Home
 from warehouse.results.partitions import read_partition
@@ -22,10 +20,8 @@ BACKTESTED_LEADS = (3, 6, 12)
 
 
 def print_as_of(home: Home, day: date, months: Sequence[Month], made: int) -> None:
-    stamps = {month: stamp_of(home, AS_OF_MONTH_PRICES, month, str(day)) for month in months}
-    for line in by_months((m, text) for m, stamp in stamps.items() for text in stamp.warnings):
-        warn(line)
-    print_title("Spanish day-ahead price", stamps[months[0]].origin)
+    origin = stamp_of(home, AS_OF_MONTH_PRICES, months[0], str(day)).origin
+    print_title("Spanish day-ahead price", origin)
     header = ["EUR/MWh", "lead", "base mean", "median", "90% band", "peak mean", "90% band"]
     print_table(header, (_row(home, day, month) for month in months))
     output.print(
@@ -35,7 +31,6 @@ def print_as_of(home: Home, day: date, months: Sequence[Month], made: int) -> No
         f"{made} made, {len(months) - made} already up to date.\n"
         f"Every hour: mibelcast export --as-of {day} --out FILE"
     )
-    print_label(home)
 
 
 def _row(home: Home, day: date, month: Month) -> list[str]:

@@ -1,33 +1,15 @@
-"""How every command shows a result: its title, tables, warnings, label and file."""
+"""How every command shows a result: its title, tables and ending."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
-from pathlib import Path
 
-import polars as pl
-
-from dagster_project.errors import CommandError
-from dagster_project.terminal import output, warn
+from dagster_project.terminal import output
 from dashboard.labels import SIMULATED_LABEL
-from models.calendar import MADRID, Month
-from warehouse.export import write_table
+from mibelcast.operations.answer import Answer
+from models.calendar import MADRID
 from warehouse.home import Home
-from warehouse.results.partitions import Stamp, read_stamp
-from warehouse.schema import Table
 
 DISTRIBUTION_HEADER = ("EUR/MWh", "mean", "median", "50% band", "90% band")
-
-
-def stamp_of(home: Home, table: Table, month: Month, part: str | None = None) -> Stamp:
-    """That of a result which the command has just brought up to date."""
-    if (stamp := read_stamp(home, table, str(month), part)) is None:
-        raise CommandError(f"The result for {month} has gone missing. Run the command again.")
-    return stamp
-
-
-def print_warnings(stamp: Stamp) -> None:
-    for warning in stamp.warnings:
-        warn(warning)
 
 
 def print_title(subject: str, origin: datetime | None = None) -> None:
@@ -74,15 +56,9 @@ def print_label(home: Home) -> None:
         output.print(SIMULATED_LABEL, style="bold yellow")
 
 
-def provenance(stamp: Stamp) -> str:
-    return f"origin {stamp.origin.isoformat()}, fingerprint {stamp.fingerprint}"
-
-
-def write_result(
-    home: Home, rows: pl.DataFrame, out: Path, about: Mapping[str, str], what: str | None = None
-) -> None:
-    """Writes a table for the user, marked in every row if its market is simulated."""
-    if home.simulated:
-        rows, about = rows.with_columns(simulated=True), {**about, "simulated": SIMULATED_LABEL}
-    write_table(rows, out, about)
-    output.print(f"Wrote {what or f'{rows.height:,} rows'} to {out}.")
+def print_ending(answer: Answer[object, object], *hints: str) -> None:
+    """What follows every result. If a part of it failed, the command then fails."""
+    for line in filter(None, (*answer.record, answer.written, *hints)):
+        output.print(line)
+    print_label(answer.home)
+    answer.require_success()

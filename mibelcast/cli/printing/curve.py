@@ -1,37 +1,32 @@
-"""What `mibelcast curve` prints and writes."""
+"""What `mibelcast curve` prints."""
 
 from collections.abc import Sequence
-from pathlib import Path
 
 import polars as pl
 
 from dagster_project.terminal import output
-from mibelcast.cli.printing.common import (
-    print_table,
-    print_title,
-    print_warnings,
-    write_result,
-)
-from models.calendar import MARKET_TIME_ZONE, is_peak
-from models.quarter_hours import quarter_hour_prices, quarter_hour_starts
-from models.risk.position import Position
-from warehouse.home import Home
-from warehouse.results.partitions import Stamp
-from warehouse.sources.profiles.profile import Profile, Volumes
-from warehouse.tables.curve import LEVEL_SOURCES
+from mibelcast.cli.printing.common import print_ending, print_table, print_title
+from mibelcast.operations.answer import Answer
+from mibelcast.operations.curve import VALUE_COLUMNS, Built, by_year
+from mibelcast.results import Curve
+from models.calendar import is_peak
 
-_DAY = pl.col("time").dt.convert_time_zone(MARKET_TIME_ZONE).dt.date()
 _PRICE = pl.col("price_eur_mwh")
 
 
-def _level_spans(hours: pl.DataFrame) -> list[str]:
-    spans = hours.group_by(pl.col("level_source").rle_id().alias("span"), maintain_order=True).agg(
-        first=_DAY.first(), last=_DAY.last(), source=pl.col("level_source").first()
-    )
-    return [f"{first} to {last}: {LEVEL_SOURCES[name]}" for _, first, last, name in spans.rows()]
+def print_curve(answer: Answer[Curve, Built]) -> None:
+    curve, built = answer.result, answer.details
+    _print_prices(built.hours, curve.contracts, built.level)
+    if curve.value is not None:
+        subject = f"{curve.amounts_are} of".capitalize()
+        print_title(f"{subject} {built.profile} on the curve, undiscounted")
+        _print(["", "MWh", "EUR", "EUR/MWh", "base"], curve.value.select(list(VALUE_COLUMNS)))
+        if curve.assumptions:
+            output.print("\n- ".join(["Assumed:", *curve.assumptions]))
+    print_ending(answer, "`mibelcast report` puts it on the dashboard, beside our forecast.")
 
 
-def print_curve(hours: pl.DataFrame, contracts: pl.DataFrame, stamp: Stamp) -> None:
+def _print_prices(hours: pl.DataFrame, contracts: pl.DataFrame, level: Sequence[str]) -> None:
     day, model = hours["as_of", "model"].row(0)
     print_title(f"Spanish forward curve at the close of {day}, shape {model}")
     means = pl.concat(
@@ -42,7 +37,7 @@ def print_curve(hours: pl.DataFrame, contracts: pl.DataFrame, stamp: Stamp) -> N
             lowest=_PRICE.min(),
             highest=_PRICE.max(),
         )
-        for period, year in _years(hours.with_columns(peak=is_peak(hours["time"]))).items()
+        for period, year in by_year(hours.with_columns(peak=is_peak(hours["time"]))).items()
     )
     _print(["EUR/MWh", "base", "peak", "lowest hour", "highest hour"], means)
 
@@ -65,56 +60,8 @@ def print_curve(hours: pl.DataFrame, contracts: pl.DataFrame, stamp: Stamp) -> N
             "{left_out}.".format(**row)
         )
     output.print("The level rests on:")
-    for span in _level_spans(hours):
+    for span in level:
         output.print(f"- {span}")
-    print_warnings(stamp)
-
-
-def print_value(profile: Profile, times: pl.Series, volumes: Volumes, hours: pl.DataFrame) -> None:
-    energies = pl.DataFrame({"time": times, "energy": volumes.energy_mwh})
-    valued = hours.join(energies, "time", maintain_order="left")
-    parts = _years(valued)
-    if len(parts) > 1:
-        parts["Total"] = valued
-    rows = []
-    for name, part in parts.items():
-        prices, energy = part["price_eur_mwh"].to_numpy(), part["energy"].to_numpy()
-        position = Position.on(prices[None], energy, profile.side)
-        amount, base = float(position.amounts_eur[0]), float(position.base_eur_mwh[0])
-        rows.append((name, position.total_mwh, amount, position.per_mwh(amount), base))
-    kind = "Cost" if profile.side == "load" else "Revenue"
-    print_title(f"{kind} of {profile.origin.label} on the curve, undiscounted")
-    _print(["", "MWh", "EUR", "EUR/MWh", "base"], pl.DataFrame(rows, orient="row"))
-    if volumes.notes:
-        output.print("\n- ".join(["Assumed:", *volumes.notes]))
-
-
-def write_curve(
-    home: Home, hours: pl.DataFrame, stamp: Stamp, out: Path, *, by_quarter_hour: bool
-) -> None:
-    times, prices, period = hours["time"], hours["price_eur_mwh"].to_numpy(), "hour"
-    if by_quarter_hour:
-        times, prices = quarter_hour_starts(times), quarter_hour_prices(prices)
-        period = "quarter-hour"
-    rows = pl.DataFrame({"time": times, "price_eur_mwh": prices.round(3) + 0.0})
-    about = {
-        "as of": f"the close of {hours['as_of'][0]}",
-        "model": hours["model"][0],
-        "unit": "EUR/MWh",
-        "zone": "ES",
-        "time": f"UTC, start of the {period}",
-        "level": "; ".join(_level_spans(hours)),
-        "fingerprint": stamp.fingerprint,
-    }
-    if stamp.warnings:
-        about["warnings"] = " ".join(stamp.warnings)
-    write_result(home, rows, out, about, f"{rows.height:,} {period}s")
-
-
-def _years(hours: pl.DataFrame) -> dict[str, pl.DataFrame]:
-    """The hours of each calendar year, by their first and last day."""
-    years = hours.with_columns(day=_DAY, year=_DAY.dt.year()).partition_by("year")
-    return {f"{year['day'][0]} to {year['day'][-1]}": year for year in years}
 
 
 def _print(header: Sequence[str], rows: pl.DataFrame) -> None:

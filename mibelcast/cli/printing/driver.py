@@ -7,33 +7,27 @@ import polars as pl
 from dagster_project.terminal import output
 from mibelcast.cli.printing.common import (
     band,
-    print_label,
     print_table,
     print_title,
-    print_warnings,
     signed,
-    stamp_of,
 )
+from mibelcast.results import Drivers
 from models.calendar import Month
-from warehouse.home import Home
-from warehouse.results.partitions import read_partition
-from warehouse.tables.explanation import GENERATION_MIX, PRICE_DRIVERS
+from warehouse.results.partitions import Stamp
 
 
-def print_drivers(home: Home, month: Month) -> None:
-    stamp = stamp_of(home, PRICE_DRIVERS, month)
-    print_warnings(stamp)
+def print_drivers(drivers: Drivers, stamp: Stamp) -> None:
+    month = Month.parse(stamp.month)
     print_title(f"What drives the Spanish base price of {month.first_day:%B %Y}", stamp.origin)
     output.print("In the equilibrium, as each factor goes from its 10th to its 90th percentile")
     print_table(
         ["Risk factor", "low", "high", "", "price, EUR/MWh", "of variance"],
-        _factor_rows(read_partition(home, PRICE_DRIVERS, str(month))),
+        _factor_rows(drivers.factors),
     )
     print_table(
         ["GWh", "Spain", "90% band", "Portugal", "90% band"],
-        _mix_rows(read_partition(home, GENERATION_MIX, str(month))),
+        _mix_rows(drivers.generation_mix),
     )
-    print_label(home)
 
 
 def _factor_rows(drivers: pl.DataFrame) -> Iterator[list[str]]:

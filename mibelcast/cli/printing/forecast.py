@@ -7,12 +7,10 @@ from dashboard.text_chart import text_fan_chart
 from mibelcast.cli.printing.common import (
     DISTRIBUTION_HEADER,
     distribution_cells,
-    print_label,
     print_table,
     print_title,
-    print_warnings,
-    stamp_of,
 )
+from mibelcast.operations.upkeep import stamp_of
 from models.calendar import Month
 from warehouse.home import Home
 from warehouse.results.partitions import read_partition
@@ -21,7 +19,6 @@ from warehouse.tables.risk import MONTH_STATISTICS, PUBLISHED_TABLES, STATISTICS
 
 def print_forecast(home: Home, month: Month, zone: str = "ES") -> None:
     stamp = stamp_of(home, PUBLISHED_TABLES[zone], month)
-    print_warnings(stamp)
     hours = read_partition(home, PUBLISHED_TABLES[zone], str(month))
     print_title(f"{ZONE_ADJECTIVES[zone]} day-ahead price, {month.first_day:%B %Y}", stamp.origin)
     output.print(f"{hours.height} hours, from {load_settings(home).monte_carlo.draws} draws")
@@ -33,4 +30,3 @@ def print_forecast(home: Home, month: Month, zone: str = "ES") -> None:
     )
     output.print(text_fan_chart(hours, plain=not output.encoding.startswith("utf")))
     output.print(f"\nEvery hour: {write_fan_chart(home, stamp, zone)}")
-    print_label(home)

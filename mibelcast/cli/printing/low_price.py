@@ -5,15 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
-from assets.forecast_graph import RESULT_TABLES
 from assets.month_ahead.hybrid import PUBLISHED_MODEL
-from dagster_project.errors import CommandError
-from dagster_project.months import by_months, spans
-from dagster_project.terminal import output, warn
+from dagster_project.months import spans
+from dagster_project.terminal import output
 from mibelcast.cli.printing.common import print_table, print_title
 from models.calendar import DayType, Month, day_types, hour_of_day
-from warehouse.home import Home
-from warehouse.sql.query import query_as_csv
 
 _DAYS = {
     DayType.WORKING: "Working days",
@@ -56,44 +52,6 @@ def print_outlook(month: Month, hours: pl.DataFrame, count: pl.DataFrame) -> Non
     print_table(["", *(f"{start:02d}h" for start in starts)], rows)
 
 
-def load_scores(home: Home, months: Sequence[Month]) -> pl.DataFrame:
-    scores = _query(
-        home, f"FROM low_price_scores('{months[0]}', '{months[-1]}') ORDER BY brier, model"
-    )
-    if scores.is_empty():
-        raise CommandError(
-            f"There is nothing to score. No prices for {spans(months)}: "
-            "`mibelcast pull` loads those published."
-        )
-    return scores
-
-
-def warn_of_flaws(home: Home, months: Sequence[Month]) -> None:
-    within = f"month BETWEEN '{months[0]}' AND '{months[-1]}'"
-    flaws = _query(
-        home,
-        f"""SELECT month, part || ' failed. The view `failures` says why.' AS remark
-        FROM failures WHERE asset = 'low_price_comparison' AND {within}
-        UNION SELECT month, 'Too few examples to learn from, so a classifier gave just the share '
-            || 'of low hours. The view `low_price_fits` says which.'
-        FROM low_price_fits WHERE fitted_on = 'share' AND {within} ORDER BY ALL""",
-    )
-    remarks = [(Month.parse(month), remark) for month, remark in flaws.iter_rows()]
-    priced = dict(
-        _query(
-            home,
-            f"SELECT month, hours FROM low_price_scores_by_month WHERE model = '{PUBLISHED_MODEL}'",
-        ).iter_rows()
-    )
-    remarks += [
-        (month, "Scored only on the hours that have a price, if any.")
-        for month in months
-        if priced.get(str(month), 0) < month.hour_count
-    ]
-    for line in by_months(remarks):
-        warn(line)
-
-
 def print_scores(scores: pl.DataFrame, months: Sequence[Month]) -> None:
     ours = scores.row(by_predicate=pl.col("model") == PUBLISHED_MODEL, named=True)
     # The appendix's four are numbered. One that failed in some month is no fair yardstick.
@@ -130,8 +88,3 @@ def print_scores(scores: pl.DataFrame, months: Sequence[Month]) -> None:
         "columns judge the month's number of low hours: its mean error, and the % of months that "
         "its band held."
     )
-
-
-def _query(home: Home, query: str) -> pl.DataFrame:
-    answer = "".join(query_as_csv(home, RESULT_TABLES, query))
-    return pl.read_csv(answer.encode(), infer_schema_length=None)

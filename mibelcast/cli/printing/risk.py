@@ -1,20 +1,19 @@
 """What `mibelcast risk` prints, for people or for programs."""
 
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import typer
 
-from dagster_project.terminal import output, warn
+from dagster_project.terminal import output
 from mibelcast.cli.printing.common import print_table, print_title
+from mibelcast.operations.files import AMOUNTS
+from mibelcast.operations.risk import Report, case_figures, quantity
 from models.calendar import Month
-from models.risk.position import Assessment, Hedge, Position, Risk
-from warehouse.results.partitions import Stamp
+from models.risk.position import Assessment, Risk
 from warehouse.tables.risk import ZONE_ADJECTIVES
 
-_FEWEST_PATHS_IN_TAIL = 20
 _HEADINGS = {"unhedged": "No hedge", "hedged": "Your hedge", "best_hedge": "Best hedge"}
 
 
@@ -27,21 +26,9 @@ class _Words:
 
 
 _WORDS = {
-    "load": _Words("cost", "above", "highest", "bought"),
-    "generation": _Words("revenue", "below", "lowest", "sold"),
+    "load": _Words(AMOUNTS["load"], "above", "highest", "bought"),
+    "generation": _Words(AMOUNTS["generation"], "below", "lowest", "sold"),
 }
-
-
-@dataclass(frozen=True)
-class Report:
-    """An assessment, with what it rests on."""
-
-    profile: str
-    zone: str
-    stamp: Stamp
-    seed: int
-    assessment: Assessment
-    assumptions: Sequence[str]
 
 
 def print_json(report: Report) -> None:
@@ -59,9 +46,9 @@ def print_json(report: Report) -> None:
         "amounts_are": _WORDS[position.side].amount,
         "level": assessment.level,
         "energy_mwh": round(position.total_mwh, 6),
-        **{name: _record(position, *case) for name, case in assessment.cases.items()},
+        **case_figures(assessment),
         "assumptions": list(report.assumptions),
-        "warnings": [*report.stamp.warnings, *_warn(assessment)],
+        "warnings": list(report.warnings),
     }
     typer.echo(json.dumps(record, indent=2))
 
@@ -72,7 +59,7 @@ def print_report(report: Report) -> None:
     price = f"the {ZONE_ADJECTIVES[report.zone]} day-ahead price, {month.first_day:%B %Y}"
     print_title(f"{words.amount.capitalize()} of {report.profile} at {price}", report.stamp.origin)
     output.print(
-        f"{_quantity(position.total_mwh)} MWh in {len(position.energy_mwh)} hours, on "
+        f"{quantity(position.total_mwh)} MWh in {len(position.energy_mwh)} hours, on "
         f"{len(position.amounts_eur):,} price paths"
     )
     print_table(["", *(_HEADINGS[name] for name in assessment.cases)], _rows(assessment, words))
@@ -84,21 +71,6 @@ def print_report(report: Report) -> None:
     )
     for assumption in report.assumptions:
         output.print(f"- {assumption}")
-    _warn(assessment)
-
-
-def _record(position: Position, hedge: Hedge, risk: Risk) -> dict[str, Any]:
-    amounts = {
-        "hedge_price_eur_mwh": hedge.price_eur_mwh if hedge.mw else None,
-        "expected_eur": risk.expected_eur,
-        "expected_eur_mwh": position.per_mwh(risk.expected_eur),
-        "var_eur": risk.var_eur,
-        "var_worse_than_expected_eur": risk.var_worse_than_expected_eur,
-        "cvar_eur": risk.cvar_eur,
-        "cvar_worse_than_expected_eur": risk.cvar_worse_than_expected_eur,
-    }
-    rounded = {name: None if x is None else round(x, 2) + 0.0 for name, x in amounts.items()}
-    return {"hedge_mw": round(hedge.mw, 6) + 0.0, **rounded}
 
 
 def _rows(assessment: Assessment, words: _Words) -> list[list[str]]:
@@ -112,7 +84,7 @@ def _rows(assessment: Assessment, words: _Words) -> list[list[str]]:
 
     level, subject = _percent(assessment.level), words.amount.capitalize()
     return [
-        [f"Base load {words.trade}, MW", *(_quantity(hedge.mw) for hedge in hedges)],
+        [f"Base load {words.trade}, MW", *(quantity(hedge.mw) for hedge in hedges)],
         ["  at EUR/MWh", *(f"{h.price_eur_mwh:.2f}" if h.mw else "" for h in hedges)],
         row(f"Expected {words.amount}, EUR", lambda risk: risk.expected_eur),
         row("  per MWh", lambda risk: assessment.position.per_mwh(risk.expected_eur), 2),
@@ -123,27 +95,5 @@ def _rows(assessment: Assessment, words: _Words) -> list[list[str]]:
     ]
 
 
-def _warn(assessment: Assessment) -> list[str]:
-    position, warnings = assessment.position, []
-    in_tail = round((1 - assessment.level) * len(position.amounts_eur), 6)
-    if in_tail < _FEWEST_PATHS_IN_TAIL:
-        warnings.append(
-            f"Only {in_tail:g} paths lie beyond the VaR, so the tail is rough. Raise --paths, or "
-            "lower --level."
-        )
-    best, _ = assessment.cases["best_hedge"]
-    if best.mw and best.mw in position.hedge_limits_mw:
-        warnings.append(
-            f"The best hedge stops at the edge of the profile's range, {_quantity(best.mw)} MW."
-        )
-    for warning in warnings:
-        warn(warning)
-    return warnings
-
-
 def _percent(share: float) -> str:
     return f"{100 * share:.4g}%"
-
-
-def _quantity(value: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:z.4g}"

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from dagster_project.errors import CommandError
-from mibelcast.cli.commands.what_if import read_definition
+from mibelcast.operations.what_if import read_definition
 from models.what_if.change import WhatIfError
 from models.what_if.definition import WhatIf
 from models.what_if.registry import CHANGES

@@ -1,0 +1,33 @@
+"""The process that runs one operation for a method: `python -m mibelcast.child REQUEST REPLY`."""
+
+import os
+import pickle
+import signal
+import sys
+import threading
+from pathlib import Path
+
+from mibelcast.calls import run_here
+from mibelcast.startup import prepare_process
+
+_INTERRUPTED = 130
+
+
+def main(request: Path, reply: Path) -> None:
+    prepare_process()
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # The caller may ignore it.
+    threading.Thread(target=_interrupt_when_told, daemon=True).start()
+    reply.write_bytes(pickle.dumps(run_here(*pickle.loads(request.read_bytes()))))
+
+
+def _interrupt_when_told() -> None:
+    """The caller writes to our input to stop us. If it dies, the system closes it."""
+    os.read(sys.stdin.fileno(), 1)
+    os.kill(os.getpid(), signal.SIGINT)
+
+
+if __name__ == "__main__":
+    try:
+        main(*map(Path, sys.argv[1:]))
+    except KeyboardInterrupt:
+        sys.exit(_INTERRUPTED)

@@ -1,0 +1,52 @@
+"""Runs the main job offline on a simulated market."""
+
+from pathlib import Path
+
+from dagster_project.errors import CommandError
+from dagster_project.making.home import refresh_history
+from dagster_project.making.scores import score_months
+from dagster_project.settings import load_settings
+from mibelcast.operations.answer import Answer
+from mibelcast.operations.forecast import forecast
+from mibelcast.operations.report import report
+from models.calendar import Month
+from models.simulated_market import simulate_market
+from warehouse.history_tables import HISTORY_TABLES
+from warehouse.home import Home, default_root
+from warehouse.observations import Batch, store
+
+MONTH = Month(2025, 6)
+
+_SEED = 7
+_HISTORY_MONTHS = 40
+_SETTINGS = """\
+# The demo's settings: less work than the defaults, so that it is quick.
+[monte_carlo]
+draws = 100
+
+[recalibration]
+training_months = 6
+"""
+
+
+def demo(root: Path | None = None) -> Answer[tuple[Path, bool], Path]:
+    """The details are the dashboard's first page."""
+    home = demo_home(root)
+    settings, tables = load_settings(home), simulate_market(MONTH - _HISTORY_MONTHS, MONTH, _SEED)
+    store(
+        home,
+        [Batch(HISTORY_TABLES[name], "simulated", name, rows) for name, rows in tables.items()],
+    )
+    refresh_history(home)
+    record = forecast(month=str(MONTH), root=home.root).record
+    score_months(home, settings, [MONTH])
+    return Answer(home, (home.root, home.simulated), report(root=home.root).result, record)
+
+
+def demo_home(root: Path | None = None) -> Home:
+    home = Home.open((root or default_root()) / "demo", create_simulated=True)
+    if not home.simulated:
+        raise CommandError(f"{home.root} holds real data, so the demo will not use it. Move it.")
+    if not home.settings_file.exists():
+        home.settings_file.write_text(_SETTINGS)
+    return home

@@ -1,0 +1,60 @@
+"""Makes the forecasts that an operation needs, and leaves past ones as they are unless asked."""
+
+from collections.abc import Sequence
+
+from assets.month_ahead.as_stored import StoredWorkspace
+from assets.stage import Workspace
+from dagster_project.errors import CommandError
+from dagster_project.making.forecasts import bring_up_to_date
+from dagster_project.months import require_origin_passed, spans
+from dagster_project.planning.goals import past_and_stale
+from dagster_project.settings import load_settings
+from dagster_project.terminal import messages, warn
+from dashboard.labels import STALE_REASON
+from models.calendar import Month
+from warehouse.home import Home
+from warehouse.results.partitions import Stamp, read_stamp
+from warehouse.schema import Table
+
+
+def update_forecasts(home: Home, months: Sequence[Month], *, remake: bool) -> Sequence[Month]:
+    """Returns the months for which something was made."""
+    require_origin_passed(months[-1])
+    outcome = bring_up_to_date(home, load_settings(home), months, remake=remake)
+    outcome.require_success()
+    return outcome.made
+
+
+def workspace_with(home: Home, month: Month) -> Workspace:
+    """For a question about a month. It is a `StoredWorkspace` if the forecast stays stale."""
+    if update_forecasts(home, [month], remake=False):
+        messages.print(f"The forecast of {month} was missing or stale, and has been made.")
+    workspace = Workspace(home, settings := load_settings(home))
+    return StoredWorkspace(home, settings) if kept_stale(workspace, [month]) else workspace
+
+
+def kept_stale(workspace: Workspace, months: Sequence[Month]) -> list[Month]:
+    """Those that are used as stored, after a warning."""
+    if kept := past_and_stale(workspace, months):
+        warn(stale_warning(kept))
+    return kept
+
+
+def stale_warning(months: Sequence[Month]) -> str:
+    remedy = f"backfill --from {months[0]} --to {months[-1]}"
+    return (
+        f"Stale, and used as stored, since delivery has begun: {spans(months)}. {STALE_REASON} "
+        f"`mibelcast {remedy}` makes such a month again, as a backtest."
+    )
+
+
+def stamp_of(home: Home, table: Table, month: Month, part: str | None = None) -> Stamp:
+    """That of a result which has just been brought up to date."""
+    if (stamp := read_stamp(home, table, str(month), part)) is None:
+        raise CommandError(f"The result for {month} has gone missing. Run the command again.")
+    return stamp
+
+
+def warn_of(stamp: Stamp) -> None:
+    for warning in stamp.warnings:
+        warn(warning)

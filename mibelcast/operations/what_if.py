@@ -1,0 +1,80 @@
+"""Solves a month again with changes."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import polars as pl
+import polars.selectors as cs
+
+from assets.on_demand.what_if import WhatIfRequest, safe_name
+from dagster_project.errors import CommandError
+from dagster_project.making.on_demand import run_what_if
+from dagster_project.months import one_month, require_origin_passed
+from dagster_project.settings import load_settings
+from dagster_project.terminal import open_home
+from mibelcast.operations.answer import Answer
+from mibelcast.operations.files import labelled, require_table_file, write
+from mibelcast.operations.upkeep import stamp_of, warn_of
+from models.what_if.definition import WhatIf
+from warehouse.results.partitions import Stamp, read_partition
+from warehouse.sources.reading.text import decode, is_binary
+from warehouse.tables.on_demand import WHAT_IF_RESULTS, WHAT_IFS
+
+_LARGEST_FILE_BYTES = 100_000
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """A what-if as it is stored."""
+
+    name: str
+    description: str | None
+    draws: int
+    stamp: Stamp
+    rows: pl.DataFrame
+
+
+def what_if(
+    *,
+    file: Path,
+    month: str | None,
+    as_of: str | None,
+    name: str | None,
+    out: Path | None,
+    root: Path | None = None,
+) -> Answer[pl.DataFrame, Comparison]:
+    require_table_file(out)
+    text = read_definition(file)
+    WhatIf.parse(text, str(file))
+    name, target = safe_name(file.stem if name is None else name), one_month(month)
+    if as_of is None:
+        require_origin_passed(target)
+    home = open_home(root)
+    request = WhatIfRequest(
+        name=name, month=str(target), definition=text, as_of=as_of, source=str(file)
+    )
+    run_what_if(home, load_settings(home), request)
+
+    warn_of(stamp := stamp_of(home, WHAT_IF_RESULTS, target, name))
+    asked = read_partition(home, WHAT_IFS, str(target), name).row(0, named=True)
+    stored = read_partition(home, WHAT_IF_RESULTS, str(target), name)
+    rows = stored.with_columns(
+        cs.float().round(3) + 0.0, month=pl.lit(str(target)), origin=stamp.origin
+    )
+    about = {key: str(value) for key, value in asked.items() if value is not None}
+    about |= {"origin": stamp.origin.isoformat(), "fingerprint": stamp.fingerprint}
+    comparison = Comparison(name, asked["description"], asked["draws"], stamp, stored)
+    return Answer(home, labelled(home, rows), comparison, written=write(home, rows, out, about))
+
+
+def read_definition(file: Path) -> str:
+    try:
+        with file.open("rb") as stream:
+            content = stream.read(_LARGEST_FILE_BYTES + 1)
+        if len(content) > _LARGEST_FILE_BYTES or is_binary(content):
+            raise CommandError(f"{file} is not a what-if, which is a few lines of TOML text.")
+        return "\n".join(decode(content).splitlines()) + "\n"
+    except OSError as error:
+        raise CommandError(f"Cannot read {file}: {error.strerror}.") from error
+    except UnicodeDecodeError as error:
+        raise CommandError(f"Cannot read {file}: {error}. Save it as UTF-8.") from error
