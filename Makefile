@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint setup wheel lock
+.PHONY: demo test lint setup wheel lock pins
 
 demo: setup
 	$(BIN)/mibelcast demo
@@ -25,6 +25,10 @@ $(VENV)/.ready: requirements.lock pyproject.toml
 	$(BIN)/pip install --quiet --no-deps --requirement requirements.lock
 	$(BIN)/pip install --quiet --no-deps --no-build-isolation --editable .
 	touch $@
+
+# After a stage's code_version was raised, or a model added.
+pins: setup
+	$(BIN)/python -m tests.pipeline.pins
 
 wheel: setup
 	$(BIN)/pip wheel --quiet --no-deps --no-build-isolation --wheel-dir dist .

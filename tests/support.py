@@ -2,6 +2,7 @@
 
 from functools import cache
 from pathlib import Path
+from unittest import mock
 
 import polars as pl
 import pytest
@@ -17,6 +18,11 @@ needs_shared = pytest.mark.skipif(
     not (SHARED / "data" / "history").is_dir(),
     reason="the real data and reference values in ../shared are absent",
 )
+
+
+def record_clock(moment):
+    """Meanwhile, forecasts are stored as if it were that moment."""
+    return mock.patch("warehouse.results.record._now", return_value=moment)
 
 
 def history_at(tables, origin):

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from assets.forecast_graph import FORECAST_STAGES
 from assets.month_ahead.equilibrium import EQUILIBRIUM
 from assets.stage.partition import Finding, State
+from dagster_project.automation.backfills import linked
 from dagster_project.planning.batches import cut
 from dagster_project.planning.plan import Plan, Task
 from models.calendar import Month
@@ -29,3 +30,20 @@ def test_everything_is_run_once_and_after_what_it_reads(draws, longest):
     order = [task for batch in batches for task in batch.tasks]
     assert len(order) == len(stages) - 1 + len(stretches)
     assert all(waits[task] <= set(order[:place]) for place, task in enumerate(order))
+
+
+@settings(derandomize=True, deadline=None, max_examples=100)
+@given(st.sets(st.sampled_from(sorted(FORECAST_STAGES, key=lambda stage: stage.name)), min_size=1))
+def test_in_a_backfill_each_task_follows_all_that_it_reads_by_way_of_its_parents(stages):
+    waits = {
+        Task(stage, MONTH): frozenset(Task(other, MONTH) for other in stage.ancestors & stages)
+        for stage in stages
+    }
+    targets = {task.stage for task in linked(Plan(waits, {}, {}))}
+
+    def awaited(stage):
+        parents = targets.intersection(stage.upstream)
+        return parents.union(*map(awaited, parents))
+
+    assert all(stage.ancestors & stages <= awaited(stage) for stage in stages)
+    assert stages <= targets <= stages.union(*(stage.ancestors for stage in stages))

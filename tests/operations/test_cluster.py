@@ -19,6 +19,7 @@ from assets.month_ahead.equilibrium import EQUILIBRIUM
 from assets.month_ahead.hybrid import COMBINED
 from dagster_project.instance.cluster import BROKER_VARIABLE, POSTGRES_VARIABLE
 from dagster_project.instance.storage import open_instance
+from tests.operations.deployment import deployed
 from tests.operations.homes import AFTER_DRAWS, add_settings, draw_file, opened, published, unmake
 from tests.operations.processes import (
     MIBELCAST,
@@ -119,7 +120,9 @@ def killed_midway(instance, workers):
 
 
 @needs_servers
-def test_a_month_survives_the_loss_of_a_worker(home, tmp_path, monkeypatch, run):
+def test_a_month_survives_the_loss_of_a_worker_and_the_daemon_joins_in(
+    home, tmp_path, monkeypatch, run
+):
     local_draws = [pl.read_parquet(draw_file(home, draw)) for draw in range(16)]
     local_forecast = published(home)
     unmake(home, [EQUILIBRIUM, *AFTER_DRAWS])
@@ -146,7 +149,18 @@ def test_a_month_survives_the_loss_of_a_worker(home, tmp_path, monkeypatch, run)
         takers = steps_by_worker(instance, EQUILIBRIUM.name)
         assert [lost_run in runs and len(runs) > 1 for runs in takers.values()] == [True, True]
         assert steps_by_worker(instance, COMBINED.name).keys() == workers.keys()
-        assert all(each.is_success for each in instance.get_runs())
+
+        # A re-executed run goes to the same workers, and so does the backfill of what waited.
+        unmake(home, [COMBINED])
+        with deployed(home) as deployment:
+            again = deployment.re_execute(instance.get_run_by_id(lost_run), "ALL_STEPS")
+            assert deployment.ended(again).is_success
+            backfill = deployment.until(lambda: next(iter(instance.get_backfills()), None))
+            (made,) = deployment.runs_of(backfill.backfill_id)
+        (survivor,) = workers
+        assert again in steps_by_worker(instance, EQUILIBRIUM.name)[survivor]
+        assert made.run_id in steps_by_worker(instance, COMBINED.name)[survivor]
+        assert not any(each.is_failure for each in instance.get_runs())
         records = [repr((r, instance.all_logs(r.run_id))) for r in instance.get_runs()]
 
     assert published(home).equals(local_forecast)

@@ -1,22 +1,23 @@
-"""The real daemon and web server, driven through the API that the UI's pages use."""
+"""What operators do in the UI, and what the daemon does unasked."""
 
 import shutil
-from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
-from pathlib import Path
-from subprocess import Popen
 
 import dagster as dg
 import polars as pl
 import pytest
-import requests
+from playwright.sync_api import expect
 
 from assets.month_ahead.equilibrium import EQUILIBRIUM
-from assets.wiring.keys import months_and_draws, run_key
+from assets.short_term.days import tomorrow
+from assets.wiring.keys import run_key
+from assets.wiring.queue import MODELS_POOL
+from benchmarks.browser import CHROMIUM, chromium
 from dagster_project.automation.webhook import WEBHOOK_VARIABLE
-from dagster_project.instance.storage import open_instance
+from dagster_project.instance.origins import COMMAND_TAG
 from models.calendar import Month
 from models.simulated_market import simulate_market
+from tests.operations.deployment import deployed
 from tests.operations.homes import (
     AFTER_DRAWS,
     add_settings,
@@ -28,15 +29,8 @@ from tests.operations.homes import (
     unsolvable,
     written,
 )
-from tests.operations.hook import SECRET, Hook, webhook
-from tests.operations.processes import (
-    MIBELCAST,
-    free_port,
-    is_listening,
-    needs_posix,
-    started,
-    wait_for,
-)
+from tests.operations.hook import SECRET, webhook
+from tests.operations.processes import MIBELCAST, needs_posix, started
 from tests.pipeline.small_home import MONTH
 from tests.pulls.server import FIREWALL, Server
 from tests.pulls.stand_in import Services
@@ -52,75 +46,9 @@ NOW = datetime.now(UTC)
 NEXT_MONTH = Month.containing(NOW) + 1
 PULLED = ("omie", "energy_charts", "sendeco2")
 SCHEDULED = ("daily_pull", "monthly_forecast", "check_health")
-
-
-@dataclass
-class Deployment:
-    home: Path
-    process: Popen
-    address: str
-    instance: dg.DagsterInstance
-    hook: Hook
-    log: Path
-
-    def ask(self, query, **variables):
-        with requests.Session() as session:
-            session.trust_env = False
-            reply = session.post(self.address, json={"query": query, "variables": variables})
-        assert "errors" not in reply.json(), reply.text
-        (answer,) = reply.json()["data"].values()
-        return answer
-
-    def until(self, condition):
-        return wait_for(condition, self.process)
-
-    def backfill(self, months, draws):
-        """The runs into which Dagster cut it, once all have ended."""
-        launched = self.ask(
-            "mutation($wanted: LaunchBackfillParams!) { launchPartitionBackfill(backfillParams:"
-            " $wanted) { ... on LaunchBackfillSuccess { backfillId } ... on Error { message } } }",
-            wanted={
-                "assetSelection": [{"path": [EQUILIBRIUM.name]}],
-                "partitionNames": [run_key(month, draw) for month in months for draw in draws],
-            },
-        )["backfillId"]
-        keys = len(months) * len(draws)
-
-        def ended():
-            runs = self.instance.get_runs(dg.RunsFilter.for_backfill(launched))
-            planned = dg.DagsterEventType.ASSET_MATERIALIZATION_PLANNED
-            finished = (run for run in runs if run.is_finished)
-            covered = sum(len(self.instance.all_logs(run.run_id, planned)) for run in finished)
-            return covered >= keys and runs
-
-        return self.until(ended)
-
-    def shown(self, month, draws):
-        keys = [run_key(month, draw) for draw in draws]
-        asset = dg.AssetKey(EQUILIBRIUM.name)
-        status = self.instance.get_status_by_partition(asset, keys, months_and_draws(16))
-        return [status[key] and status[key].name for key in keys]
-
-    def runs(self, job):
-        return self.instance.get_runs(dg.RunsFilter(job_name=job))
-
-    def switch(self, kind, name, *, on):
-        listed = self.ask(
-            "{ repositoriesOrError { ... on RepositoryConnection { nodes { name location { name }"
-            " schedules { name scheduleState { id } } } } } }"
-        )["nodes"][0]
-        if on:
-            place = f'repositoryName: "{listed["name"]}", {kind}Name: "{name}",'
-            place += f' repositoryLocationName: "{listed["location"]["name"]}"'
-            self.ask(
-                f"mutation {{ start{kind.title()}({kind}Selector: {{{place}}}) {{ __typename }} }}"
-            )
-        else:
-            (state,) = (s["scheduleState"]["id"] for s in listed["schedules"] if s["name"] == name)
-            self.ask(f'mutation {{ stopRunningSchedule(id: "{state}") {{ __typename }} }}')
-
-    def alert(self, job):
-        return self.until(lambda: next((p for p in self.hook.posts if p["job"] == job), None))
+FAILURE, QUEUED = dg.DagsterRunStatus.FAILURE, dg.DagsterRunStatus.QUEUED
+REASON = "these inputs are not finite"
+PATIENCE_MS = 180_000  # A busy machine must not fail a test.
 
 
 def bring_near_today(home):
@@ -135,17 +63,26 @@ def bring_near_today(home):
     return market
 
 
+def alert(deployment, hook, job):
+    return deployment.until(lambda: next((p for p in hook.posts if p["job"] == job), None))
+
+
 @pytest.fixture(scope="module")
-def deployment(first_forecast, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("daemon")
-    root, port = shutil.copytree(first_forecast / "home", folder / "home"), free_port()
+def hook():
+    with webhook() as listening:
+        yield listening
+
+
+@pytest.fixture(scope="module")
+def deployment(first_forecast, hook, tmp_path_factory):
+    root = shutil.copytree(first_forecast / "home", tmp_path_factory.mktemp("daemon") / "home")
     market = bring_near_today(opened(root)[0])
-    with Server(Services(market, Clock().today)) as services, webhook() as hook:
+    with Server(Services(market, Clock().today)) as services:
         services.answer("/sendeco2", FIREWALL)
         every_minute = (f'{name} = "* * * * *"' for name in ("pull", "forecast", "health"))
         schedules = ["[schedules]", *every_minute, f'first_month = "{NEXT_MONTH}"']
         add_settings(root, "\n".join([*schedules, "sensor_seconds = 8"]))
-        add_settings(root, "[pull]\nhistory_months = 1")
+        add_settings(root, "[short_term]\npast_days = 7\n[pull]\nhistory_months = 1")
         for name in CLIENTS:
             add_settings(root, f'[pull.sources.{name}]\naddress = "{services.address}/{name}"')
             add_settings(
@@ -154,40 +91,47 @@ def deployment(first_forecast, tmp_path_factory):
         sources = opened(root)[1].pull
         assert all(sources.of(name).address.startswith("http://127.0.0.1:") for name in CLIENTS)
 
-        log = folder / "ui.log"
-        place = {"MIBELCAST_HOME": str(root), WEBHOOK_VARIABLE: hook.address, "ESIOS_TOKEN": ""}
-        place["DAGSTER_GRPC_TIMEOUT_SECONDS"] = "600"  # For a busy machine.
-        with (
-            started([*MIBELCAST, "ui", "--port", port], log, place) as process,
-            open_instance(opened(root)[0]) as instance,
-        ):
-            wait_for(lambda: is_listening(port), process)
-            assert not instance.telemetry_enabled
-            yield Deployment(root, process, f"http://127.0.0.1:{port}/graphql", instance, hook, log)
+        with deployed(root, {WEBHOOK_VARIABLE: hook.address}) as running:
+            assert not running.instance.telemetry_enabled
+            yield running
 
 
-def test_a_failed_draw_is_shown_and_its_rerun_refreshes_the_forecast(deployment):
+@pytest.mark.skipif(CHROMIUM is None, reason="Chromium is not on PATH")
+def test_in_a_browser_a_month_is_materialized_and_its_failed_draw_re_executed(deployment, hook):
     home, expected = deployment.home, published(deployment.home)
     unmake(home, [EQUILIBRIUM, *AFTER_DRAWS])
-    with unsolvable(home, 4):
-        (run,) = deployment.backfill([MONTH], range(16))
-    assert run.is_failure
-    assert deployment.shown(MONTH, [3, 4, 5]) == ["MATERIALIZED", "FAILED", "MATERIALIZED"]
-    page = deployment.ask(
-        'query($key: String!) { assetOrError(assetKey: {path: ["equilibrium_runs"]}) {'
-        " ... on Asset { assetObservations(partitions: [$key]) { description } } } }",
-        key=run_key(MONTH, 4),
-    )
-    assert "these inputs are not finite" in page["assetObservations"][0]["description"]
-    assert "draw 4: these inputs are not finite" in deployment.alert(EQUILIBRIUM.name)["text"]
-    assert not deployment.runs("refresh_after_draws")
+    with chromium() as browser:
+        page = browser.new_page(base_url=deployment.address)
+        page.set_default_timeout(PATIENCE_MS)
+        page.route(lambda url: not url.startswith(deployment.address), lambda route: route.abort())
+        with unsolvable(home, 4):
+            page.goto("/assets/requested_forecasts")
+            page.get_by_role("button", name="Materialize").first.click()
+            months = page.get_by_role("dialog").get_by_role("textbox").first
+            months.fill(str(MONTH))
+            months.press("Enter")
+            page.get_by_role("dialog").get_by_role("button", name="Launch").click()
+            (failed,) = deployment.until(lambda: deployment.runs_making(EQUILIBRIUM.name, FAILURE))
+        assert deployment.shown(MONTH, [3, 4, 5]) == ["MATERIALIZED", "FAILED", "MATERIALIZED"]
+        page.goto(f"/assets/{EQUILIBRIUM.name}?view=partitions&partition=004|{MONTH}")
+        expect(page.get_by_text(REASON).first).to_be_visible(timeout=PATIENCE_MS)
+        assert f"draw 4: {REASON}" in alert(deployment, hook, EQUILIBRIUM.name)["text"]
+        assert deployment.runs_of(failed.tags["dagster/backfill"]) == [failed]
 
-    before = written(home)
-    deployment.backfill([MONTH], [4])
-    deployment.until(lambda: any(run.is_finished for run in deployment.runs("refresh_after_draws")))
+        before = written(home)
+        page.goto(f"/runs/{failed.run_id}")
+        page.get_by_role("button", name="Re-execute").first.click()
+        deployment.until(lambda: written(home, f"month_statistics/{MONTH}.parquet"))
+        page.goto(f"/assets/combined_density?view=partitions&partition={MONTH}")
+        base = page.get_by_text(f"{round(expected['mean'].mean(), 2)}", exact=True)
+        expect(base.first).to_be_visible(timeout=PATIENCE_MS)
     assert deployment.shown(MONTH, [4]) == ["MATERIALIZED"]
     assert rewritten_since(before, home) == [draw_file(home, 4)]
     assert published(home).equals(expected)
+    # The dashboard follows by itself.
+    shown = home / "dashboard" / "forecast" / f"{MONTH}-es.html"
+    made = max(written(home, f"month_statistics/{MONTH}.parquet").values())
+    deployment.until(lambda: shown.stat().st_mtime_ns > made)
 
 
 def test_a_backfill_of_some_draws_of_many_months(deployment):
@@ -196,15 +140,41 @@ def test_a_backfill_of_some_draws_of_many_months(deployment):
     expected, before = list(map(pl.read_parquet, paths)), written(deployment.home)
     for path in paths:
         path.unlink()
-    runs = deployment.backfill(months, draws)
+    keys = [run_key(month, draw) for month in months for draw in draws]
+    runs = deployment.runs_of(deployment.backfill(EQUILIBRIUM.name, keys))
     assert [run.is_success for run in runs] in ([True], [True, True])
     assert rewritten_since(before, deployment.home) == paths
     assert all(map(pl.DataFrame.equals, map(pl.read_parquet, paths), expected))
 
 
-def test_the_schedules_pull_forecast_score_and_raise_alerts(deployment):
+def test_a_commands_run_is_terminated_and_re_executed_from_the_ui(deployment, hook, tmp_path):
+    log, place = tmp_path / "log", {"MIBELCAST_HOME": str(deployment.home)}
+
+    def waiting(after=None):
+        """The run of the dashboard, which cannot end while this test holds the pages' lock."""
+        runs = deployment.runs_making("dashboard", dg.DagsterRunStatus.STARTED)
+        return next((r for r in runs if COMMAND_TAG in r.tags and r.parent_run_id == after), None)
+
+    deployment.until(lambda: all(run.is_finished for run in deployment.instance.get_runs()))
+    with opened(deployment.home)[0].lock("dashboard"):
+        with started([*MIBELCAST, "report"], log, place) as command:
+            stopped = deployment.terminate(deployment.until(waiting).run_id)
+            assert (command.wait(), stopped.status.name) == (1, "CANCELED")
+        assert "terminated from the UI" in log.read_text()
+
+        deployment.re_execute(stopped, "FROM_FAILURE")
+        again = deployment.until(lambda: waiting(after=stopped.run_id))
+        assert deployment.terminate(again.run_id).status.name == "CANCELED"
+    assert deployment.ended(deployment.re_execute(stopped, "ALL_STEPS")).is_success
+    assert "dashboard" not in [post["job"] for post in hook.posts]
+
+
+def test_the_schedules_pull_forecast_score_and_raise_alerts(deployment, hook):
     assert not any(map(deployment.runs, [*SCHEDULED, "monthly_scoring"]))
     deployment.switch("sensor", "prices_complete", on=True)
+    # With no place in their pool, the backfill's runs fill the queue for as long as a test likes.
+    pools = deployment.instance.event_log_storage
+    pools.set_concurrency_slots(MODELS_POOL, 0)
     for job in SCHEDULED:
         deployment.switch("schedule", f"{job}_schedule", on=True)
     waiting = set(SCHEDULED)
@@ -213,13 +183,23 @@ def test_the_schedules_pull_forecast_score_and_raise_alerts(deployment):
         deployment.switch("schedule", f"{job}_schedule", on=False)
         waiting.remove(job)
 
-    assert "is not published" in deployment.alert("check_health")["text"]
+    assert "is not published" in alert(deployment, hook, "check_health")["text"]
     # One source is blocked. That raises the alarm, and stops neither the others nor the forecast.
     for job in ("daily_pull", "monthly_forecast"):
-        (reason,) = deployment.alert(job)["reasons"]
+        (reason,) = alert(deployment, hook, job)["reasons"]
         assert reason.startswith("sendeco2: Blocked by the service")
     prices = read_history(opened(deployment.home)[0], HOURLY).drop_nulls("price_es_eur_mwh")
     assert prices["time"].max() > NOW - timedelta(hours=1)
+
+    deployment.until(lambda: len(deployment.runs_making("calibration", QUEUED)) == 4)
+    assert deployment.ended(deployment.launch("short_term_forecasts")).is_success
+    assert written(deployment.home, f"short_term_forecasts_versions/*/day-published-{tomorrow()}@*")
+    queued = deployment.runs_making("calibration", QUEUED)
+    assert len(queued) == 4
+
+    # That home had nothing but history for next month and its training months.
+    pools.set_concurrency_slots(MODELS_POOL, 2)
+    assert all(run.is_success for run in deployment.runs_of(queued[0].tags["dagster/backfill"]))
     assert published(deployment.home, NEXT_MONTH).height == NEXT_MONTH.hour_count
 
     deployment.until(lambda: any(run.is_success for run in deployment.runs("monthly_scoring")))

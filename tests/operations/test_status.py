@@ -2,10 +2,14 @@
 
 import json
 import os
+import shutil
 
 import dagster as dg
 import duckdb
 import polars as pl
+import pytest
+from polars.testing import assert_frame_equal
+from pydantic import BaseModel
 
 from assets.evaluation.scores import SCORES
 from assets.forecast_graph import FORECAST_STAGES
@@ -13,12 +17,18 @@ from assets.month_ahead import hybrid
 from assets.month_ahead.calibration import CALIBRATION
 from assets.month_ahead.equilibrium import EQUILIBRIUM
 from assets.month_ahead.fundamental import FUNDAMENTAL
+from assets.stage import Product, Stage
+from assets.stage.on_demand import OnDemand
+from assets.wiring import products
 from assets.wiring.keys import run_key
 from assets.wiring.resources import HomeResource
 from dagster_project.automation import forecast_jobs
 from dagster_project.automation.health import HEALTH, pipeline_health
+from dagster_project.errors import CommandError
 from dagster_project.running.runner import Runner, failure_reasons
+from dagster_project.status import report
 from dagster_project.status.report import status_of
+from models.calendar import Month
 from models.errors import FitError
 from tests.operations.homes import (
     AFTER_DRAWS,
@@ -33,9 +43,12 @@ from tests.operations.homes import (
     written,
 )
 from tests.pipeline.small_home import MONTH
+from tests.support import record_clock
 from warehouse.history import read_history, write_history
 from warehouse.history_tables import HOURLY
+from warehouse.schema import Column, Table
 from warehouse.sources.clients.registry import CLIENTS
+from warehouse.tables.month_ahead import TIME
 
 
 def stale(root):
@@ -208,3 +221,63 @@ def test_the_monthly_job_fills_gaps_and_leaves_a_stale_past_forecast_alone(home,
     assert rewritten_since(scores, home, f"hourly_scores/{MONTH}.parquet")
     kept = query(home, f"FROM combined_density_versions WHERE month = '{MONTH}'")
     assert kept["fingerprint"].n_unique() == 2
+
+
+def test_an_issued_forecast_outlives_an_upgrade_until_its_month_is_named(home, run):
+    unmake(home, [hybrid.COMBINED])
+    shutil.rmtree(home / "results" / "combined_density_versions")
+    with record_clock(MONTH.origin):
+        run(home, "retry")
+    assert run_job(home, "monthly_scoring").success
+    issued, scores = published(home), query(home, "FROM issued_scores_by_model")
+    assert scores["model"].to_list() == ["published", "reference"]
+
+    add_settings(home, '[combination]\nfamilies = ["st3"]')
+    run(home, "retry")
+    assert f"Stale, and kept as issued: {MONTH}." in run(home, "status", "--check").output
+    assert published(home).equals(issued)
+
+    run(home, "retry", "--from", MONTH, "--to", MONTH)
+    assert not published(home)["p95"].equals(issued["p95"])
+    assert query(home, "FROM combined_density_issued ORDER BY time")["p95"].equals(issued["p95"])
+    assert_frame_equal(query(home, "FROM issued_scores_by_model"), scores)
+
+
+class Spread(BaseModel):
+    month: str
+    high: int = 95
+
+
+def test_a_new_product_needs_a_table_a_function_and_a_registry_line(home, run, monkeypatch):
+    table = Table("bands", "Widths.", (TIME,), (Column("width_eur_mwh", "Width", minimum=0),))
+    stage = Stage((table,), "questions", "The width of a band.", upstream=(hybrid.COMBINED,))
+
+    def make(workspace, request, workers):
+        hours = workspace.load(hybrid.COMBINED, Month.parse(request.month))
+        return Product(
+            [hours.with_columns(width_eur_mwh=pl.col(f"p{request.high:02d}") - pl.col("p05"))]
+        )
+
+    product = OnDemand(
+        stage,
+        Spread,
+        lambda space, asked: space.partition(stage, Month.parse(asked.month), str(asked.high)),
+        make,
+        lambda _, month, part: Spread(month=str(month), high=int(part)),
+    )
+    for module in (products, report):
+        monkeypatch.setattr(module, "ON_DEMAND", (product,))
+    runner = Runner(*opened(home))
+    runner.materialize(["bands"], config={"month": str(MONTH)})
+    with pytest.raises(CommandError, match="width_eur_mwh is below 0"):
+        runner.materialize(["bands"], config={"month": str(MONTH), "high": 1})
+
+    def listed():
+        found = json.loads(run(home, "status", "--json").output)["on_demand"]
+        return {(each["part"], each["state"]) for each in found}
+
+    assert listed() == {("1", "failed")}
+    add_settings(home, "[densities]\nshrinkage = 2")
+    assert listed() == {("1", "failed"), ("95", "stale")}
+    (home / "results" / "bands" / str(MONTH) / "95.parquet").write_bytes(b"PAR1")
+    assert listed() == {("1", "failed"), ("95", "damaged")}

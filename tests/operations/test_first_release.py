@@ -1,0 +1,149 @@
+"""A home that the first release made, opened by today's code."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+import tarfile
+from datetime import timedelta
+from importlib import import_module
+from pathlib import Path
+
+import dagster as dg
+import duckdb
+import pytest
+import typer
+import yaml
+from polars.testing import assert_frame_equal
+
+from dagster_project.definitions import definitions
+from dagster_project.instance.origins import launched_by_daemon
+from dagster_project.instance.services import prepare_instance
+from dagster_project.instance.storage import open_instance
+from dagster_project.settings import Settings
+from mibelcast.cli.main import app
+from tests.operations.homes import opened, written
+from tests.pipeline.small_home import MONTH, SETTINGS, market
+
+RELEASE = "724a2ba"
+DAY = MONTH.first_day + timedelta(days=9)
+COMMANDS = [
+    "import files",
+    f"forecast --month {MONTH}",
+    f"evaluate --from {MONTH} --to {MONTH}",
+    f"short-term --from {DAY} --to {DAY + timedelta(days=1)}",
+    "forecast --as-of 2023-09-14",
+    f"what-if gas.toml --month {MONTH}",
+    f"curve --as-of {DAY}",
+]
+# It runs them in one process, and then describes what that release offered.
+SCRIPT = """
+import json, pathlib, sys, typer
+from dagster_project import cli, settings
+from dagster_project.definitions import definitions
+
+assert pathlib.Path(cli.__file__).is_relative_to(sys.argv[1])
+for line in sys.argv[2:]:
+    assert not cli.app(line.split(), standalone_mode=False)
+commands, defined = typer.main.get_command(cli.app).commands, definitions()
+offered = {
+    "options": [[name, o] for name, c in commands.items() for p in c.params for o in p.opts],
+    "settings": settings.Settings().model_dump(mode="json"),
+    "assets": [key.to_user_string() for key in defined.resolve_all_asset_keys()],
+    "jobs": [job.name for job in defined.resolve_all_job_defs()],
+    "schedules": [schedule.name for schedule in defined.schedules],
+}
+pathlib.Path("offered.json").write_text(json.dumps(offered))
+"""
+
+
+@pytest.fixture(scope="module")
+def release(tmp_path_factory):
+    """A folder with that release's `code`, its `home`, and what it `offered`."""
+    folder = tmp_path_factory.mktemp("first-release")
+    archive = ["git", "archive", RELEASE, "--output", folder / "code.tar"]
+    if subprocess.run(archive, cwd=Path(__file__).parents[2], check=False).returncode:
+        pytest.skip(f"it needs the commit {RELEASE} in this checkout's history")
+    with tarfile.open(folder / "code.tar") as packed:
+        packed.extractall(folder / "code", filter="data")
+    for name in ("files", "home"):
+        (folder / name).mkdir()
+    for name, rows in market().items():
+        rows.write_parquet(folder / "files" / f"{name}.parquet")
+    (folder / "home" / "mibelcast.toml").write_text(f"{SETTINGS}[short_term]\npast_days = 7\n")
+    (folder / "gas.toml").write_text("[gas]\nchange_pct = 30")
+    place = {"MIBELCAST_HOME": str(folder / "home"), "PYTHONPATH": str(folder / "code")}
+    command = [sys.executable, "-c", SCRIPT, folder / "code", *COMMANDS]
+    subprocess.run(command, cwd=folder, env=os.environ | place, check=True)
+    return folder
+
+
+def views_of(home):
+    with duckdb.connect(home / "warehouse.duckdb", read_only=True) as connection:
+        names = connection.sql("SELECT view_name FROM duckdb_views() WHERE NOT internal").fetchall()
+        return {name: connection.sql(f"FROM {name} ORDER BY ALL").pl() for (name,) in names}
+
+
+def test_every_view_has_the_same_rows_and_nothing_is_stale(release, run):
+    home = release / "home"
+    # As if the first of the short-term forecasts had been made on its eve.
+    (issued,) = home.glob(f"results/short_term_forecasts/*/day-published-{DAY}.parquet")
+    os.utime(issued, (MONTH.start.timestamp(),) * 2)
+    before, files = views_of(home), written(home, "**/[!e]*.parquet")
+
+    status = json.loads(run(home, "status", "--json", "--check", "--verify").output)
+    assert [status[part] for part in ("partitions", "short_term", "on_demand")] == [[]] * 3
+    assert "nothing to retry" in run(home, "retry").output
+    assert files.items() <= written(home, "**/*.parquet").items()
+
+    after = views_of(home)
+    for name, rows in before.items():
+        # A history table may have gained a series, which is empty here.
+        assert_frame_equal(after[name].select(rows.columns), rows)
+        assert all(added.is_null().all() for added in after[name].drop(rows.columns)), name
+    filled = "combined_density_versions scores_by_model short_term_accuracy as_of_forecasts"
+    assert all(before[name].height for name in [*filled.split(), "what_ifs", "forward_curves"])
+    assert after["short_term_forecasts_issued"]["first_day"].unique().to_list() == [DAY]
+    assert after["combined_density_issued"].is_empty()
+
+
+def test_its_runs_can_be_re_executed_and_its_queue_no_longer_holds_up_the_morning(release):
+    home, settings = opened(release / "home")
+    prepare_instance(home, settings)
+    with open_instance(home) as instance:
+        runs = instance.get_runs()
+    assert len(runs) > 10
+    assert all(run.remote_job_origin and not launched_by_daemon(run) for run in runs)
+    earlier, now = (
+        yaml.safe_load((home.dagster / name).read_text())["concurrency"]["runs"]
+        for name in ("dagster.earlier.yaml", "dagster.yaml")
+    )
+    assert (earlier["max_concurrent_runs"], now["max_concurrent_runs"]) == (4, -1)
+
+
+def test_all_that_it_offered_is_still_there(release, monkeypatch):
+    monkeypatch.setenv("MIBELCAST_HOME", str(release / "home"))
+    offered = json.loads((release / "offered.json").read_text())
+    commands, defined = typer.main.get_command(app).commands, definitions()
+    for name, option in offered["options"]:
+        assert option in [each for parameter in commands[name].params for each in parameter.opts]
+    assert Settings.model_validate(offered["settings"]) == Settings()
+    assert set(map(dg.AssetKey, offered["assets"])) <= set(defined.resolve_all_asset_keys())
+    assert set(offered["jobs"]) <= {job.name for job in defined.resolve_all_job_defs()}
+    assert set(offered["schedules"]) <= {schedule.name for schedule in defined.schedules}
+
+
+def test_the_imports_and_registries_of_its_manual_work(release):
+    manual = (release / "code" / "docs" / "extending.md").read_text("utf-8")
+    imports = [line for line in manual.splitlines() if line.startswith("from ")]
+    assert len(imports) > 10
+    exec("\n".join(imports), {})
+    for path in re.findall(
+        r"`((?:\w+/)+(?:registry|forecast_graph|__init__|history))\.py`", manual
+    ):
+        text = (release / "code" / f"{path}.py").read_text("utf-8")
+        module = import_module(path.replace("/", ".").removesuffix(".__init__"))
+        names = re.findall(r"(?m)^([A-Z][A-Z_]+)\b.* = ", text)
+        assert names
+        assert [name for name in names if not hasattr(module, name)] == []
