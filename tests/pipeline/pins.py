@@ -4,6 +4,7 @@ import json
 import sys
 from contextlib import suppress
 from datetime import timedelta
+from itertools import chain
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -70,7 +71,7 @@ def measure(root):
     """It adds every other product to a home that has the forecast of MONTH."""
     home = Home.open(root)
     found = {}
-    for stage, name, rows in (*_month_ahead(home), *_short_term(home)):
+    for stage, name, rows in chain(_month_ahead(home), _short_term(home)):
         entry = found.setdefault(stage.name, {"versions": versions_of(stage), "numbers": {}})
         models = rows.partition_by("model", as_dict=True) if "model" in rows.columns else {(): rows}
         for model, own in models.items():
@@ -94,8 +95,10 @@ def _tables(stage, product, suffix=""):
 
 def _month_ahead(home):
     settings = load_settings(home)
-    few = settings.comparison.model_copy(update={"training_months": 3})
-    workspace = ScoringWorkspace(home, settings.model_copy(update={"comparison": few}))
+    few = {"training_months": 3}
+    learners = ("comparison", "low_prices")
+    sections = {name: getattr(settings, name).model_copy(update=few) for name in learners}
+    workspace = ScoringWorkspace(home, settings.model_copy(update=sections))
     for stage in FORECAST_STAGES:
         partition = workspace.partition(stage, MONTH, "007" if stage is EQUILIBRIUM else None)
         yield from _tables(stage, Product(list(map(partition.rows, stage.tables))))

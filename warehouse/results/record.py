@@ -67,10 +67,10 @@ def stored_version(home: Home, table: Table, month: str, part: str | None = None
     if (stamp := read_stamp(home, table, month, part)) is None:
         return None
     made_at = stamp.made_at or _first_release_date(home, table, month, part)
-    issued = table in VERSIONS and made_at < _month_start(month) + _LATEST_DELIVERY
-    if issued:
-        issued = made_at < _delivery_start(month, read_partition(home, table, month, part))
-    return Version(home, table, table, month, part, made_at, issued)
+    start = _month_start(month)
+    if part is not None and start <= made_at < start + _LATEST_DELIVERY:
+        start = _delivery_start(month, read_partition(home, table, month, part))
+    return Version(home, table, table, month, part, made_at, table in VERSIONS and made_at < start)
 
 
 def issued_version(home: Home, table: Table, month: str, part: str | None = None) -> Version | None:
