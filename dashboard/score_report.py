@@ -26,7 +26,7 @@ def write_report(card: Scorecard, folder: Path) -> None:
     tables = [table(card) for table in (model_table, year_table, hour_table, futures_table)]
     sections = [table.markdown() for table in tables if table.rows]
     texts = {f"{name}.svg": chart for name, chart in score_charts(card).items()}
-    texts["scores.md"] = "\n".join([f"{card.label}\n", *sections]).lstrip()
+    texts["scores.md"] = "\n".join([f"{card.label}\n", f"{card.record}\n", *sections]).lstrip()
     for name, text in texts.items():
         with replacing(folder / name) as temporary:
             temporary.write_text(text, "utf-8")

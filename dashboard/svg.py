@@ -8,7 +8,7 @@ from html import escape
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
 
-_WIDTH, _TOP, _ROW = 760, 64, 16
+_WIDTH, _TOP, _ROW = 760, 80, 16
 _INK, _MUTED, _GRID = "#222", "#666", "#e6e6e6"
 
 Points = Sequence[tuple[float, float]]
@@ -72,6 +72,7 @@ def _round_ticks(values: Sequence[float]) -> list[float]:
 
 
 def _document(title: str, subtitle: str, height: int, parts: Iterable[str]) -> str:
+    """There is room for a subtitle of two lines."""
     return "\n".join(
         [
             f'<svg xmlns="http://www.w3.org/2000/svg" width="{_WIDTH}" height="{height}" '
@@ -80,7 +81,10 @@ def _document(title: str, subtitle: str, height: int, parts: Iterable[str]) -> s
             f"<title>{escape(title)}</title>",
             '<rect width="100%" height="100%" fill="#fff"/>',
             f'<text x="16" y="24" font-size="15" font-weight="bold">{escape(title)}</text>',
-            f'<text x="16" y="42" fill="{_MUTED}">{escape(subtitle)}</text>',
+            *(
+                f'<text x="16" y="{42 + _ROW * row}" fill="{_MUTED}">{escape(line)}</text>'
+                for row, line in enumerate(subtitle.splitlines())
+            ),
             *parts,
             "</svg>\n",
         ]
