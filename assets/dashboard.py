@@ -66,8 +66,8 @@ def stale_months(home: Home, settings: ModelSettings) -> dict[Table, set[str]]:
 
 
 def open_store(home: Home, stale: Mapping[Table, Collection[str]] | None = None) -> Store:
-    def scorecard(months: Sequence[str]) -> Scorecard:
-        return load_scorecard(home, [Month.parse(month) for month in months])
+    def scorecard(months: Sequence[str], issued: bool) -> Scorecard:
+        return load_scorecard(home, [Month.parse(month) for month in months], issued=issued)
 
     return Store(home, scorecard, STAGES, stale or {})
 

@@ -8,6 +8,7 @@ import polars as pl
 from dashboard.blocks import Block
 from dashboard.store import Store
 from warehouse.results.partitions import Stamp
+from warehouse.results.record import Version
 from warehouse.schema import Table
 
 
@@ -21,10 +22,19 @@ class Link:
 
 @dataclass(frozen=True)
 class Notice:
-    """A warning or a failure, shown above everything else."""
+    """A warning or a failure, shown above the blocks."""
 
     text: str
     failure: bool = False
+    link: Link | None = None
+
+
+@dataclass(frozen=True)
+class RecordLabel:
+    """Says at the top whether a document shows what was issued, or a backtest."""
+
+    issued: bool
+    text: str
     link: Link | None = None
 
 
@@ -45,6 +55,7 @@ class Content:
     tabs: Sequence[Link] = ()
     downloads: Mapping[Link, pl.DataFrame] = field(default_factory=dict)
     footnote: str = ""
+    record: RecordLabel | None = None
 
 
 @dataclass(frozen=True)
@@ -87,6 +98,12 @@ class Page:
 
 def download(path: str) -> Link:
     return Link("Download CSV", path)
+
+
+def record_label(version: Version, remark: str = "", link: Link | None = None) -> RecordLabel:
+    verb, when = ("was", "before") if version.issued else ("is", "after")
+    text = f"This forecast {verb} {version.label}, {when} its delivery began. {remark}"
+    return RecordLabel(version.issued, text.strip(), link)
 
 
 def footnote(csv: str, stamp: Stamp) -> str:

@@ -1,6 +1,7 @@
 """What the pages read, and how they tell cheaply that it has changed."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -10,13 +11,16 @@ import polars as pl
 from dashboard.clock import local
 from dashboard.labels import outcome_name
 from dashboard.scorecard import Scorecard
+from warehouse.errors import WarehouseError
 from warehouse.files import read_parquet
 from warehouse.history import history_file
 from warehouse.history_tables import HOURLY
 from warehouse.home import Home
-from warehouse.results.partitions import partition_file, read_partition, stored_parts
+from warehouse.results.partitions import partition_file, read_partition, read_stamp, stored_parts
+from warehouse.results.record import Version, issued_version
 from warehouse.schema import Table
 from warehouse.tables.month_ahead import FAILURES
+from warehouse.tables.versions import VERSIONS
 
 _OUTCOMES = [
     "time",
@@ -30,14 +34,15 @@ class Store:
     """A home, for the length of one refresh.
 
     Attributes:
-        scorecard: Sums up some months' scores. That takes the models, which pages do not import.
+        scorecard: Sums up some months' scores, as issued or not. That takes the models, which
+            pages do not import.
         stages: The assets whose failures concern a published month, as a what-if's do not.
         stale: By table of a published forecast, the months whose data, settings or code have
             changed since.
     """
 
     home: Home
-    scorecard: Callable[[Sequence[str]], Scorecard]
+    scorecard: Callable[[Sequence[str], bool], Scorecard]
     stages: Collection[str]
     stale: Mapping[Table, Collection[str]]
 
@@ -61,6 +66,30 @@ class Store:
     def versions(self, tables: Iterable[Table], months: Sequence[str]) -> list[object]:
         return [version(partition_file(self.home, t, month)) for t in tables for month in months]
 
+    def issued_rows(self, table: Table, month: str) -> pl.DataFrame:
+        """No rows if the month was not issued, or if the table is not kept on record."""
+        issued = issued_version(self.home, table, month) if table in VERSIONS else None
+        return issued.rows() if issued else table.empty()
+
+    def issued_versions(self, tables: Iterable[Table], months: Sequence[str]) -> list[object]:
+        """Like `versions`, for `issued_rows`. Making a month again does not change them."""
+        return [file_version(self._issued(table, month)) for table in tables for month in months]
+
+    def replaced(self, table: Table, month: str, part: str | None = None) -> Version | None:
+        """The issued forecast, if it is no longer the stored one. File names and stamps tell."""
+        names = stored_parts(self.home, VERSIONS[table], month)
+        if not (kept := [name for name in names if name.startswith(part or "")]):
+            return None
+        stamp = read_stamp(self.home, table, month, part)
+        # Every making of a month is kept, so its only one is the stored one.
+        if stamp and part is None and len(kept) == 1:
+            return None
+        if (issued := self._issued(table, month, part)) is None:
+            return None
+        # A stamp of the first release has no date, and is that of the last version kept.
+        stored = stamp and issued.file == kept[-1] and stamp.made_at in (None, issued.made_at)
+        return None if stored else issued
+
     def failures(self, month: str) -> list[tuple[str, str, str]]:
         """The asset, part and reason of each."""
         parts = self._failed_parts(month)
@@ -78,6 +107,12 @@ class Store:
         """By content, since every pull rewrites the history of all months."""
         return self._outcomes[month].hash_rows().bitwise_xor() if month in self._outcomes else None
 
+    def _issued(self, table: Table, month: str, part: str | None = None) -> Version | None:
+        """Listing the pages must not fail. The one that shows a damaged file reports it."""
+        with suppress(WarehouseError):
+            return issued_version(self.home, table, month, part)
+        return None
+
     def _failed_parts(self, month: str) -> list[str]:
         parts = stored_parts(self.home, FAILURES, month)
         return [part for part in parts if part.partition("-")[0] in self.stages]
@@ -90,6 +125,13 @@ class Store:
         hours = read_parquet(path, _OUTCOMES).with_columns(month=local().dt.date().dt.month_start())
         months = hours.partition_by("month", as_dict=True, include_key=False)
         return {f"{month:%Y-%m}": rows for (month,), rows in months.items()}
+
+
+def file_version(forecast: Version | None) -> object:
+    if forecast is None:
+        return None
+    path = partition_file(forecast.home, forecast.stored_in, forecast.month, forecast.file)
+    return forecast.file, version(path)
 
 
 def version(path: Path) -> tuple[int, int] | None:

@@ -47,12 +47,13 @@ class HourPicker(Block):
 def one_hour(subject: Subject) -> Iterator[Block]:
     hours = subject.hours
     spanish = subject.zone is SPAIN
-    others = _earlier_stages(subject) if spanish else _spain(subject)
+    others = list(_earlier_stages(subject) if spanish else _spain(subject))
+    title = "One hour through the stages" if spanish else "One hour, beside Spain"
     name = "Published" if spanish else subject.zone.name
     published = _stage(name, hours, line(name, [], NAVY, width=2.5) | _PUBLISHED)
     evening = (local().dt.day() >= 15) & (local().dt.weekday() <= 5) & (local().dt.hour() == 20)
     yield HourPicker(
-        "One hour through the stages" if spanish else "One hour, beside Spain",
+        title if others else "One hour",
         {
             "day": hours["day"].to_list(),
             "hour": hours["hour"].to_list(),
@@ -60,7 +61,7 @@ def one_hour(subject: Subject) -> Iterator[Block]:
             "first": hours.select(evening.arg_max()).item(),
         },
         [*others, published],
-        f"{_STAGES} {_DRAWN_FROM}" if spanish else _DRAWN_FROM,
+        f"{_STAGES} {_DRAWN_FROM}" if spanish and others else _DRAWN_FROM,
         wide=True,
     )
 

@@ -38,14 +38,16 @@ ZONES = (SPAIN, Zone("PT", "Portugal"))
 
 @dataclass(frozen=True)
 class Subject:
-    """What a forecast page is about."""
+    """What a forecast page is about. One that is `as_issued` sees nothing but the record."""
 
     store: Store
     month: str
     zone: Zone
+    as_issued: bool = False
 
     def rows(self, table: Table) -> pl.DataFrame:
-        return self.store.rows(table, self.month)
+        read = self.store.issued_rows if self.as_issued else self.store.rows
+        return read(table, self.month)
 
     @cached_property
     def hours(self) -> pl.DataFrame:

@@ -1,6 +1,10 @@
-"""The short-term page: each horizon's latest forecast, its rivals and its track record."""
+"""The short-term page: each horizon's latest forecast, its rivals and its track record.
 
-from collections.abc import Iterator, Sequence
+Where that day's issued forecasts are no longer the stored ones, they have a document of their own.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 
 import duckdb
@@ -11,18 +15,31 @@ from dashboard.clock import day_name, local, moment, with_clock
 from dashboard.fans import fan, hourly_fan
 from dashboard.figures import GREEN, ORANGE, PURPLE, SKY, Figure, axis, line, values
 from dashboard.labels import HOURLY_UNITS, PRICE_UNIT, number
-from dashboard.page import Content, Document, Link, Notice, Page, download, footnote
-from dashboard.store import Store, version
+from dashboard.page import (
+    Content,
+    Document,
+    Link,
+    Notice,
+    Page,
+    RecordLabel,
+    download,
+    footnote,
+    record_label,
+)
+from dashboard.store import Store, file_version, version
 from dashboard.text_table import TextTable
 from warehouse.errors import WarehouseError
 from warehouse.history import history_file, read_history
 from warehouse.history_tables import HOURLY
 from warehouse.results.partitions import partition_file, stored_months
+from warehouse.results.record import Version, issued_version, stored_version
 from warehouse.results.short_term import Key, stored_keys
+from warehouse.schema import Table
 from warehouse.tables.short_term import (
     FAILURES,
     FORECASTS,
     HORIZON_NAMES,
+    ISSUED_SCORES,
     PUBLISHED,
     SCORED_BANDS,
     SCORES,
@@ -41,10 +58,19 @@ def _path(horizon: str, suffix: str = ".html") -> str:
     return f"short-term/{horizon}{suffix}"
 
 
+def _issued_path(horizon: str, suffix: str = ".html") -> str:
+    return _path(horizon, f"-issued{suffix}")
+
+
+def _tabs() -> list[Link]:
+    return [Link(name.capitalize(), _path(name)) for name in HORIZON_NAMES]
+
+
 def _documents(store: Store) -> Iterator[Document]:
     home = store.home
     stored, failed = stored_keys(home, FORECASTS), stored_keys(home, FAILURES)
-    scores = store.versions([SCORES], stored_months(home, SCORES))
+    scores = {t: store.versions([t], stored_months(home, t)) for t in (SCORES, ISSUED_SCORES)}
+    prices = version(history_file(home, HOURLY))
     for horizon in HORIZON_NAMES:
         own = [key for key in stored if key.horizon == horizon]
         published = [key for key in own if key.model == PUBLISHED]
@@ -57,17 +83,33 @@ def _documents(store: Store) -> Iterator[Document]:
             if (key.horizon, key.model) == (horizon, PUBLISHED)
             and (latest is None or key.first_day >= latest)
         ][-1:]
+        files = {key: version(partition_file(home, FORECASTS, *key.place)) for key in shown}
+        replaced = {key: v for key in shown if (v := store.replaced(FORECASTS, *key.place))}
+        on_record = {key: file_version(issued) for key, issued in replaced.items()}
         inputs = (
-            [(key, version(partition_file(home, FORECASTS, *key.place))) for key in shown],
+            (files, on_record),
             [(key, version(partition_file(home, FAILURES, *key.place))) for key in failures],
-            shown and (scores, version(history_file(home, HOURLY))),
+            shown and ([*scores.values()], prices),
         )
-        yield Document(_path(horizon), inputs, partial(_compose, store, horizon, shown, failures))
+        compose = partial(_compose, store, horizon, shown, failures, replaced)
+        yield Document(_path(horizon), inputs, compose)
+        if replaced:
+            yield Document(
+                _issued_path(horizon),
+                (files | on_record, scores[ISSUED_SCORES], prices),
+                partial(_compose_issued, store, horizon, shown),
+                copy_of=_path(horizon),
+            )
 
 
-def _compose(store: Store, horizon: str, keys: Sequence[Key], failed: Sequence[Key]) -> Content:
-    home, title = store.home, f"Spanish price, {horizon} ahead"
-    tabs = [Link(name.capitalize(), _path(name)) for name in HORIZON_NAMES]
+def _compose(
+    store: Store,
+    horizon: str,
+    keys: Sequence[Key],
+    failed: Sequence[Key],
+    replaced: Mapping[Key, Version],
+) -> Content:
+    home = store.home
     notices = [
         Notice(f"No forecast from {key.first_day}. {key.rows(home, FAILURES)['reason'][0]}", True)
         for key in failed
@@ -75,32 +117,69 @@ def _compose(store: Store, horizon: str, keys: Sequence[Key], failed: Sequence[K
     command = f"mibelcast short-term --horizon {horizon} --out {horizon}.csv"
     if not keys:
         absent = Absent("No forecast yet", "Forecast from tomorrow:", [command], wide=True)
-        return Content(title, f"The price of each {_PERIODS[horizon]}.", [absent], notices, tabs)
-    if (stamp := keys[0].stamp(home, FORECASTS)) is None:
-        file = partition_file(home, FORECASTS, *keys[0].place)
-        raise WarehouseError(f"{file} is damaged. Run `mibelcast retry`.")
+        subtitle = f"The price of each {_PERIODS[horizon]}."
+        return Content(_title(horizon), subtitle, [absent], notices, _tabs())
 
-    forecasts = {key.model: key.rows(home, FORECASTS) for key in keys}
-    main = forecasts[keys[0].model].with_columns(origin=stamp.origin)
-    downloads = {download(_path(horizon, ".csv")): exported(main)}
+    versions = {key: _stored(store, key) for key in keys}
+    main = versions[keys[0]]
+    remarks = [f"It replaced the one {replaced[keys[0]].label}."] if keys[0] in replaced else []
+    if others := [key.model for key, each in versions.items() if each.issued != main.issued]:
+        kind = "backtests" if main.issued else "issued"
+        remarks.append(f"Of the other models, these are {kind}: {', '.join(others)}.")
+    link = Link("See what was issued.", _issued_path(horizon)) if replaced else None
+    content = _content(store, versions, record_label(main, " ".join(remarks), link))
+    return replace(content, notices=[*notices, *content.notices])
+
+
+def _compose_issued(store: Store, horizon: str, keys: Sequence[Key]) -> Content:
+    versions = {key: v for key in keys if (v := issued_version(store.home, FORECASTS, *key.place))}
+    remark = "No later run is shown here."
+    link = Link("See what is stored now.", _path(horizon))
+    label = record_label(next(iter(versions.values())), remark, link)
+    return _content(store, versions, label, as_issued=True)
+
+
+def _stored(store: Store, key: Key) -> Version:
+    if (stored := stored_version(store.home, FORECASTS, *key.place)) is None:
+        file = partition_file(store.home, FORECASTS, *key.place)
+        raise WarehouseError(f"{file} is damaged. Run `mibelcast retry`.")
+    return stored
+
+
+def _title(horizon: str) -> str:
+    return f"Spanish price, {horizon} ahead"
+
+
+def _content(
+    store: Store, versions: Mapping[Key, Version], label: RecordLabel, *, as_issued: bool = False
+) -> Content:
+    """The first of the versions is the one that the heading and the downloads are about."""
+    first = next(iter(versions))
+    horizon, day, stamp = first.horizon, first.first_day, versions[first].stamp()
+    forecasts = {key.model: each.rows() for key, each in versions.items()}
+    main = forecasts[first.model].with_columns(origin=stamp.origin)
+    path = _issued_path if as_issued else _path
+    downloads = {download(path(horizon, ".csv")): exported(main)}
     if horizon == "day":
-        link = Link("CSV by quarter-hour", _path(horizon, "-quarter-hours.csv"))
+        link = Link("CSV by quarter-hour", path(horizon, "-quarter-hours.csv"))
         downloads[link] = exported(main, quarter_hours=True)
-    day = keys[0].first_day
-    model = f"{'published ' * (keys[0].model == PUBLISHED)}model: {main['made_by'][0]}"
+    model = f"{'published ' * (first.model == PUBLISHED)}model: {main['made_by'][0]}"
     csv = f"each period's origin and start in UTC, and its mean and 99 percentiles in {PRICE_UNIT}"
     return Content(
-        title,
+        _title(horizon) + ", as issued" * as_issued,
         f"From {day:%A} {day_name(day)} · forecast as of {moment(stamp.origin)} · {model}",
-        [*_charts(store, horizon, forecasts), *_scores(store, horizon)],
-        [*notices, *map(Notice, stamp.warnings)],
-        tabs,
+        [*_charts(store, horizon, forecasts, as_issued), *_scores(store, horizon, as_issued)],
+        [*map(Notice, stamp.warnings)],
+        _tabs(),
         downloads,
         footnote(csv, stamp),
+        label,
     )
 
 
-def _charts(store: Store, horizon: str, forecasts: dict[str, pl.DataFrame]) -> Iterator[Block]:
+def _charts(
+    store: Store, horizon: str, forecasts: dict[str, pl.DataFrame], as_issued: bool
+) -> Iterator[Block]:
     period, outcome = _PERIODS[horizon], store.outcome
     prices = _outcomes(store, _STEPS[period])
     figures = {}
@@ -118,7 +197,8 @@ def _charts(store: Store, horizon: str, forecasts: dict[str, pl.DataFrame]) -> I
         actual = [trace for trace in first.traces if trace.get("name") == outcome]
         figures["All medians"] = first._replace(traces=[*medians, *actual])
     title = "Every hour" if period == "hour" else f"Each {period}'s mean"
-    note = "Every model that has been run for this day is shown." if len(figures) > 1 else ""
+    made = "was issued" if as_issued else "has been run"
+    note = f"Every model that {made} for this day is shown." if len(figures) > 1 else ""
     yield Chart(title, HOURLY_UNITS, figures, note, height=400, wide=True)
 
 
@@ -142,14 +222,28 @@ def _outcomes(store: Store, step: str) -> pl.DataFrame:
     )
 
 
-def _scores(store: Store, horizon: str) -> Iterator[Block]:
-    months = stored_months(store.home, SCORES)
-    scores = pl.concat([SCORES.empty(), *(store.rows(SCORES, month) for month in months)])
+def _scores(store: Store, horizon: str, as_issued: bool) -> Iterator[Block]:
+    issued = _accuracy(store, ISSUED_SCORES, horizon)
+    if issued.height:
+        about = "Each forecast is the last that was made before its delivery began."
+        yield _score_table("Scores as issued", about, issued, horizon)
+    if not as_issued and (stored := _accuracy(store, SCORES, horizon)).height:
+        about = "Every forecast as it is stored now, whenever it was made."
+        if issued.is_empty():
+            about += " There are no scores as issued yet."
+        yield _score_table("Scores, backtests included", about, stored, horizon)
+
+
+def _accuracy(store: Store, table: Table, horizon: str) -> pl.DataFrame:
+    months = stored_months(store.home, table)
+    scores = pl.concat([table.empty(), *(store.rows(table, month) for month in months)])
     with duckdb.connect() as connection:
-        connection.register(SCORES.name, scores.filter(horizon=horizon).to_arrow())
-        models = connection.sql(accuracy_query(SCORES)).pl().sort("crps_eur_mwh", "model")
-    if models.is_empty():
-        return
+        connection.register(table.name, scores.filter(horizon=horizon).to_arrow())
+        models: pl.DataFrame = connection.sql(accuracy_query(table)).pl()
+    return models.sort("crps_eur_mwh", "model")
+
+
+def _score_table(title: str, about: str, models: pl.DataFrame, horizon: str) -> Listing:
     rows = [
         [
             row["model"],
@@ -171,7 +265,7 @@ def _scores(store: Store, horizon: str) -> Iterator[Block]:
         f"Pinball, MAE and CRPS in {PRICE_UNIT}, then the % of {_PERIODS[horizon]}s in each band. "
         "Models are comparable only if they were run on the same days."
     )
-    yield Listing(TextTable("Scores", header, rows, [note]), highlight=PUBLISHED, wide=True)
+    return Listing(TextTable(title, header, rows, [about, note]), highlight=PUBLISHED, wide=True)
 
 
-SHORT_TERM = Page(Link("Short term", _path("day")), _documents, (FORECASTS, SCORES))
+SHORT_TERM = Page(Link("Short term", _path("day")), _documents, (FORECASTS, SCORES, ISSUED_SCORES))

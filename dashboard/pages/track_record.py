@@ -1,15 +1,15 @@
-"""The track record: the stored scores of the published forecast and its rivals."""
+"""The track record in two views: the forecasts as issued, and a backtest of all that is stored."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 
 import polars as pl
 
 from dashboard.blocks import Absent, Block, Listing
 from dashboard.clock import month_name
 from dashboard.labels import STALE_REASON
-from dashboard.page import Content, Document, Link, Notice, Page
+from dashboard.page import Content, Document, Link, Notice, Page, RecordLabel
 from dashboard.record import charts, low_prices
 from dashboard.record.headlines import headlines
 from dashboard.rendering import code_version
@@ -19,28 +19,65 @@ from dashboard.scorecard_cache import cached_scorecard
 from dashboard.store import Store
 from dashboard.text_table import TextTable
 from warehouse.results.partitions import stored_months
+from warehouse.results.record import issued_version, stored_version
 from warehouse.tables.month_ahead import COMBINED_DENSITY, MONTH_PRICES
-from warehouse.tables.scores import HOURLY_SCORES, MEAN_PRICE_SCORES
+from warehouse.tables.scores import (
+    HOURLY_SCORES,
+    ISSUED_MEAN_PRICE_SCORES,
+    ISSUED_SCORES,
+    MEAN_PRICE_SCORES,
+)
 
 _LINK = Link("Track record", "track-record.html")
+_ISSUED = Link("As issued", "track-record/issued.html")
+_BACKTEST = Link("Backtest", "track-record/backtest.html")
+_TABS = (_ISSUED, _BACKTEST)
 _SCORES = (HOURLY_SCORES, MEAN_PRICE_SCORES)
-_TABLES = (*_SCORES, MONTH_PRICES, *low_prices.TABLES)
+_ISSUED_SCORES = (ISSUED_SCORES, ISSUED_MEAN_PRICE_SCORES)
+_BACKTEST_TABLES = (*_SCORES, COMBINED_DENSITY, MONTH_PRICES, *low_prices.TABLES)
+_BANDS = ["product", "p05", "p25", "p50", "p75", "p95"]
+_CAME = ["model", "actual_eur_mwh", "futures_eur_mwh"]
 _TELLING_MONTHS = 12
+_HOW_ISSUED = (
+    "A forecast is issued when the monthly schedule or a command makes it before its month "
+    "begins. It enters the record when its prices are in and it is scored."
+)
 
 
 def _documents(store: Store) -> Iterator[Document]:
-    scored = stored_months(store.home, HOURLY_SCORES)
-    if not scored:
+    months = stored_months(store.home, ISSUED_SCORES)
+    issued, backtest = _issued(store, months), _backtest(store, alone=not months)
+    first = issued if months else backtest
+    yield from (issued, backtest)
+    yield replace(first, path=_LINK.path, inputs=(first.path, first.inputs), copy_of=first.path)
+
+
+def _issued(store: Store, months: Sequence[str]) -> Document:
+    """Nothing that is stored now, or stale, enters it."""
+    if not months:
         published = stored_months(store.home, COMBINED_DENSITY)
-        yield Document(_LINK.path, published, partial(_nothing_scored, published))
-        return
+        stored = published, store.versions([COMBINED_DENSITY], published)
+        return Document(_ISSUED.path, stored, partial(_nothing_issued, store, published))
     inputs = (
-        scored,
-        store.versions(_TABLES, scored),
-        [*map(store.outcomes_version, scored)],
+        months,
+        store.versions(_ISSUED_SCORES, months),
+        store.issued_versions([MONTH_PRICES], months),
     )
-    compose = partial(_compose, store, scored)
-    yield Document(_LINK.path, inputs, compose, warning=_staleness(store, scored))
+    return Document(_ISSUED.path, inputs, cache(partial(_compose_issued, store, months)))
+
+
+def _backtest(store: Store, *, alone: bool) -> Document:
+    if not (months := stored_months(store.home, HOURLY_SCORES)):
+        published = stored_months(store.home, COMBINED_DENSITY)
+        return Document(_BACKTEST.path, published, partial(_nothing_scored, published))
+    inputs = (
+        months,
+        alone,
+        store.versions(_BACKTEST_TABLES, months),
+        [*map(store.outcomes_version, months)],
+    )
+    compose = cache(partial(_compose_backtest, store, months, alone=alone))
+    return Document(_BACKTEST.path, inputs, compose, warning=_staleness(store, months))
 
 
 def _staleness(store: Store, scored: Sequence[str]) -> str:
@@ -60,15 +97,56 @@ def _nothing_scored(published: Sequence[str]) -> Content:
         commands.insert(0, f"mibelcast backfill --from {first} --to {last}")
     reason = "A forecast can be scored once its prices are in. Add --compare to score rivals too."
     absent = Absent("No scores yet", reason, commands, wide=True)
-    return Content(_LINK.label, "Past forecasts against the prices that came.", [absent])
+    subtitle = "Past forecasts against the prices that came."
+    return Content(_LINK.label, subtitle, [absent], tabs=_TABS)
 
 
-def _compose(store: Store, months: Sequence[str]) -> Content:
-    key = repr((code_version(), store.home.simulated, months, store.versions(_SCORES, months)))
-    cache = store.home.cache / "scorecard.parquet"
-    card = cached_scorecard(cache, key, partial(store.scorecard, months))
-    means = _monthly_means(store, card)
+def _nothing_issued(store: Store, published: Sequence[str]) -> Content:
+    if months := [m for m in published if issued_version(store.home, COMBINED_DENSITY, m)]:
+        step = "To score those that were issued:"
+        command = f"mibelcast evaluate --from {months[0]} --to {months[-1]}"
+    else:
+        step, command = "To issue next month's:", "mibelcast forecast"
+    absent = Absent("No issued record yet", f"{_HOW_ISSUED} {step}", [command], wide=True)
+    subtitle = "Forecasts that were made in advance, against the prices that came."
+    return Content(f"{_LINK.label}, as issued", subtitle, [absent], tabs=_TABS)
 
+
+def _compose_issued(store: Store, months: Sequence[str]) -> Content:
+    card = _scorecard(store, months, store.versions(_ISSUED_SCORES, months), issued=True)
+    bands = pl.concat(
+        store.issued_rows(MONTH_PRICES, month).with_columns(month=pl.lit(month)) for month in months
+    )
+    means = _monthly_means(card, bands, store.stacked(ISSUED_MEAN_PRICE_SCORES, months, _CAME))
+    text = (
+        "Each forecast is the last that was made before its month began. No backtest enters these "
+        "scores, and no upgrade, setting or later run changes the forecasts."
+    )
+    return _content(store, card, means, RecordLabel(True, text))
+
+
+def _compose_backtest(store: Store, months: Sequence[str], *, alone: bool) -> Content:
+    stored = (stored_version(store.home, COMBINED_DENSITY, month) for month in months)
+    made_from = store.versions(_SCORES, months), [bool(each and each.issued) for each in stored]
+    card = _scorecard(store, months, made_from, issued=False)
+    bands = store.stacked(MONTH_PRICES, months, _BANDS)
+    means = _monthly_means(card, bands, store.stacked(MEAN_PRICE_SCORES, months, _CAME))
+    text = f"{card.record} This view scores whatever is stored now, rivals included."
+    if alone:
+        label = RecordLabel(False, f"{text} There is no issued record yet. {_HOW_ISSUED}")
+    else:
+        label = RecordLabel(False, text, Link("See the record as issued.", _ISSUED.path))
+    return _content(store, card, means, label)
+
+
+def _scorecard(store: Store, months: Sequence[str], inputs: object, *, issued: bool) -> Scorecard:
+    key = repr((code_version(), store.home.simulated, months, inputs))
+    file = store.home.cache / ("issued_scorecard.parquet" if issued else "scorecard.parquet")
+    return cached_scorecard(file, key, partial(store.scorecard, months, issued))
+
+
+def _content(store: Store, card: Scorecard, means: pl.DataFrame, label: RecordLabel) -> Content:
+    months = card.months
     blocks: list[Block] = []
     if card.headline in card.models:
         blocks += [headlines(card), *charts.base_price(means, store.outcome)]
@@ -78,17 +156,22 @@ def _compose(store: Store, months: Sequence[str]) -> Content:
         charts.reliability(card),
         charts.band_coverage(card),
     ]
-    tables = (model_table(card), year_table(card), futures_table(card))
+    tables = [year_table(card), futures_table(card)]
     listing = partial(Listing, highlight=card.name(card.headline), wide=True)
-    blocks += [listing(_leaders(card)), *low_prices.low_price_record(store, months)]
+    blocks.append(listing(_leaders(card)))
+    # The record keeps neither the rivals nor the chances of low prices.
+    if not card.as_issued:
+        blocks += low_prices.low_price_record(store, months)
+        tables.insert(0, model_table(card))
     blocks += [listing(table, folded=True) for table in tables if table.rows]
 
+    title = f"{_LINK.label}, {'as issued' if card.as_issued else 'backtest'}"
     span = " to ".join(dict.fromkeys(month_name(month) for month in (months[0], months[-1])))
     count = f"{len(months)} month{'s' * (len(months) > 1)}"
     subtitle = f"Spanish day-ahead price, {span} · {count} scored"
     luck = f"The hours of a month share one error of level, so scores over {count} are mostly luck."
     notices = [Notice(luck)] if len(months) < _TELLING_MONTHS else []
-    return Content(_LINK.label, subtitle, blocks, notices)
+    return Content(title, subtitle, blocks, notices, _TABS, record=label)
 
 
 def _leaders(card: Scorecard) -> TextTable:
@@ -99,11 +182,8 @@ def _leaders(card: Scorecard) -> TextTable:
     return replace(table, title="The models in the charts", notes=[glossary, *table.notes])
 
 
-def _monthly_means(store: Store, card: Scorecard) -> pl.DataFrame:
+def _monthly_means(card: Scorecard, bands: pl.DataFrame, came: pl.DataFrame) -> pl.DataFrame:
     """Each finished month's base price: its forecast, its future and its outcome."""
-    months = card.months
-    bands = store.stacked(MONTH_PRICES, months, ["product", "p05", "p25", "p50", "p75", "p95"])
-    came = store.stacked(MEAN_PRICE_SCORES, months, ["model", "actual_eur_mwh", "futures_eur_mwh"])
     return (
         bands.filter(product="base")
         .join(came.filter(model=card.headline), on="month")
@@ -111,4 +191,4 @@ def _monthly_means(store: Store, card: Scorecard) -> pl.DataFrame:
     )
 
 
-TRACK_RECORD = Page(_LINK, _documents, _TABLES)
+TRACK_RECORD = Page(_LINK, _documents, (*_BACKTEST_TABLES, *_ISSUED_SCORES))

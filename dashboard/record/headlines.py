@@ -5,8 +5,13 @@ from dashboard.labels import PRICE_UNIT, number, percent
 from dashboard.score_tables import p_value
 from dashboard.scorecard import Scorecard
 
-_METHOD = (
-    "Each month is forecast from what was known on the first day of the month before. The models "
+_ORIGIN = "Each month is forecast from what was known on the first day of the month before."
+_ISSUED_METHOD = (
+    f"{_ORIGIN} These forecasts were on record before their prices existed, so there is no "
+    "hindsight in them. The reference is worked out at scoring, from the prices before that day."
+)
+_BACKTEST_METHOD = (
+    f"{_ORIGIN} A backtest sees that data as it was later revised. The models "
     "were designed on real months up to 2023, so those scores have hindsight in them. 2024 and "
     "2025 are the test, though not quite unseen: a poor score there prompted a review of the "
     "recalibration, which used the earlier years alone."
@@ -42,7 +47,7 @@ def headlines(card: Scorecard) -> Block:
         )
         for row in card.futures.filter(model=card.headline).iter_rows(named=True)
     ]
-    return Headlines(items, _METHOD, wide=True)
+    return Headlines(items, _ISSUED_METHOD if card.as_issued else _BACKTEST_METHOD, wide=True)
 
 
 def _gain(title: str, card: Scorecard, rival: str) -> Headline:

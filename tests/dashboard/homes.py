@@ -2,6 +2,7 @@
 
 import json
 import re
+from datetime import UTC, datetime
 from html import unescape
 
 import numpy as np
@@ -28,6 +29,8 @@ from warehouse.tables import scores as score_tables
 
 # The clocks go back in the first and forward in the last.
 AUTUMN, WINTER, SPRING = MONTHS = Month(2023, 10), Month(2023, 12), Month(2024, 3)
+AFTERWARDS = datetime(2025, 1, 15, 9, tzinfo=UTC)
+ISSUED_SHIFT = 7
 SIGMA = 10
 MARKUP = '<a href="elsewhere.html">x</a></script><b>&amp; %{x} {{ 7 * 7 }}'
 
@@ -48,7 +51,7 @@ def normal(means, sigma=SIGMA):
 
 
 def stamp_of(home, month, **details):
-    return Stamp(str(month), month.origin, "f00d", home.simulated, **details)
+    return Stamp(str(month), month.origin, "f00d", home.simulated, made_at=AFTERWARDS, **details)
 
 
 def put(home, table, month, rows, **details):
@@ -108,12 +111,16 @@ def explain(home, month):
     put(home, explanation_tables.GENERATION_MIX, month, mix)
 
 
-def score(home, month):
+def score(home, month, *, issued=False):
     shifts = {"published": 0, "fundamental": -8, "bm4": 15, "reference": 25}
+    hours, means = score_tables.HOURLY_SCORES, score_tables.MEAN_PRICE_SCORES
+    if issued:
+        shifts = {"published": ISSUED_SHIFT, "reference": 25}
+        hours, means = score_tables.ISSUED_SCORES, score_tables.ISSUED_MEAN_PRICE_SCORES
     forecasts = {name: normal(centre(month) + shift) for name, shift in shifts.items()}
     scores = hourly_scores(month, forecasts, forecasts["reference"], actual(month))
-    put(home, score_tables.HOURLY_SCORES, month, scores)
-    put(home, score_tables.MEAN_PRICE_SCORES, month, mean_prices(forecasts, actual(month), 88.0))
+    put(home, hours, month, scores)
+    put(home, means, month, mean_prices(forecasts, actual(month), 88.0))
 
 
 def full_home(root, *, simulated=False):

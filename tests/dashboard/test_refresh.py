@@ -35,6 +35,9 @@ from warehouse.results.partitions import (
 )
 from warehouse.tables.month_ahead import COMBINED_DENSITY
 
+ISSUED = "track-record/issued.html"
+BACKTEST = ("track-record/backtest.html", "track-record.html")
+
 
 def pages_of(month):
     return [f"forecast/{month}-{zone}.html" for zone in ("es", "pt")]
@@ -47,10 +50,10 @@ def contents(folder):
 def test_only_what_changed_is_written_and_the_result_is_that_of_a_full_build(copy, tmp_path):
     assert refresh(copy).written == []
     homes.publish(copy, SPRING + 1)
-    assert refresh(copy).written == [*pages_of(SPRING + 1), "index.html"]
+    assert refresh(copy).written == [*pages_of(SPRING + 1), ISSUED, "index.html"]
     assert "April 2024" in source_of(copy, "static/state.js")
     homes.put_prices(copy, WINTER, "table", shift=9)
-    assert refresh(copy).written == [*pages_of(WINTER), "track-record.html", "data.html"]
+    assert refresh(copy).written == [*pages_of(WINTER), *BACKTEST, "data.html"]
     (copy.root / "dashboard/forecast/2023-10-pt.csv").unlink()
     assert refresh(copy).written == ["forecast/2023-10-pt.html"]
 
@@ -109,7 +112,7 @@ def test_an_interrupted_refresh_leaves_a_whole_site_and_is_finished_later(copy, 
     monkeypatch.undo()
     assert source_of(copy) == before
     assert "April" not in source_of(copy, "static/state.js")
-    assert refresh(copy).written == [*pages_of(SPRING + 1), "index.html"]
+    assert refresh(copy).written == [*pages_of(SPRING + 1), ISSUED, "index.html"]
 
 
 def test_a_damaged_file_spoils_only_its_page_and_only_until_it_is_mended(built, copy):
@@ -146,14 +149,14 @@ def test_the_asset_marks_the_months_that_new_data_made_stale_and_rewrites_none_o
     workspace = Workspace(copy, ModelSettings())
     for month, table in product(homes.MONTHS, COMBINED.tables):
         rows = read_partition(copy, table, str(month))
-        write_partition(copy, table, rows, workspace.new_stamp(COMBINED, month))
+        write_partition(copy, table, rows, workspace.partition(COMBINED, month).wanted)
     assert materialize()[1] == {}
 
     # Only the last month's origin knew this day.
     gas = pl.DataFrame({"date": [date(2024, 1, 10)], "gas_eur_mwh": 30.0})
     homes.put_history(copy, "mibgas", DAILY, gas)
     result, warnings = materialize()
-    assert set(warnings) == {"forecast/2024-03-es.html", "index.html", "track-record.html"}
+    assert set(warnings) == {"forecast/2024-03-es.html", "index.html", *BACKTEST}
     assert "mibelcast forecast --month 2024-03" in warnings["index.html"]
     assert "backfill --from 2024-03 --to 2024-03" in warnings["track-record.html"]
     (made,) = result.asset_materializations_for_node("dashboard")
