@@ -9,7 +9,7 @@ from warehouse.tables.scores import BANDS
 
 def score_charts(card: Scorecard) -> dict[str, str]:
     """SVG documents by name."""
-    subtitle = f"{card.record}\n" + f"{card.label} {card.period}.".strip()
+    subtitle = f"{card.label} {card.period}.\n{card.record}".strip()
     years = range(int(card.months[0][:4]), int(card.months[-1][:4]) + 1)
     pit = card.pit.with_columns(
         middle=50 * (pl.col("lower") + pl.col("upper")),

@@ -95,10 +95,10 @@ def _nothing_scored(published: Sequence[str]) -> Content:
     commands = [f"mibelcast evaluate --from {first} --to {last}"]
     if not published:
         commands.insert(0, f"mibelcast backfill --from {first} --to {last}")
-    reason = "A forecast can be scored once its prices are in. Add --compare to score rivals too."
-    absent = Absent("No scores yet", reason, commands, wide=True)
+    reason = "One that is made later is a backtest. Add --compare to score rivals too."
+    absent = Absent("No scores yet", f"{_HOW_ISSUED} {reason}", commands, wide=True)
     subtitle = "Past forecasts against the prices that came."
-    return Content(_LINK.label, subtitle, [absent], tabs=_TABS)
+    return Content(f"{_LINK.label}, backtest", subtitle, [absent], tabs=_TABS)
 
 
 def _nothing_issued(store: Store, published: Sequence[str]) -> Content:

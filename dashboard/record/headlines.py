@@ -7,7 +7,7 @@ from dashboard.scorecard import Scorecard
 
 _ORIGIN = "Each month is forecast from what was known on the first day of the month before."
 _ISSUED_METHOD = (
-    f"{_ORIGIN} These forecasts were on record before their prices existed, so there is no "
+    f"{_ORIGIN} These forecasts were on record before their months began, so there is no "
     "hindsight in them. The reference is worked out at scoring, from the prices before that day."
 )
 _BACKTEST_METHOD = (

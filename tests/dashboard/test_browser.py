@@ -85,7 +85,7 @@ def test_every_page_draws_and_fits(browser, request, place, device):
         for name, plots in (("Forecast", 8), ("Track record", 5), ("Data", 0)):
             if name != "Forecast":
                 page.get_by_role("link", name=name).click()
-                expect(page.locator("h1")).to_have_text(name)
+                expect(page.locator("h1")).to_contain_text(name)
                 page.wait_for_load_state()
             assert page.locator(".plot").count() == plots
             for plot in page.locator(".plot").all():
