@@ -2,8 +2,9 @@
 
 import csv
 import io
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 
 import duckdb
 import polars as pl
@@ -15,6 +16,8 @@ from warehouse.sql.catalog import literal, statements, unglobbed
 
 _BATCH_ROWS = 10_000
 _READING_WORDS = (b"pivot", b"select", b"from", b"with")
+_DEFINITION = re.compile(r"CREATE (?:VIEW|MACRO) (\w+)")
+_READS_COMMENTS = re.compile(r"(?i)\b(duckdb_|information_schema|pg_|sqlite_)")
 # Polars cannot read DuckDB's intervals, and would read a sum of integers as a decimal.
 _CASTS = {"interval": "epoch_us({})", "hugeint": "{}::BIGINT"}
 
@@ -47,7 +50,7 @@ def _answering(
     with duckdb.connect() as connection:
         try:
             read = _one_read(connection, query)
-            connection.execute(";".join(statements(home, results)))
+            script = statements(home, results)
             # DuckDB checks both a view's pattern and the files that it matches.
             readable = (home.history, home.results)
             folders = ", ".join(f"{literal(path)}, {literal(unglobbed(path))}" for path in readable)
@@ -55,9 +58,36 @@ def _answering(
                 f"SET TimeZone = 'UTC'; SET allowed_directories = [{folders}];"
                 " SET enable_external_access = false; SET lock_configuration = true"
             )
-            yield connection.sql(read)
+            yield _bound(connection, read, script)
         except (duckdb.Error, OSError) as error:
             raise WarehouseError(f"{error}\nThe query SHOW TABLES lists the views.") from error
+
+
+def _bound(
+    connection: duckdb.DuckDBPyConnection, query: str, script: Sequence[str]
+) -> duckdb.DuckDBPyRelation:
+    """Defining and documenting every view takes seconds, and most queries need one or two."""
+    if _READS_COMMENTS.search(query):
+        connection.execute(";".join(script))
+        return connection.sql(query)
+    definitions = {found[1]: each for each in script if (found := _DEFINITION.match(each))}
+    if needed := _needed(query, definitions):
+        connection.execute(";".join(definitions.pop(n) for n in list(definitions) if n in needed))
+        with suppress(duckdb.CatalogException):  # Its hint should draw on every name.
+            return connection.sql(query)
+    connection.execute(";".join(definitions.values()))
+    return connection.sql(query)
+
+
+def _needed(query: str, definitions: Mapping[str, str]) -> set[str]:
+    """The views and macros that it names, and theirs in turn. Each follows those that it reads."""
+    words = set(re.findall(r"\w+", query.lower()))
+    if "show" in words:
+        return set()
+    for name in reversed(list(definitions)):
+        if name in words:
+            words.update(re.findall(r"\w+", definitions[name]))
+    return words & definitions.keys()
 
 
 def _one_read(connection: duckdb.DuckDBPyConnection, query: str) -> str:
