@@ -58,8 +58,9 @@ def test_every_command_and_option_is_documented():
 
 
 def test_the_examples_of_new_models_and_sources_work():
-    rival, short_term, layout, client = examples = [{} for _ in blocks("python")]
-    for code, names in zip(blocks("python"), examples, strict=True):
+    codes = blocks("python", [ROOT / "docs" / "extending.md"])
+    rival, short_term, layout, client = examples = [{} for _ in codes]
+    for code, names in zip(codes, examples, strict=True):
         exec(code, names)
     month = Month(2024, 6)
     hours = hours_between((month - 14).start, month.origin)

@@ -1,3 +1,4 @@
+import shutil
 import socket
 import subprocess
 import sys
@@ -68,18 +69,19 @@ def test_the_ui_names_a_port_that_is_taken(tmp_path):
         )
 
 
-def test_the_demo_is_labelled_in_every_output(tmp_path):
-    printed = mibelcast(tmp_path, "demo").stdout
+def test_the_demo_is_labelled_in_every_output(demo_made, tmp_path):
+    printed, root = (demo_made / "printed.txt").read_text("utf-8"), demo_made / "home"
     assert "SIMULATED MARKET" in printed
     assert "where a real forecast takes 250" in printed
-    assert [path.name for path in tmp_path.iterdir()] == ["demo"]
+    assert [path.name for path in root.iterdir()] == ["demo"]
 
-    demo, out = tmp_path / "demo", tmp_path / "june.csv"
+    demo, out = root / "demo", tmp_path / "june.csv"
     assert "SIMULATED MARKET" in (demo / "charts" / "forecast-2025-06.html").read_text("utf-8")
     assert printed.endswith(f"Dashboard: {(demo / 'dashboard' / 'index.html').as_uri()}\n")
     record = (demo / "dashboard" / "track-record.html").read_text("utf-8")
     assert "SIMULATED MARKET" in record
     assert "1 month scored" in record
+    demo = shutil.copytree(demo, tmp_path / "demo")
     assert "SIMULATED" in mibelcast(demo, "sql", "FROM prices LIMIT 1").stderr
     mibelcast(demo, "export", "--month", "2025-06", "--out", out)
     assert pl.read_csv(out)["simulated"].to_list() == [True] * 720
