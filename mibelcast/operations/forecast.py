@@ -8,8 +8,10 @@ from pathlib import Path
 
 import polars as pl
 
+from assets.on_demand.as_of import outdated_months
 from assets.stage import Workspace
 from dagster_project.errors import CommandError
+from dagster_project.making.forecasts import prepared_workspace
 from dagster_project.making.on_demand import forecast_as_of
 from dagster_project.months import by_months, one_month, require_origin_passed
 from dagster_project.running.early_workers import early_workers
@@ -19,11 +21,18 @@ from mibelcast.operations.answer import Answer
 from mibelcast.operations.export import hours_of, require_spain, versions_of
 from mibelcast.operations.files import labelled
 from mibelcast.operations.record import record_of
-from mibelcast.operations.upkeep import kept_stale, stamp_of, update_forecasts, warn_of
+from mibelcast.operations.upkeep import (
+    kept_stale,
+    stale_warning,
+    stamp_of,
+    update_forecasts,
+    warn_of,
+)
 from models.calendar import Month, parse_day
 from models.hybrid.lead import LONGEST_LEAD_MONTHS
 from warehouse.home import Home
 from warehouse.results.partitions import partition_file
+from warehouse.results.record import has_begun
 from warehouse.tables.on_demand import AS_OF_FORECASTS
 from warehouse.tables.risk import PUBLISHED_TABLES
 
@@ -59,7 +68,7 @@ def forecast(
         raise CommandError(f"--months must be from 1 to {LONGEST_LEAD_MONTHS}, not {count}.")
     day = parse_day(as_of)
     months = [Month(day.year, day.month) + lead for lead in range(1, count + 1)]
-    return _from_day(open_home(root), day, months)
+    return _from_day(open_home(root), day, months, remake=remake)
 
 
 def _scheduled(
@@ -77,10 +86,14 @@ def _scheduled(
     return Answer(home, rows, Forecasts([month], made), record)
 
 
-def _from_day(home: Home, day: date, months: list[Month]) -> Answer[pl.DataFrame, Forecasts]:
+def _from_day(
+    home: Home, day: date, months: list[Month], *, remake: bool
+) -> Answer[pl.DataFrame, Forecasts]:
     last_file = partition_file(home, AS_OF_FORECASTS, str(months[-1]), str(day))
     with _workers_unless_stored(home, last_file):
-        outcome = forecast_as_of(home, load_settings(home), day, months)
+        kept = [] if remake else _kept_from_day(home, day, months)
+        wanted = [month for month in months if month not in kept]
+        outcome = forecast_as_of(home, load_settings(home), day, wanted)
     if not (stored := [month for month in months if month not in outcome.failures]):
         outcome.require_success()
     stamps = {month: stamp_of(home, AS_OF_FORECASTS, month, str(day)) for month in stored}
@@ -94,6 +107,14 @@ def _from_day(home: Home, day: date, months: list[Month]) -> Answer[pl.DataFrame
         record_of(versions, by_months, "export --issued"),
         faults=outcome.faults,
     )
+
+
+def _kept_from_day(home: Home, day: date, months: list[Month]) -> list[Month]:
+    """The stale ones whose delivery has begun, after a warning."""
+    past = [m for m in versions_of(home, AS_OF_FORECASTS, months, day) if has_begun(str(m))]
+    if kept := outdated_months(prepared_workspace(home, load_settings(home)), day, past):
+        warn(stale_warning(kept, f"forecast --as-of {day} --months N"))
+    return kept
 
 
 def _workers_unless_stored(home: Home, file: Path) -> AbstractContextManager[None]:

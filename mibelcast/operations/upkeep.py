@@ -40,8 +40,8 @@ def kept_stale(workspace: Workspace, months: Sequence[Month]) -> list[Month]:
     return kept
 
 
-def stale_warning(months: Sequence[Month]) -> str:
-    remedy = f"backfill --from {months[0]} --to {months[-1]}"
+def stale_warning(months: Sequence[Month], remedy: str | None = None) -> str:
+    remedy = remedy or f"backfill --from {months[0]} --to {months[-1]}"
     return (
         f"Stale, and used as stored, since delivery has begun: {spans(months)}. {STALE_REASON} "
         f"`mibelcast {remedy}` makes such a month again, as a backtest."

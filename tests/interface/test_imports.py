@@ -50,6 +50,16 @@ def test_importing_the_interface_or_the_command_takes_none_of_them(tmp_path):
     assert not {*NAMES, "polars"} & set(python(tmp_path, tmp_path, "-c", script).stdout.split())
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="Workers are forked on Linux alone.")
+def test_the_commands_that_fork_can_load_their_modules_first(tmp_path):
+    script = (
+        "from mibelcast.cli.printing import as_of, forecast, status\n"
+        "from mibelcast.operations import backfill, forecast, retry\n"
+        "from dagster_project.running.early_workers import polars_has_run; print(polars_has_run())"
+    )
+    assert python(tmp_path, tmp_path, "-c", script).stdout.split() == ["False"]
+
+
 def test_an_unguarded_script_forecasts_among_the_users_modules(project, home):
     settings = home / "mibelcast.toml"
     settings.write_text(settings.read_text().replace("workers = 1", "workers = 2"))

@@ -4,6 +4,7 @@ import signal
 import subprocess
 import sys
 from datetime import UTC, date, datetime, timedelta
+from importlib import import_module
 from pathlib import Path
 from typing import get_args, get_type_hints
 
@@ -30,6 +31,20 @@ def test_every_command_and_option_has_its_method_and_keyword():
             keywords |= get_type_hints(get_args(reading.annotation)[0])
         options = {p.opts[0].lstrip("-").replace("-", "_") for p in commands[name].params}
         assert {renamed.get(o, o) for o in options} - only_printing <= keywords.keys(), name
+
+
+def test_every_method_gives_its_operation_just_what_that_takes(monkeypatch):
+    def bind(name, /, **options):
+        operation = getattr(import_module(f"mibelcast.operations.{name}"), name)
+        return name, options.keys() ^ inspect.signature(operation).parameters.keys()
+
+    monkeypatch.setattr("mibelcast.home.make", bind)
+    monkeypatch.setattr("mibelcast.home.read", bind)
+    for name, method in inspect.getmembers(mibelcast.Home(Path(), False), inspect.ismethod):
+        if not name.startswith("_"):
+            parameters = inspect.signature(method).parameters.values()
+            required = ["x" for p in parameters if p.default is p.empty and p.name != "reading"]
+            assert method(*required) == (name, set())
 
 
 def test_a_forecast_is_what_the_command_exports(opened, run, tmp_path, capfd):

@@ -93,6 +93,17 @@ def test_a_remade_forecast_is_a_backtest_and_the_issued_one_stays(stale, run, tm
     assert (scores.months, scores.by_model.height) == ((str(MONTH),), 2)
 
 
+def test_a_forecast_from_any_day_is_kept_and_on_record(stale, run, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(record, "_now", lambda: MONTH.origin + timedelta(hours=7))
+        assert "issued on 2023-09-01" in run(stale, "forecast", "--as-of", "2023-09-01").output
+    choose_family(stale, "st3")
+    home = mibelcast.open_home(stale)
+    with pytest.warns(mibelcast.ResultWarning, match="Stale, and used as stored"):
+        kept = home.forecast(as_of=MONTH.origin)
+    assert kept.equals(home.export(as_of="2023-09-01", issued=True))
+
+
 def test_issued_short_term_forecasts_are_read_and_never_made(stale):
     home = mibelcast.open_home(stale)
     with pytest.warns(mibelcast.ResultWarning, match="2023-10-11: no similar_day forecast"):

@@ -17,14 +17,12 @@ def forecast(
     ] = None,
 ) -> None:
     """Forecast a month as of the first day of the month before, or up to 12 from any day."""
-    from mibelcast.operations import forecast as operation
-
-    answer = operation.forecast(month=month, zone=zone, as_of=as_of, count=months)
-    # Loaded only now: workers can fork only until Polars has run.
     from mibelcast.cli.printing.as_of import print_as_of
     from mibelcast.cli.printing.common import print_ending
     from mibelcast.cli.printing.forecast import print_forecast
+    from mibelcast.operations import forecast as operation
 
+    answer = operation.forecast(month=month, zone=zone, as_of=as_of, count=months)
     found = answer.details
     if found.day is None:
         print_forecast(answer.home, found.months[0], zone)
