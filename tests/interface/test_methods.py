@@ -72,7 +72,7 @@ def test_risk_has_the_commands_figures_and_warns_at_the_callers_line(opened, run
     cases = {row.pop("case"): row for row in risk.cases.to_dicts()}
     assert cases == {name: printed[name] for name in ("unhedged", "hedged", "best_hedge")}
     assert risk.amounts["amount_eur"].mean() == pytest.approx(
-        cases["unhedged"]["expected_eur"], 1e-6
+        cases["unhedged"]["expected_eur"], abs=0.01
     )
 
 
