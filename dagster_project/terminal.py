@@ -1,5 +1,6 @@
 """What every command starts from: the home and the terminal."""
 
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -13,7 +14,14 @@ from warehouse.home import Home
 # Users' text must never be read as markup.
 output = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
 messages = Console(
-    markup=False, highlight=False, emoji=False, soft_wrap=True, stderr=True, force_jupyter=False
+    markup=False,
+    highlight=False,
+    emoji=False,
+    soft_wrap=True,
+    stderr=True,
+    force_jupyter=False,
+    # Jupyter sets FORCE_COLOR, but would show every frame of a progress bar.
+    force_terminal=None if sys.stderr.isatty() else False,
 )
 
 _COLLECTED: ContextVar[list[str] | None] = ContextVar("collected_warnings", default=None)

@@ -47,14 +47,16 @@ def test_every_method_gives_its_operation_just_what_that_takes(monkeypatch):
             assert method(*required) == (name, set())
 
 
-def test_a_forecast_is_what_the_command_exports(opened, run, tmp_path, capfd):
+def test_a_forecast_is_what_the_command_exports(opened, run, tmp_path, capfd, monkeypatch):
     run(opened.root, "export", "--month", MONTH, "--zone", "PT", "--out", tmp_path / "pt.parquet")
+    monkeypatch.setenv("FORCE_COLOR", "1")  # As Jupyter does.
     rows = opened.forecast(datetime(2023, 9, 30, 22, tzinfo=UTC), zone="pt")
     assert rows.equals(pl.read_parquet(tmp_path / "pt.parquet"))
     assert rows.equals(opened.export(date(2023, 10, 9), zone="PT"))
     assert str(rows.to_pandas()["time"].dt.tz) == "UTC"
     printed = capfd.readouterr()
     assert printed.out == ""
+    assert "\x1b" not in printed.err
     assert printed.err.count(f"{MONTH}: a backtest, made on") == 2
 
 
