@@ -103,7 +103,6 @@ def test_in_a_browser_a_month_is_materialized_and_its_failed_draw_re_executed(de
     with chromium() as browser:
         page = browser.new_page(base_url=deployment.address)
         page.set_default_timeout(PATIENCE_MS)
-        page.route(lambda url: not url.startswith(deployment.address), lambda route: route.abort())
         with unsolvable(home, 4):
             page.goto("/assets/requested_forecasts")
             page.get_by_role("button", name="Materialize").first.click()
