@@ -36,9 +36,9 @@ def issued_once(first_forecast, tmp_path_factory):
     choose_family(home, "st3")
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(record, "_now", lambda: MONTH.origin + timedelta(hours=6))
-        for line in (f"forecast --month {MONTH}", f"short-term --from {DAY} --model similar_day"):
-            done = CliRunner().invoke(app, line.split(), env={"MIBELCAST_HOME": str(home)})
-            assert ": issued on 2023-09-01 06:00 Madrid time." in done.stdout, done.output
+        arguments, environment = ["forecast", "--month", str(MONTH)], {"MIBELCAST_HOME": str(home)}
+        done = CliRunner().invoke(app, arguments, env=environment)
+    assert f"{MONTH}: issued on 2023-09-01 06:00 Madrid time." in done.stdout, done.output
     return home
 
 
@@ -102,14 +102,6 @@ def test_a_forecast_from_any_day_is_kept_and_on_record(stale, run, monkeypatch):
     with pytest.warns(mibelcast.ResultWarning, match="Stale, and used as stored"):
         kept = home.forecast(as_of=MONTH.origin)
     assert kept.equals(home.export(as_of="2023-09-01", issued=True))
-
-
-def test_issued_short_term_forecasts_are_read_and_never_made(stale):
-    home = mibelcast.open_home(stale)
-    with pytest.warns(mibelcast.ResultWarning, match="2023-10-11: no similar_day forecast"):
-        rows = home.short_term(DAY, "2023-10-11", model="similar_day", issued=True)
-    assert rows.height == 24
-    assert home.sql("SELECT count(*) FROM short_term_forecasts").item() == 24
 
 
 @pytest.mark.parametrize(

@@ -235,6 +235,23 @@ def test_damage_inside_a_file_is_found_by_verify_and_mended(home):
     assert query(home, "FROM short_term_accuracy") == scores
 
 
+def test_an_issued_forecast_is_read_from_the_record_and_nothing_is_made(home, monkeypatch):
+    key, day_after = Key("day", "published", LONG_DAY), LONG_DAY + timedelta(days=1)
+    partition = DailyWorkspace(home, ShortTermSettings()).partition(SHORT_TERM, key)
+    stored = key.rows(home, FORECASTS)
+    with monkeypatch.context() as patch:
+        patch.setattr(record, "_now", lambda: origin_of(LONG_DAY))
+        partition.put(Product([stored.with_columns(mean=1.0)]))
+    partition.put(Product([stored]))
+    assert "`--issued` gives it" in forecast(home)[1]
+
+    rows, printed = forecast(home, f"--from {LONG_DAY} --to {day_after} --issued")
+    assert rows["mean"].to_list() == [1] * 25
+    assert f"{day_after}: no published forecast of the day was issued" in printed
+    about = pl.read_parquet_metadata(home.root / "out.parquet")
+    assert about["record"] == f"{LONG_DAY}: issued on 2023-10-28 11:00 Madrid time."
+
+
 def test_a_missed_morning_is_overdue_only_where_forecasts_are_issued_on_their_eve(
     home, monkeypatch
 ):
