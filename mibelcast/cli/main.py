@@ -31,7 +31,7 @@ from mibelcast.cli.commands.ui import ui
 from mibelcast.cli.commands.what_if import what_if
 from mibelcast.startup import prepare_process
 
-_COMMANDS: dict[str, dict[str, Callable[..., None]]] = {
+_COMMANDS: dict[str, dict[str, Callable[..., object]]] = {
     "Start": {"demo": demo, "pull": pull, "import": import_files},
     "Forecast": {
         "forecast": forecast,
