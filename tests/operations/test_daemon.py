@@ -124,6 +124,8 @@ def test_in_a_browser_a_month_is_materialized_and_its_failed_draw_re_executed(de
         page.goto(f"/assets/combined_density?view=partitions&partition={MONTH}")
         base = page.get_by_text(f"{round(expected['mean'].mean(), 2)}", exact=True)
         expect(base.first).to_be_visible(timeout=PATIENCE_MS)
+    again = deployment.runs_making(EQUILIBRIUM.name)[0]
+    assert (again.parent_run_id, again.is_success) == (failed.run_id, True)
     assert deployment.shown(MONTH, [4]) == ["MATERIALIZED"]
     assert rewritten_since(before, home) == [draw_file(home, 4)]
     assert published(home).equals(expected)
