@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from assets.forecast_graph import FORECAST_STAGES
 from assets.month_ahead.equilibrium import EQUILIBRIUM, missing_draws
+from assets.month_ahead.fundamental import FUNDAMENTAL
 from assets.stage import Workspace
 from assets.stage.partition import State
 from dagster_project.planning.goals import forecast_months, without_past_stale
@@ -22,7 +23,8 @@ def plan_after(workspace: Workspace, made: Sequence[Month]) -> Plan:
     """
     waiting = (month for month in forecast_months(workspace.home) if month >= min(made))
     goals = dict.fromkeys(without_past_stale(workspace, waiting), FORECAST_STAGES)
-    solved = [month for month in made if not missing_draws(workspace, month)]
+    unused = (month for month in made if not workspace.is_current(FUNDAMENTAL, month))
+    solved = [month for month in unused if not missing_draws(workspace, month)]
     plan = plan_for(workspace, dict.fromkeys(solved, _SELF_CONTAINED), goals)
 
     possible: set[Task] = set()

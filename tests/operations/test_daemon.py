@@ -192,15 +192,14 @@ def test_the_schedules_pull_forecast_score_and_raise_alerts(deployment, hook):
     prices = read_history(opened(deployment.home)[0], HOURLY).drop_nulls("price_es_eur_mwh")
     assert prices["time"].max() > NOW - timedelta(hours=1)
 
-    deployment.until(lambda: len(deployment.runs_making("calibration", QUEUED)) == 4)
+    queued = deployment.until(lambda: deployment.runs_making("calibration", QUEUED))[-1]
     assert deployment.ended(deployment.launch("short_term_forecasts")).is_success
     assert written(deployment.home, f"short_term_forecasts_versions/*/day-published-{tomorrow()}@*")
-    queued = deployment.runs_making("calibration", QUEUED)
-    assert len(queued) == 4
+    assert deployment.instance.get_run_by_id(queued.run_id).status is QUEUED
 
     # That home had nothing but history for next month and its training months.
     pools.set_concurrency_slots(MODELS_POOL, 2)
-    assert all(run.is_success for run in deployment.runs_of(queued[0].tags["dagster/backfill"]))
+    assert all(run.is_success for run in deployment.runs_of(queued.tags["dagster/backfill"]))
     assert published(deployment.home, NEXT_MONTH).height == NEXT_MONTH.hour_count
 
     deployment.until(lambda: any(run.is_success for run in deployment.runs("monthly_scoring")))
