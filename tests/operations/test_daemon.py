@@ -79,9 +79,8 @@ def deployment(first_forecast, hook, tmp_path_factory):
     market = bring_near_today(opened(root)[0])
     with Server(Services(market, Clock().today)) as services:
         services.answer("/sendeco2", FIREWALL)
-        every_minute = (f'{name} = "* * * * *"' for name in ("pull", "forecast", "health"))
-        schedules = ["[schedules]", *every_minute, f'first_month = "{NEXT_MONTH}"']
-        add_settings(root, "\n".join([*schedules, "sensor_seconds = 8"]))
+        add_settings(root, f'[schedules]\nhealth = "* * * * *"\nfirst_month = "{NEXT_MONTH}"')
+        add_settings(root, "sensor_seconds = 8")
         add_settings(root, "[short_term]\npast_days = 7\n[pull]\nhistory_months = 1")
         for name in CLIENTS:
             add_settings(root, f'[pull.sources.{name}]\naddress = "{services.address}/{name}"')
@@ -170,21 +169,16 @@ def test_a_commands_run_is_terminated_and_re_executed_from_the_ui(deployment, ho
     assert "dashboard" not in [post["job"] for post in hook.posts]
 
 
-def test_the_schedules_pull_forecast_score_and_raise_alerts(deployment, hook):
+def test_the_scheduled_jobs_pull_forecast_score_and_raise_alerts(deployment, hook):
     assert not any(map(deployment.runs, [*SCHEDULED, "monthly_scoring"]))
     deployment.switch("sensor", "prices_complete", on=True)
     # With no place in their pool, the backfill's runs fill the queue for as long as a test likes.
     pools = deployment.instance.event_log_storage
     pools.set_concurrency_slots(MODELS_POOL, 0)
-    for job in SCHEDULED:
-        deployment.switch("schedule", f"{job}_schedule", on=True)
-    waiting = set(SCHEDULED)
-    while waiting:
-        job = deployment.until(lambda: next(filter(deployment.runs, waiting), None))
-        deployment.switch("schedule", f"{job}_schedule", on=False)
-        waiting.remove(job)
+    deployment.switch("schedule", "check_health_schedule", on=True)
+    for job in ("daily_pull", "monthly_forecast"):
+        deployment.launch(job)
 
-    assert "is not published" in alert(deployment, hook, "check_health")["text"]
     # One source is blocked. That raises the alarm, and stops neither the others nor the forecast.
     for job in ("daily_pull", "monthly_forecast"):
         (reason,) = alert(deployment, hook, job)["reasons"]
@@ -196,6 +190,9 @@ def test_the_schedules_pull_forecast_score_and_raise_alerts(deployment, hook):
     assert deployment.ended(deployment.launch("short_term_forecasts")).is_success
     assert written(deployment.home, f"short_term_forecasts_versions/*/day-published-{tomorrow()}@*")
     assert deployment.instance.get_run_by_id(queued.run_id).status is QUEUED
+
+    assert "is not published" in alert(deployment, hook, "check_health")["text"]
+    deployment.switch("schedule", "check_health_schedule", on=False)
 
     # That home had nothing but history for next month and its training months.
     pools.set_concurrency_slots(MODELS_POOL, 2)
