@@ -11,8 +11,10 @@ from models.calendar import Month
 from models.contenders.settings import StudySettings
 from models.settings import Section
 from models.short_term.settings import ShortTermSettings
+from warehouse.errors import BadDataError
 from warehouse.home import Home
 from warehouse.sources.clients.settings import PullSettings
+from warehouse.sources.reading.toml_text import read_toml_text
 
 
 class RunSettings(Section):
@@ -66,11 +68,13 @@ class Settings(StudySettings):
 
 def load_settings(home: Home) -> Settings:
     path = home.settings_file
-    try:
-        return Settings.model_validate(tomllib.loads(path.read_text("utf-8-sig")))
-    except FileNotFoundError:
+    if not path.exists():
         return Settings()
-    except (OSError, UnicodeDecodeError, tomllib.TOMLDecodeError) as error:
+    try:
+        return Settings.model_validate(tomllib.loads(read_toml_text(path, "a settings file")))
+    except BadDataError as error:
+        raise CommandError(str(error)) from error
+    except tomllib.TOMLDecodeError as error:
         raise CommandError(f"Cannot read {path}: {error}.") from error
     except ValidationError as error:
         raise CommandError("\n".join(f"{path}, {line}" for line in _problems(error))) from None
