@@ -12,6 +12,9 @@ from warehouse.files import replacing, write_parquet
 TIME_FORMAT = "%Y-%m-%dT%H:%M:%S%:z"
 FORMATS = (".csv", ".parquet", ".xlsx")
 
+_FORMULA = r"^(\s*[=+\-@]|[\t\r])"
+_NUMBER = r"^[+-]?[0-9]+(\.[0-9]+)?$"
+
 
 def require_format(path: Path) -> None:
     if path.suffix.lower() not in FORMATS:
@@ -26,7 +29,7 @@ def write_table(rows: pl.DataFrame, path: Path, about: Mapping[str, str]) -> Non
         return
     with replacing(path) as temporary, temporary.open("wb") as file:
         if path.suffix.lower() == ".csv":
-            rows.write_csv(file, datetime_format=TIME_FORMAT)
+            _without_formulas(rows).write_csv(file, datetime_format=TIME_FORMAT)
             return
         from xlsxwriter import Workbook
 
@@ -43,3 +46,18 @@ def write_table(rows: pl.DataFrame, path: Path, about: Mapping[str, str]) -> Non
             )
             notes = pl.DataFrame({"item": list(about), "value": list(about.values())})
             notes.write_excel(workbook, "about", autofit=True)
+
+
+def _without_formulas(rows: pl.DataFrame) -> pl.DataFrame:
+    """A spreadsheet runs a cell such as =1+1, quoted or not, unless an apostrophe leads it."""
+
+    def as_text(cell: pl.Expr) -> pl.Expr:
+        runs = cell.str.contains(_FORMULA) & ~cell.str.contains(_NUMBER)
+        return pl.when(runs).then("'" + cell).otherwise(cell)
+
+    texts = rows.select(cs.string() | cs.categorical() | cs.enum()).columns
+    safe = rows.with_columns(
+        as_text(cs.by_name(name).cast(pl.String)).alias(name) for name in texts
+    )
+    names = pl.select(as_text(pl.lit(pl.Series(rows.columns, dtype=pl.String)))).to_series()
+    return safe.rename(dict(zip(rows.columns, names, strict=True)))

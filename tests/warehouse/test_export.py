@@ -1,3 +1,4 @@
+import csv
 from datetime import UTC, datetime
 
 import openpyxl
@@ -58,3 +59,14 @@ def test_an_unknown_format_is_refused_with_the_choices(tmp_path, name):
     with pytest.raises(WarehouseError, match=r"\.csv, \.parquet, \.xlsx"):
         write_table(ROWS, tmp_path / name, ABOUT)
     assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize("dtype", [pl.String, pl.Categorical])
+@pytest.mark.parametrize("text", ["=1+1", "+A1", "-2+3", "@SUM(A1)", " =1", "\t1"])
+def test_a_name_like_a_formula_stays_text_in_csv(tmp_path, text, dtype):
+    names = pl.Series(text, [text, "a=b", "-5", None], dtype)
+    write_table(names.to_frame().with_columns(price=-1.5), tmp_path / "out.csv", {})
+    with (tmp_path / "out.csv").open(newline="") as file:
+        written = list(csv.reader(file))
+    assert [row[0] for row in written] == [f"'{text}", f"'{text}", "a=b", "-5", ""]
+    assert written[1][1] == "-1.5"
