@@ -22,6 +22,7 @@ DAMAGE = (
     zlib.error,
     lzma.LZMAError,
 )
+_BLANKS = b" \t\r\n\0,;|"
 
 
 def is_litter(name: str) -> bool:
@@ -82,11 +83,15 @@ class _Unpacker:
     def _read(self, packed: IO[bytes] | gzip.GzipFile) -> bytes:
         unpacked = io.BytesIO()
         while chunk := packed.read(limits.MEGABYTE):
+            if not unpacked.tell() and len(chunk) == limits.MEGABYTE and not chunk.strip(_BLANKS):
+                raise self._outermost.error(
+                    "a file in it starts with a megabyte of blanks, not data"
+                )
             self._bytes += len(chunk)
             self._check_size(self._bytes)
             unpacked.write(chunk)
         return unpacked.getvalue()
 
     def _check_size(self, size: int) -> None:
-        if size > limits.UNPACKED_BYTES:
-            raise self._outermost.error(limits.too_large(limits.UNPACKED_BYTES, "unpacks to more"))
+        if fault := limits.unpacking_fault(len(self._outermost.content), size):
+            raise self._outermost.error(fault)

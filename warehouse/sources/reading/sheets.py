@@ -22,6 +22,7 @@ HEAD_ROWS = 30
 _DELIMITERS = "\t;,|"
 _SAMPLE_CHARACTERS = 20_000
 _LONGEST_NAME = 200
+_LINE_END = re.compile(rb"[\r\n]")
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff]")
 
 
@@ -99,6 +100,9 @@ def delimited_sheet(origin: Origin, text: str) -> Sheet:
     ):
         raise origin.error(f"it passes the limit of {limits.ROWS:,} rows or {limits.CELLS:,} cells")
     encoded = text.encode(errors="replace")  # StringIO would take four bytes for each character.
+    # A spreadsheet may save a million empty rows under the last one.
+    if end := _LINE_END.search(encoded, len(encoded.rstrip(b" \t\r\n" + delimiter.encode()))):
+        encoded = encoded[: end.end()]
 
     def read() -> Iterator[Row]:
         lines = io.TextIOWrapper(io.BytesIO(encoded), encoding="utf-8", newline="")

@@ -70,8 +70,9 @@ def _as_text(cell: object) -> str:
 def _check_packed_workbook(origin: Origin, content: bytes) -> None:
     """A sheet is held as a full rectangle, so one far-off cell could take all the memory."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        if sum(part.file_size for part in archive.infolist()) > limits.UNPACKED_BYTES:
-            raise origin.error(limits.too_large(limits.UNPACKED_BYTES, "unpacks to more"))
+        unpacked = sum(part.file_size for part in archive.infolist())
+        if fault := limits.unpacking_fault(len(content), unpacked):
+            raise origin.error(fault)
         if "xl/workbook.xml" not in archive.namelist():
             raise origin.error("of workbooks, only xlsx and xls are read. Save it as xlsx or CSV")
         for name in archive.namelist():

@@ -162,3 +162,10 @@ def test_the_command_refreshes_the_history_and_fails_for_a_bad_file(home, folder
     assert "bad.csv: no known layout" in result.stderr
     stored = read_history(home, DAILY).select("date", "co2_eur_t")
     assert stored.rows() == [(date(2024, 2, 1), 60)]
+
+
+def test_filler_is_refused_before_it_is_unpacked(monkeypatch):
+    assert "megabyte of blanks" in refusal(zipped({"a.csv": " \n" * 600_000}))
+    monkeypatch.setattr(limits, "ANY_RATIO_BYTES", 10_000)
+    for packed in (zipped({"a.csv": GOOD + " " * 99_999}), gzip.compress(b"0" * 99_999)):
+        assert "100 times its size" in refusal(packed)
