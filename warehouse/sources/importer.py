@@ -9,6 +9,7 @@ from typing import Literal
 from warehouse.errors import BadDataError
 from warehouse.home import Home
 from warehouse.observations import Batch, Change, faults, store
+from warehouse.sources.levels import require_possible_levels
 from warehouse.sources.options import ImportOptions
 from warehouse.sources.reading.archives import is_litter, unpack
 from warehouse.sources.reading.disk import label_of, read_document
@@ -132,6 +133,7 @@ def _read(document: Document, *, named: bool) -> _Reading:
         layout = recognise(document)
         layout_name = layout.name
         parsed = layout.parse(document)
+        require_possible_levels(parsed.batches)
     except BadDataError as error:
         if not named and not layout_name and _is_not_data(document.name.lower()):
             return _Reading(FileReport(document.label, "skipped", notes=["not a data file"]))

@@ -1,5 +1,6 @@
 """What a user can say about files that do not say it themselves."""
 
+import re
 from dataclasses import dataclass
 from typing import Literal
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
@@ -11,6 +12,22 @@ DateOrder = Literal["dmy", "mdy"]
 DecimalMark = Literal["point", "comma"]
 Duplicates = Literal["first", "last", "skip"]
 PriceUnit = Literal["eur_mwh", "cent_kwh"]
+Stamps = Literal["start", "end"]
+
+_FIXED_OFFSET = re.compile(r"(?:utc|gmt) ?(?:([+-]\d\d?)(?::?00)?)?", re.IGNORECASE)
+
+
+def fixed_zone(hours_ahead: int) -> str:
+    """The name of a zone with no summer time. The database of zones reverses the sign."""
+    return f"Etc/GMT{-hours_ahead:+d}" if hours_ahead else "UTC"
+
+
+def is_zone(name: str) -> bool:
+    try:
+        ZoneInfo(name)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        return False
+    return True
 
 
 @dataclass(frozen=True)
@@ -21,7 +38,7 @@ class ImportOptions:
         table: The table of a file in our own format whose columns fit more than one.
         series: What an investing.com file holds.
         indicator: The ESIOS indicator of a table that has no `id` column.
-        timezone: The zone of times that carry no offset.
+        timezone: The zone of times that carry no offset, by name or as UTC+1.
         date_order: How to read 01/02/2024.
         decimal: How to read 1.234 and 1,234.
         unit: That of OMIE prices that do not show theirs.
@@ -43,13 +60,13 @@ class ImportOptions:
         if self.table is not None and self.table not in HISTORY_TABLES:
             names = ", ".join(HISTORY_TABLES)
             raise BadDataError(f"There is no table {self.table!r}. Choose from {names}.")
-        try:
-            if self.timezone is not None:
-                ZoneInfo(self.timezone)
-        except (ZoneInfoNotFoundError, ValueError, OSError):
+        given = self.timezone
+        if offset := _FIXED_OFFSET.fullmatch(given or ""):
+            object.__setattr__(self, "timezone", fixed_zone(int(offset[1] or 0)))
+        if self.timezone is not None and not is_zone(self.timezone):
             raise BadDataError(
-                f"There is no time zone {self.timezone!r}. Use a name such as UTC or Europe/Madrid."
-            ) from None
+                f"There is no time zone {given!r}. Use a name such as UTC, UTC+1 or Europe/Madrid."
+            )
         try:
             if self.encoding is not None:
                 "a".encode(self.encoding)

@@ -8,6 +8,7 @@ import polars as pl
 from warehouse.errors import BadDataError
 from warehouse.history_tables import HOURLY, MARKET_TIME_ZONE, QUARTER_HOURLY
 from warehouse.observations import ROW_NUMBER, Batch
+from warehouse.sources.reading.skipping import skipped
 
 FIRST_QUARTER_HOUR_AUCTION = datetime(2025, 10, 1, tzinfo=ZoneInfo(MARKET_TIME_ZONE))
 
@@ -23,6 +24,15 @@ def distinct_readings(readings: pl.DataFrame, label: str) -> pl.DataFrame:
         time, row = conflicts.select("time", ROW_NUMBER).row(0)
         raise BadDataError(f"{label}, row {row}: {time:%Y-%m-%d %H:%M} UTC has two values.")
     return ordered.unique("time", keep="first", maintain_order=True)
+
+
+def incomplete_hours(readings: pl.DataFrame, label: str) -> list[str]:
+    """A note that counts the readings that `to_hours` leaves out."""
+    if readings.is_empty():
+        return []
+    whole = to_hours(readings, label).select("time")
+    lost = readings.drop_nulls("value").with_columns(_HOUR).join(whole, on="time", how="anti")
+    return skipped(lost[ROW_NUMBER], "in hours that lack another reading", "value")
 
 
 def to_hours(readings: pl.DataFrame, label: str, *, energy: bool = False) -> pl.DataFrame:
@@ -52,7 +62,9 @@ def to_hours(readings: pl.DataFrame, label: str, *, energy: bool = False) -> pl.
     return hours.filter(complete).select("time", "value", ROW_NUMBER)
 
 
-def price_batches(readings: pl.DataFrame, column: str, source: str, label: str) -> list[Batch]:
+def price_batches(
+    readings: pl.DataFrame, column: str, source: str, label: str, notes: list[str] | None = None
+) -> list[Batch]:
     """Day-ahead prices at the resolution at which they cleared.
 
     Some publishers listed each hourly price four times before the auction had quarter-hours.
@@ -61,6 +73,8 @@ def price_batches(readings: pl.DataFrame, column: str, source: str, label: str) 
     in_quarters = (pl.col("time").dt.minute() != 0).any().over(_HOUR) & (
         pl.col("time").dt.convert_time_zone(MARKET_TIME_ZONE) >= FIRST_QUARTER_HOUR_AUCTION
     )
+    if notes is not None:
+        notes += incomplete_hours(readings.filter(~in_quarters), label)
     parts = {
         HOURLY: to_hours(readings, label).join(
             readings.filter(in_quarters).select(_HOUR), on="time", how="anti"

@@ -6,6 +6,7 @@ from warehouse.sources.layout import Layout, Parsed
 from warehouse.sources.reading.document import Document
 from warehouse.sources.reading.duplicates import without_duplicates
 from warehouse.sources.reading.records import Records
+from warehouse.sources.reading.skipping import without_empty
 
 
 def _fits(names: list[str]) -> bool:
@@ -18,7 +19,8 @@ def _parse(document: Document) -> Parsed:
     rates = records.dates(["date"]).with_columns(
         records.rows, usd_per_eur=records.numbers(["usd"], "point")["usd"]
     )
-    rows = without_duplicates(records.origin, rates.drop_nulls(), ["date"], records.notes)
+    rates = without_empty(rates, ["usd_per_eur"], records.notes)
+    rows = without_duplicates(records.origin, rates, ["date"], records.notes)
     return Parsed([Batch(DAILY, "ecb", document.label, rows)], records.notes)
 
 

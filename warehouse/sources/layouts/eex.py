@@ -7,6 +7,7 @@ from warehouse.observations import ROW_NUMBER, Batch
 from warehouse.sources.layout import Layout, Parsed
 from warehouse.sources.reading.document import Document
 from warehouse.sources.reading.records import Records
+from warehouse.sources.reading.skipping import without_empty
 from warehouse.sources.reading.text import count_of
 
 _PRICE = "auction price eur tco2"
@@ -28,13 +29,15 @@ def _parse(document: Document) -> Parsed:
     rows = (
         auctions.dates(["date"])
         .with_columns(auctions.rows, co2_eur_t=auctions.prices(_PRICE))
-        .drop_nulls("co2_eur_t")
+        .pipe(without_empty, ["co2_eur_t"], records.notes)
         .group_by("date", maintain_order=True)  # Some days have two auctions.
         .agg(pl.col(ROW_NUMBER).first(), pl.col("co2_eur_t").mean())
     )
     others = len(records) - len(auctions)
     note = f"skipped {count_of(others, 'auction')}: cancelled, or not of general allowances"
-    return Parsed([Batch(DAILY, "eex", document.label, rows)], [note] if others else [])
+    return Parsed(
+        [Batch(DAILY, "eex", document.label, rows)], records.notes + ([note] if others else [])
+    )
 
 
 LAYOUT = Layout("EEX auction report", lambda document: bool(document.headers(_fits)), _parse)

@@ -8,7 +8,8 @@ import polars as pl
 from warehouse.history_tables import HOURLY
 from warehouse.observations import ROW_NUMBER, Batch
 from warehouse.sources.reading.origin import Origin
-from warehouse.sources.resampling import to_hours
+from warehouse.sources.reading.skipping import skipped
+from warehouse.sources.resampling import incomplete_hours, to_hours
 
 SOURCE = "entsoe"
 PRICE_ZONES = ("es", "pt", "fr")
@@ -60,8 +61,18 @@ def check_zone(origin: Origin, zone: str, zones: tuple[str, ...], shown: str) ->
         raise origin.error(f"its values are for {shown}, not {wanted}")
 
 
-def power_batches(origin: Origin, zone: str, series: Mapping[str, pl.DataFrame]) -> list[Batch]:
+def power_batches(
+    origin: Origin, zone: str, series: Mapping[str, pl.DataFrame], notes: list[str]
+) -> list[Batch]:
     """Hourly means of one zone's series, each given as readings: `time`, `value` and `row`."""
+    given = {name: readings for name, readings in series.items() if readings["value"].count()}
+    sums = [parts for parts in _SUMS[zone].values() if set(parts.required) <= set(given)]
+    used = {name for parts in sums for name in (*parts.required, *parts.optional)}
+    unused = [readings.drop_nulls("value") for name, readings in given.items() if name not in used]
+    rows_unused = [row for readings in unused for row in readings[ROW_NUMBER]]
+    notes += skipped(rows_unused, "of series that fill no column", "value")
+    for name in sorted(used & set(given)):
+        notes += [f"{name}: {note}" for note in incomplete_hours(given[name], origin.label)]
     hours = [
         to_hours(readings, origin.label).with_columns(series=pl.lit(name))
         for name, readings in _with_idle_pumps(series).items()

@@ -87,7 +87,7 @@ class _Reader:
             batch
             for zone, named in readings.items()
             for batch in price_batches(
-                named["price"], f"price_{zone}_eur_mwh", entsoe.SOURCE, label
+                named["price"], f"price_{zone}_eur_mwh", entsoe.SOURCE, label, self.notes
             )
         ]
 
@@ -95,7 +95,7 @@ class _Reader:
         return [
             batch
             for zone, named in self._iberian("MAW", name_of).items()
-            for batch in entsoe.power_batches(self.document.origin, zone, named)
+            for batch in entsoe.power_batches(self.document.origin, zone, named, self.notes)
         ]
 
     def _capacity(self) -> list[Batch]:

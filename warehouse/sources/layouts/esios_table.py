@@ -5,9 +5,11 @@ import polars as pl
 from warehouse.observations import Batch
 from warehouse.sources.esios_indicators import DAY_AHEAD_PRICE, INDICATORS, indicator_batches
 from warehouse.sources.layout import Layout, Parsed
+from warehouse.sources.layouts.esios_left_out import left_out
 from warehouse.sources.reading.document import Document
 from warehouse.sources.reading.duplicates import without_duplicates
 from warehouse.sources.reading.records import Records
+from warehouse.sources.reading.text import count_of
 
 _ID = "id|indicator id"
 _GEO_ID = "geo ?id"
@@ -37,7 +39,8 @@ def _parse(document: Document) -> Parsed:
     found = numbers.unique(maintain_order=True).to_list()
     used = [each for each in found if each == DAY_AHEAD_PRICE or each in INDICATORS]
     if used and (unused := [str(each) for each in found if each not in used]):
-        records.notes.append(f"skipped indicators that are not used: {', '.join(unused)}")
+        rows = count_of(int((~numbers.is_in(used)).sum()), "row")
+        records.notes.append(f"skipped {rows} of indicators that are not used: {', '.join(unused)}")
     batches: list[Batch] = []
     for each in used or found[:1]:
         indicator = records.where(numbers == each)
@@ -45,7 +48,9 @@ def _parse(document: Document) -> Parsed:
         readings = pl.concat(_readings(place, time, geo_id, geo_name) for place in places)
         if each == DAY_AHEAD_PRICE and readings["geo_id"].is_null().all():
             raise document.error("the prices name no country. Add a column geo_id, 3 for Spain")
-        batches += indicator_batches(each, readings, document.label)
+        own = indicator_batches(each, readings, document.label)
+        records.notes.extend(left_out(each, readings, own))
+        batches += own
     return Parsed(batches, records.notes)
 
 

@@ -11,6 +11,7 @@ from warehouse.sources.options import DateOrder
 from warehouse.sources.reading.document import Document
 from warehouse.sources.reading.duplicates import without_duplicates
 from warehouse.sources.reading.records import Records
+from warehouse.sources.reading.skipping import skipped, without_empty
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,8 @@ def _parse(document: Document) -> Parsed:
     quotes = records.dates([edition.day], edition.order).select(
         records.rows, date=edition.day, close=records.prices(edition.close)
     )
-    quotes = without_duplicates(records.origin, quotes, ["date"], records.notes).drop_nulls()
+    quotes = without_duplicates(records.origin, quotes, ["date"], records.notes)
+    quotes = without_empty(quotes, ["close"], records.notes)
     if len(quotes) > 2 and (quotes["date"].sort().diff().dt.total_days() >= 7).all():
         raise document.error("the quotes are a week or more apart. Download the daily history")
     batches = []
@@ -74,6 +76,9 @@ def _parse(document: Document) -> Parsed:
         months = _monthly_means(quotes).rename({"close": series.monthly})
         batches.append(Batch(MONTHLY, "investing", document.label, months))
         records.notes.append("monthly means are of the months that the file covers whole")
+        if not series.daily:
+            rest = quotes.filter(~pl.col("date").dt.month_start().is_in(months["month"].implode()))
+            records.notes.extend(skipped(rest[ROW_NUMBER], "of the other months"))
     return Parsed(batches, records.notes)
 
 

@@ -13,6 +13,7 @@ from warehouse.sources.reading.document import Document
 from warehouse.sources.reading.duplicates import without_duplicates
 from warehouse.sources.reading.origin import quoted
 from warehouse.sources.reading.records import Records
+from warehouse.sources.reading.skipping import without_empty
 from warehouse.sources.reading.text import count_of, plain
 
 _PRICE = "price eur mwh"
@@ -51,10 +52,12 @@ def _parse(document: Document) -> Parsed:
         ROW_NUMBER, date=today + _DAY, gas_eur_mwh="price_eur_mwh"
     )
     others = len(quotes) - len(spot) - len(futures)
-    notes = [f"skipped {count_of(others, 'row')} of other products"] if others else []
+    notes = records.notes
+    notes += [f"skipped {count_of(others, 'row')} of other products"] if others else []
     batches = []
     for table, rows in ((DAILY, spot), (GAS_FUTURES, futures)):
-        priced = without_duplicates(document.origin, rows.drop_nulls(), table.key_names, notes)
+        priced = without_empty(rows, table.value_names[:1], notes)
+        priced = without_duplicates(document.origin, priced, table.key_names, notes)
         batches.append(Batch(table, "mibgas", document.label, priced))
     return Parsed(batches, notes)
 

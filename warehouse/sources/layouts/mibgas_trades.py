@@ -9,6 +9,7 @@ from warehouse.sources.reading.document import Document
 from warehouse.sources.reading.duplicates import without_duplicates
 from warehouse.sources.reading.records import Records
 from warehouse.sources.reading.sheets import Header
+from warehouse.sources.reading.skipping import skipped, without_empty
 from warehouse.sources.reading.text import count_of, plain
 
 _DATES = {
@@ -17,6 +18,7 @@ _DATES = {
     "last day delivery": "delivery_end",
 }
 _PRICE = r"(mibgas daily|daily reference|reference) price eur mwh"
+_CLOSING_PRICE = r"(last( daily)?|eod|end of day|closing) price eur mwh"
 _PLACE = "place of delivery"
 
 # Spanish products in `plain` form: GDAES_D+1 is "gdaes d 1".
@@ -32,23 +34,32 @@ def _headers(document: Document) -> list[Header]:
 
 
 def _parse(document: Document) -> Parsed:
-    priced = [(header, price) for header in _headers(document) if (price := header.find(_PRICE))]
+    priced = [
+        (header, price)
+        for header in _headers(document)
+        if (price := header.find(_PRICE) or header.find(_CLOSING_PRICE))
+    ]
     if not priced:
         raise document.error(
-            "there is no column 'MIBGAS Daily Price' or 'Reference Price' in EUR/MWh"
+            "there is no column 'MIBGAS Daily Price', 'Reference Price' or 'Last Price' in EUR/MWh"
         )
     # The other sheets of a workbook are for LNG tanks and underground storage.
     hub = [(header, price) for header, price in priced if "pvb" in plain(header.sheet.name)]
-    return Parsed.combine(_parse_sheet(header, price) for header, price in hub or priced)
+    parsed = Parsed.combine(_parse_sheet(header, price) for header, price in hub or priced)
+    read = {header.sheet.name for header, _ in hub or priced}
+    if others := [sheet.name for sheet in document.sheets if sheet.name not in read]:
+        parsed.notes.append(f"skipped the other sheets: {', '.join(others)}")
+    return parsed
 
 
 def _parse_sheet(header: Header, price: str) -> Parsed:
-    records = Records.under(header, [*_DATES, "product", price, header.find(_PLACE)])
+    closing = header.find(_CLOSING_PRICE)
+    records = Records.under(header, [*_DATES, "product", price, closing, header.find(_PLACE)])
     product = records.labels("product")
     wanted = (product == _DAY_AHEAD) | product.str.contains(_FORWARD)
     if _PLACE in header.names:
         wanted &= records.labels(_PLACE) == "pvb"
-    notes = []
+    notes = records.notes
     if others := int((~wanted).sum()):
         notes.append(f"skipped {count_of(others, 'row')} of other products or places")
     records = records.where(wanted)
@@ -58,9 +69,9 @@ def _parse_sheet(header: Header, price: str) -> Parsed:
         .with_columns(
             records.rows,
             product=product.filter(wanted),
-            price_eur_mwh=records.prices(price),
+            price_eur_mwh=_prices(records, price, closing),
         )
-        .drop_nulls("price_eur_mwh")
+        .pipe(without_empty, ["price_eur_mwh"], notes)
     )
     spot = quotes.filter(pl.col("product") == _DAY_AHEAD).select(
         ROW_NUMBER, date="delivery_start", gas_eur_mwh="price_eur_mwh"
@@ -69,6 +80,7 @@ def _parse_sheet(header: Header, price: str) -> Parsed:
     whole_month = (pl.col("product") == _BALANCE_OF_MONTH) & (
         pl.col("delivery_start").dt.day() == 1
     )
+    notes += skipped(quotes.filter(whole_month)[ROW_NUMBER], "that repeat a month as its balance")
     forwards = quotes.filter(pl.col("product") != _DAY_AHEAD, ~whole_month).drop("product")
     origin = records.origin
     batches = [
@@ -78,6 +90,19 @@ def _parse_sheet(header: Header, price: str) -> Parsed:
         for table, rows in ((DAILY, spot), (GAS_FUTURES, forwards))
     ]
     return Parsed(batches, notes)
+
+
+def _prices(records: Records, price: str, closing: str | None) -> pl.Series:
+    """A forward that nobody traded has no reference price, but the market still closes it."""
+    prices = records.prices(price)
+    if closing is None:
+        return prices
+    filled = prices.fill_null(records.prices(closing))
+    if count := filled.count() - prices.count():
+        records.notes.append(
+            f"took the closing price in {count_of(count, 'row')} with no reference price"
+        )
+    return filled
 
 
 LAYOUT = Layout("MIBGAS trading data", lambda document: bool(_headers(document)), _parse)

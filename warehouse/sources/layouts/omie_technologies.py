@@ -55,7 +55,7 @@ def _parse(document: Document) -> Parsed:
     hours = pl.concat(_hours(day, period, technologies) for day in days)
     rows = hours.with_columns(area=pl.lit(_area(document, header)))
     note = "auction results, kept apart from the metered output that models use"
-    return Parsed([Batch(CLEARED_POWER, "omie", document.label, rows)], [note])
+    return Parsed([Batch(CLEARED_POWER, "omie", document.label, rows)], [*records.notes, note])
 
 
 def _area(document: Document, header: Header) -> str:

@@ -1,6 +1,8 @@
 """Which of our own tables a header means, and which of its columns are misspelt."""
 
 import difflib
+import re
+from dataclasses import replace
 
 from warehouse.history_tables import (
     GAS_FUTURES,
@@ -9,13 +11,20 @@ from warehouse.history_tables import (
     POWER_FUTURES,
     QUARTER_HOURLY,
 )
-from warehouse.schema import UNITS, Table
+from warehouse.schema import UNITS, Table, unit_of
+from warehouse.sources.reading.body import unit_below
 from warehouse.sources.reading.document import Document
 from warehouse.sources.reading.origin import quoted
 from warehouse.sources.reading.sheets import Header
 from warehouse.sources.reading.text import plain
+from warehouse.sources.timing.names import is_time, with_index_as_time
 
-UTC_TIME = "time utc"
+# Other names for a key that is a date.
+_ALIASES = {
+    "date": "fecha|data|day|dia|time|datetime|timestamp",
+    "week": "semana|date|fecha|data",
+    "month": "mes|date|fecha|data",
+}
 
 _FUTURES_WORDS = {
     GAS_FUTURES: ("gas", "mibgas"),
@@ -23,20 +32,54 @@ _FUTURES_WORDS = {
     PEAK_FUTURES: ("peak", "peakload", "punta"),
 }
 _TYPO_SIMILARITY = 0.85
+_SAME_UNITS = {
+    "mw": ("mwh", "mwh h"),
+    "eur mwh": ("euro mwh", "euros mwh"),
+    "eur t": ("eur tco2", "eur ton", "eur tonne", "eur tco2e"),
+    "usd t": ("usd mt", "usd ton", "usd tonne"),
+    "per eur": ("usd eur", "usd per eur", "usd"),
+}
 
 
-def _has_key(table: Table, names: list[str]) -> bool:
-    return all(
-        plain(key) in names or (key == "time" and UTC_TIME in names) for key in table.key_names
-    )
+def with_named_index(header: Header) -> Header:
+    return replace(header, names=with_index_as_time(header.names))
+
+
+def key_columns(table: Table, names: list[str]) -> list[str]:
+    """Those that give the table's key, under its own names or others. Empty if none do."""
+    own = [plain(key) for key in table.key_names]
+    if own == ["time"]:
+        return list(dict.fromkeys(filter(is_time, names)))
+    if all(key in names for key in own):
+        return own
+    return [name for name in names if re.fullmatch(_ALIASES.get(own[0], "(?!)"), name)][:1]
 
 
 def fits(names: list[str]) -> bool:
     """A key and at least one value column, though perhaps a misspelt one."""
+    names = with_index_as_time(names)
     return any(
-        _has_key(table, names) and any(_meant_column(table, name) for name in names)
+        key_columns(table, names) and any(_meant_column(table, name) for name in names)
         for table in HISTORY_TABLES.values()
     )
+
+
+def with_units(header: Header, table: Table) -> Header:
+    """A row of units completes names such as `price_es`, and must agree with the others."""
+    names = list(header.names)
+    for at, name in enumerate(header.names):
+        meant = _meant_column(table, name)
+        if not meant or not (written := unit_below(header, name)):
+            continue
+        unit, stated = plain(unit_of(meant)), plain(written.replace("$", " usd "))
+        if f"{name} {stated}" == plain(meant):
+            names[at] = plain(meant)
+        elif unit and stated and stated not in {unit, *_SAME_UNITS.get(unit, ())}:
+            raise header.sheet.origin.error(
+                f"{meant} must be in {unit_of(meant)}, but is in {quoted(written)}. Convert it",
+                header.row.number + 1,
+            )
+    return replace(header, names=names)
 
 
 def _meant_column(table: Table, name: str) -> str | None:
@@ -56,9 +99,9 @@ def table_of(document: Document, header: Header) -> Table:
     keyed = [
         table
         for table in HISTORY_TABLES.values()
-        if table is not QUARTER_HOURLY and _has_key(table, header.names)
+        if table is not QUARTER_HOURLY and key_columns(table, header.names)
     ]
-    table = max(keyed, key=lambda t: sum(bool(_meant_column(t, name)) for name in header.names))
+    table = max(keyed, key=lambda table: _likeness(table, header.names))
     if table not in _FUTURES_WORDS:
         return table
     if document.options.table in {futures.name for futures in _FUTURES_WORDS}:
@@ -71,6 +114,12 @@ def table_of(document: Document, header: Header) -> Table:
         "peak for peak load alone, or add --table gas_futures or --table power_futures or "
         "--table peak_futures"
     )
+
+
+def _likeness(table: Table, names: list[str]) -> tuple[int, int, bool]:
+    exact = sum(plain(column) in names for column in table.value_names)
+    meant = sum(bool(_meant_column(table, name)) for name in names)
+    return exact, meant, all(plain(key) in names for key in table.key_names)
 
 
 def _futures_named(name: str) -> Table | None:

@@ -2,23 +2,27 @@
 
 import polars as pl
 
-from warehouse.history_tables import (
-    HOURLY,
-    MARKET_TIME_ZONE,
-    MONTHLY,
-    QUARTER_HOURLY,
-)
+from warehouse.history_tables import FLEET, HOURLY, MONTHLY
 from warehouse.observations import ROW_NUMBER, Batch
 from warehouse.schema import Column, Table
 from warehouse.sources.layout import Layout, Parsed
-from warehouse.sources.layouts.own_table_headers import UTC_TIME, fits, other_columns, table_of
+from warehouse.sources.layouts.own_table_headers import (
+    fits,
+    key_columns,
+    other_columns,
+    table_of,
+    with_named_index,
+    with_units,
+)
+from warehouse.sources.layouts.own_table_times import by_resolution, read_times, time_columns
+from warehouse.sources.levels import with_thousands
 from warehouse.sources.reading.document import Document
 from warehouse.sources.reading.duplicates import without_duplicates
 from warehouse.sources.reading.origin import Origin, quoted
 from warehouse.sources.reading.records import Records
 from warehouse.sources.reading.sheets import Header
+from warehouse.sources.reading.skipping import without_empty
 from warehouse.sources.reading.text import is_unicode, plain
-from warehouse.sources.resampling import FIRST_QUARTER_HOUR_AUCTION
 
 _SOURCE = "table"
 _UNLIKE_A_WESTERN_NAME = r"[^\x00-\x7f]{3}|[^\x00-\x7fÀ-ÿºª–’]"
@@ -34,35 +38,35 @@ def _parse(document: Document) -> Parsed:
 
 
 def _parse_sheet(document: Document, header: Header) -> Parsed:
+    header = with_named_index(header)
     table = table_of(document, header)
+    header = with_units(header, table)
     values = [column for column in table.values if plain(column.name) in header.names]
-    key = [UTC_TIME if UTC_TIME in header.names else "time"] if "time" in table.key_names else []
-    key = key or [plain(name) for name in table.key_names]
+    key, timed = key_columns(table, header.names), table.key_names == ["time"]
+    key = time_columns(header, key) if timed else key
     known = [*key, *(plain(column.name) for column in values)]
-    notes = other_columns(header, table, known)
+    others = other_columns(header, table, known)
     records = Records.under(header, known)
-    rows = pl.DataFrame([records.rows, *_key(records, table, key), *_values(records, values)])
-    rows = without_duplicates(
-        records.origin, rows.drop_nulls(table.key_names), table.key_names, notes
-    )
+    notes, names = records.notes, [column.name for column in values]
+    keys = [read_times(records, key, table, names)] if timed else _key(records, table, key)
+    rows = pl.DataFrame([records.rows, *keys, *_values(records, values)])
+    rows = with_thousands(records, rows, names).drop_nulls(table.key_names)
+    if table is not FLEET:
+        rows = without_empty(rows, names, notes)
+    rows = without_duplicates(records.origin, rows, table.key_names, notes)
     if (
         document.kind == "text"
         and not document.options.encoding
         and not is_unicode(document.content)
     ):
         _check_guessed_encoding(records.origin, rows)
-    parts = {table: rows}
-    if table is HOURLY and _is_quarter_hourly(rows, values):
-        parts = _by_resolution(records.origin, rows, notes)
-    batches = [Batch(table, _SOURCE, records.origin.label, rows) for table, rows in parts.items()]
-    return Parsed(batches, records.notes + notes)
+    parts = by_resolution(records.origin, rows, notes) if table is HOURLY else [(table, rows)]
+    batches = [Batch(table, _SOURCE, records.origin.label, rows) for table, rows in parts]
+    return Parsed(batches, notes + others)
 
 
 def _key(records: Records, table: Table, names: list[str]) -> list[pl.Series]:
-    dtype = table.key[0].dtype
-    if dtype == pl.Datetime:
-        return [records.instants(names[0], "UTC" if names[0] == UTC_TIME else None)]
-    if dtype == pl.Date:
+    if table.key[0].dtype == pl.Date:
         days = records.dates(names, monthly=table is MONTHLY)
         return days.rename(dict(zip(names, table.key_names, strict=True))).get_columns()
     text = _words(records, names[0])
@@ -106,36 +110,6 @@ def _check_guessed_encoding(origin: Origin, rows: pl.DataFrame) -> None:
                 "encoding with --encoding",
                 rows[index, ROW_NUMBER],
             )
-
-
-def _is_quarter_hourly(rows: pl.DataFrame, values: list[Column]) -> bool:
-    only_prices = all(column.name in QUARTER_HOURLY.value_names for column in values)
-    return only_prices and bool((rows["time"].dt.minute() != 0).any())
-
-
-def _by_resolution(
-    origin: Origin, rows: pl.DataFrame, notes: list[str]
-) -> dict[Table, pl.DataFrame]:
-    """Splits prices by how their day cleared. Earlier quarter-hours can only repeat their hour."""
-    time = pl.col("time").dt.convert_time_zone(MARKET_TIME_ZONE)
-    hour = pl.col("time").dt.truncate("1h")
-    in_quarters = (pl.col("time") != hour).any().over(time.dt.date())
-    cleared_so = in_quarters & (time >= FIRST_QUARTER_HOUR_AUCTION)
-    quarters, rest = rows.filter(cleared_so), rows.filter(~cleared_so)
-
-    prices = pl.exclude("time", ROW_NUMBER)
-    varies = pl.any_horizontal((prices.max() != prices.min()).over(hour))
-    hour_is_whole = (pl.col("time") == hour).any().over(hour)
-    if not (odd := rest.filter(varies | ~hour_is_whole)).is_empty():
-        raise origin.error(
-            f"the price at {odd[0, 'time']:%Y-%m-%d %H:%M} UTC is not that of a whole hour, but "
-            f"the market cleared by the hour before {FIRST_QUARTER_HOUR_AUCTION:%Y-%m-%d}",
-            odd[0, ROW_NUMBER],
-        )
-    hours = rest.group_by(hour, maintain_order=True).first(ignore_nulls=True)
-    if len(hours) < len(rest):
-        notes.append("quarter-hours that repeat an hourly price are stored as that hour")
-    return {HOURLY: hours, QUARTER_HOURLY: quarters}
 
 
 LAYOUT = Layout("table", lambda document: bool(document.headers(fits)), _parse)

@@ -10,8 +10,14 @@ from warehouse.sources.layout import Layout, Parsed
 from warehouse.sources.layouts.json_readings import has_keys, objects_at, ree_readings
 from warehouse.sources.reading.document import Document
 from warehouse.sources.reading.origin import quoted
+from warehouse.sources.reading.skipping import skipped
 from warehouse.sources.reading.text import plain
-from warehouse.sources.resampling import distinct_readings, price_batches, to_hours
+from warehouse.sources.resampling import (
+    distinct_readings,
+    incomplete_hours,
+    price_batches,
+    to_hours,
+)
 
 SOURCE = "redata"
 
@@ -33,15 +39,16 @@ def _parse(document: Document) -> Parsed:
     if not has_keys(document, "included"):
         raise document.error("this is an error from REData, not data. Download it again")
     series = objects_at(document, document.json, "included")
-    read = [_batches(document, each) for each in series]
+    notes: list[str] = []
+    read = [_batches(document, each, notes) for each in series]
     unused = [each for each, batches in zip(series, read, strict=True) if batches is None]
     if series and len(unused) == len(series):
         raise document.error(_why_unused(series))
-    notes = [f"skipped {', '.join(quoted(_title(each)) for each in unused)}"] if unused else []
+    notes += [f"skipped {', '.join(quoted(_title(each)) for each in unused)}"] if unused else []
     return Parsed([batch for batches in read for batch in batches or ()], notes)
 
 
-def _batches(document: Document, series: dict[str, Any]) -> list[Batch] | None:
+def _batches(document: Document, series: dict[str, Any], notes: list[str]) -> list[Batch] | None:
     """None for a series that is not used."""
     number, title = str(series.get("id")), _title(series)
     hydro = next((name for start, name in _HYDRO.items() if plain(title).startswith(start)), None)
@@ -49,10 +56,12 @@ def _batches(document: Document, series: dict[str, Any]) -> list[Batch] | None:
         return None
     entries = objects_at(document, series.get("attributes"), "values")
     readings = ree_readings(document, quoted(title), entries)
+    notes += skipped(readings.filter(pl.col("value").is_null())[ROW_NUMBER], "with no value")
     if hydro:
         return [_monthly(document, readings, hydro)]
     if number == _SPOT:
-        return price_batches(readings, "price_es_eur_mwh", SOURCE, document.label)
+        return price_batches(readings, "price_es_eur_mwh", SOURCE, document.label, notes)
+    notes += incomplete_hours(readings, document.label)
     hours = to_hours(readings, document.label)
     if hours["value"].count() and (hours["value"] < _LOWEST_PENINSULAR_PEAK_MW).all():
         raise document.error("this demand is too small for the peninsula. Ask for geo_ids=8741")

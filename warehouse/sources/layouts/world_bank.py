@@ -14,6 +14,7 @@ from warehouse.sources.reading.duplicates import without_duplicates
 from warehouse.sources.reading.numbers import parse_numbers
 from warehouse.sources.reading.origin import quoted
 from warehouse.sources.reading.sheets import Header, Row
+from warehouse.sources.reading.skipping import skipped, without_empty
 from warehouse.sources.reading.text import plain
 
 _GAS = "natural gas europe"
@@ -38,6 +39,10 @@ def _parse(document: Document) -> Parsed:
     numbers = [row.number for row, _ in months]
     keys = pl.DataFrame({"month": [date(int(m[1]), int(m[2]), 1) for _, m in months]})
     origin, parsed = header.sheet.origin, Parsed([])
+    known = set(numbers)
+    parsed.notes.extend(
+        skipped([row.number for row in below[1:] if row.number not in known], "of notes")
+    )
     for name, (unit, table, column) in _SERIES.items():
         if name not in header.names:
             parsed.notes.append(f"there is no column for {name}")
@@ -47,7 +52,10 @@ def _parse(document: Document) -> Parsed:
             raise origin.error(f"{shown} is in {quoted(stated)}, not $/{unit}", below[0].number)
         cells = pl.DataFrame({shown: [_cell(row, at) for row, _ in months]})
         prices = parse_numbers(origin, cells, numbers, "point")[shown].alias(column)
-        rows = keys.with_columns(prices, pl.Series(ROW_NUMBER, numbers)).drop_nulls()
+        rows = keys.with_columns(prices, pl.Series(ROW_NUMBER, numbers))
+        notes: list[str] = []
+        rows = without_empty(rows, [column], notes)
+        parsed.notes.extend(f"{shown}: {note}" for note in notes)
         rows = without_duplicates(origin, rows, ["month"], parsed.notes)
         parsed.batches.append(Batch(table, "world_bank", document.label, rows))
     parsed.notes.append("gas is converted to EUR/MWh for the months whose dollar rates are stored")

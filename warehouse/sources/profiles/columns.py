@@ -1,72 +1,78 @@
-"""Finds a profile's header, and the column of its values with their unit."""
+"""Finds the column of a profile's values, and their unit."""
 
 import re
-from collections.abc import Iterable
-from dataclasses import replace
 
 from warehouse.sources.profiles import names
+from warehouse.sources.profiles.headers import listed
 from warehouse.sources.profiles.options import ProfileOptions, Unit
-from warehouse.sources.reading.document import Document
+from warehouse.sources.profiles.publishers import Habits
+from warehouse.sources.reading.body import is_value, rows_below, unit_below
+from warehouse.sources.reading.numbers import MISSING
 from warehouse.sources.reading.origin import quoted
 from warehouse.sources.reading.records import Records
-from warehouse.sources.reading.sheets import Header, Sheet
-from warehouse.sources.reading.text import plain
+from warehouse.sources.reading.sheets import Header
+from warehouse.sources.timing.names import UNNAMED
 
-# What pandas leaves above an index.
-_UNNAMED = {"", "unnamed 0", "index", "index level 0"}
-_NUMBER_OR_DATE = re.compile(r"[-+]?\d[-+\d.,:/ eTZ]*")
-_MOST_SHOWN = 8
-
-
-def find_header(document: Document, options: ProfileOptions) -> Header:
-    sheets = document.sheets
-    if options.sheet is not None:
-        sheets = [sheet for sheet in sheets if sheet.name.casefold() == options.sheet.casefold()]
-        if not sheets:
-            raise document.error(f"there is no sheet {quoted(options.sheet)}")
-    headers = [header for sheet in sheets if (header := _header_of(sheet))]
-    if not headers:
-        raise document.error(
-            "no row names a column of times and one of values. A profile is CSV, xlsx or Parquet "
-            "with a header such as `time,load_mw` or `Fecha;Hora;Consumo (kWh)`"
-        )
-    if len(headers) > 1:
-        shown = _listed(header.sheet.name for header in headers)
-        raise document.error(f"the sheets {shown} could each be the profile. Add --sheet NAME")
-    return headers[0]
+_ZERO = r"^[-+]?[0.,]+(e0)?$"
+_CLAUSES = re.compile(r"[,;{}]")
+_SAYS_UNIT = re.compile(r"^(units?|unidade?s?|magnitud)\b|\b(in|en|em) [kmg]?wh?\b")
+_RATING = re.compile(r"\d [kmg]?w|\d[kmg]w")
 
 
-def value_column(header: Header, options: ProfileOptions) -> str:
-    """The user's, else the only one with a unit, else with a telling name, else left over."""
+def value_columns(header: Header, options: ProfileOptions, habits: Habits) -> list[str]:
+    """The user's or the publisher's, else those named for energy, else those left over."""
     origin, row = header.sheet.origin, header.row.number or None
     if options.column is not None:
-        if plain(options.column) not in filter(None, header.names):
-            cause = (
-                f"there is no column {quoted(options.column)} among {_listed(header.row.filled)}"
-            )
-            raise origin.error(cause, row)
-        return plain(options.column)
-    others = [name for name in header.names if _could_hold_values(name)]
-    with_unit, with_side = (list(filter(test, others)) for test in (names.units_in, names.side_of))
-    candidates = list(dict.fromkeys(with_unit or with_side or others))
-    if len(candidates) > 1:
-        shown = _listed(map(header.as_written, candidates))
-        raise origin.error(f"the values could be in any of {shown}. Add --column NAME", row)
-    return candidates[0]
+        return [_chosen(header, options.column)]
+    if habits.column in header.names:
+        return [str(habits.column)]
+    if habits.column == "p":
+        raise origin.error(
+            "it has the weather, but no column P with a plant's power. In PVGIS, download the "
+            "hourly data with 'PV power' ticked",
+            row,
+        )
+    numeric = [name for name in dict.fromkeys(header.names) if _could_hold_values(header, name)]
+    others = [name for name in numeric if not names.is_other_quantity(described(header, name))]
+    if not others:
+        seen = f": {listed(map(header.as_written, numeric))} is no energy" if numeric else ""
+        raise origin.error(f"no row names a column of times and one of values{seen}", row)
+    return [name for name in others if names.is_energy(described(header, name))] or others
 
 
-def unit_of(records: Records, column: str, options: ProfileOptions) -> Unit:
-    """From the column's name, a column of units or the user, who must not contradict each other."""
-    stated = names.units_in(column)
-    if unit_column := records.header.find(names.UNIT_COLUMN):
+def only_column(records: Records, candidates: list[str]) -> str:
+    """Meters list what they never measure, such as the exports of a site with no panels."""
+    used = [name for name in candidates if len(candidates) == 1 or not _is_blank(records, name)]
+    if len(used) != 1:
+        shown = listed(map(records.header.as_written, used or candidates))
+        raise records.origin.error(
+            f"the values could be in any of {shown}. Add --column NAME",
+            records.header.row.number or None,
+        )
+    if blank := [records.header.as_written(name) for name in candidates if name not in used]:
+        records.notes.append(f"passed over {listed(blank)}, with nothing but zeros and blanks")
+    return used[0]
+
+
+def described(header: Header, name: str) -> str:
+    return f"{name} {names.words_of(unit_below(header, name))}".strip()
+
+
+def unit_of(records: Records, column: str, options: ProfileOptions, habits: Habits) -> Unit:
+    """From the column's name, a row or column of units or the user, who must all agree."""
+    header = records.header
+    stated = names.units_in(described(header, column))
+    if unit_column := header.find(names.UNIT_COLUMN):
         labels = records.labels(unit_column).unique(maintain_order=True)
         stated = list(dict.fromkeys([*stated, *(u for at in labels for u in names.units_in(at))]))
         if len(stated) > 1:
             raise records.origin.error(f"the values are in {' and '.join(stated)}. Use one unit")
-    shown, row = quoted(records.header.as_written(column)), records.header.row.number or None
-    if options.unit is None and len(stated) == 1:
-        return stated[0]
+    if not stated and column == habits.column and habits.unit:
+        stated = [habits.unit]
+    shown, row = quoted(header.as_written(column)), header.row.number or None
     if options.unit is None:
+        if len(found := stated or _around(records, column)) == 1:
+            return found[0]
         cause = f"{shown} does not tell its unit. Add --unit kW, kWh, MW or MWh"
         raise records.origin.error(cause, row)
     if stated and options.unit not in stated:
@@ -75,37 +81,49 @@ def unit_of(records: Records, column: str, options: ProfileOptions) -> Unit:
     return options.unit
 
 
-def _header_of(sheet: Sheet) -> Header | None:
-    """The last row near the top that could be one, since titles come before it."""
-    found = None
-    for row in sheet.head:
-        repeated = found is not None and row.cells == found.row.cells
-        if repeated or any(map(_NUMBER_OR_DATE.fullmatch, row.cells)):
-            continue
-        header = Header(sheet, row, [plain(cell) for cell in row.cells])
-        if not any(map(names.is_time, header.names)):
-            header = _with_index_as_time(header)
-        if any(map(names.is_time, header.names)) and any(map(_could_hold_values, header.names)):
-            found = header
-    return found
+def _chosen(header: Header, label: str) -> str:
+    origin, row = header.sheet.origin, header.row.number or None
+    wanted = names.words_of(label).replace(" ", "")
+    found = [name for name in header.names if name and name.replace(" ", "") == wanted]
+    if not found:
+        raise origin.error(
+            f"there is no column {quoted(label)} among {listed(header.row.filled)}", row
+        )
+    if re.search(r"\b(k?wh? m ?2|m s)\b", described(header, found[0])):
+        raise origin.error(f"{quoted(label)} is weather, and no plant's or site's energy", row)
+    return found[0]
 
 
-def _with_index_as_time(header: Header) -> Header:
-    at = len(header.names) - 1 if header.sheet.frame is not None else 0
-    if header.names[at] not in _UNNAMED:
-        return header
-    return replace(header, names=[*header.names[:at], "time", *header.names[at + 1 :]])
+def _could_hold_values(header: Header, name: str) -> bool:
+    if name in UNNAMED or names.is_time(name):
+        return False
+    if re.fullmatch(f"{names.UNIT_COLUMN}|id|no?|num|row|fila", name):
+        return False
+    if re.fullmatch(names.SUPPLY_COLUMN, name) and not names.units_in(described(header, name)):
+        return False
+    at = header.names.index(name)
+    if (frame := header.sheet.frame) is not None:
+        return frame.dtypes[at].is_numeric() or names.is_energy(name)
+    rows = (row for row in rows_below(header) if any(map(is_value, row.filled)))
+    cells = [cell for row in rows for cell in row.cells[at : at + 1] if cell.lower() not in MISSING]
+    return not cells or any(re.match(r"[-+−(]?[.,]?\d", cell) for cell in cells)
 
 
-def _could_hold_values(name: str) -> bool:
-    return not (
-        name in _UNNAMED
-        or names.is_time(name)
-        or names.is_money(name)
-        or re.fullmatch(names.UNIT_COLUMN, name)
-    )
+def _is_blank(records: Records, name: str) -> bool:
+    cells = records.text(name).str.to_lowercase()
+    return bool((cells.is_in(MISSING) | cells.str.contains(_ZERO)).all())
 
 
-def _listed(labels: Iterable[str]) -> str:
-    shown = [quoted(label) for label in labels]
-    return ", ".join(shown[:_MOST_SHOWN]) + (" and more" if len(shown) > _MOST_SHOWN else "")
+def _around(records: Records, column: str) -> list[Unit]:
+    """A legend's unit for the column, or else that of a title, if it is no plant's rating."""
+    own, general = [], []
+    for row in (*records.header.titles, *records.footer):
+        line = " ".join(row.filled)
+        for clause in map(names.words_of, _CLAUSES.split(line)):
+            if _RATING.search(clause) or names.is_other_quantity(clause):
+                continue
+            if re.match(rf"(units )?{column}\b", clause):
+                own += names.units_in(clause)
+            elif _SAYS_UNIT.search(clause) or not re.search(r"\d", line.rpartition(")")[2]):
+                general += names.units_in(clause)
+    return list(dict.fromkeys(own or general))

@@ -3,11 +3,13 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from warehouse.sources.options import ImportOptions
+from warehouse.sources.options import ImportOptions, Stamps
+
+__all__ = ["ProfileOptions", "Side", "Stamps", "Unit", "Values"]
 
 Unit = Literal["W", "kW", "MW", "GW", "Wh", "kWh", "MWh", "GWh"]
 Side = Literal["load", "generation"]
-Stamps = Literal["start", "end"]
+Values = Literal["interval", "cumulative"]
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,9 @@ class ProfileOptions:
         sheet: The one to read, where several could be.
         stamps: Whether a time marks the start or the end of its period.
         reading: The options that profiles share with imports.
+        values: Whether each value is its period's own, or a meter's running total.
+        typical_year: Lays the file on the years that it does not cover.
+        zone: The bidding zone, ES or PT, whose clock is assumed if the file shows none.
     """
 
     side: Side | None = None
@@ -29,3 +34,6 @@ class ProfileOptions:
     sheet: str | None = None
     stamps: Stamps | None = None
     reading: ImportOptions = field(default_factory=ImportOptions)
+    values: Values | None = None
+    typical_year: bool = False
+    zone: str = "ES"

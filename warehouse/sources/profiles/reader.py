@@ -5,25 +5,23 @@ from pathlib import Path
 
 import polars as pl
 
-from warehouse.observations import ROW_NUMBER
-from warehouse.schema import INSTANT
 from warehouse.sources.profiles import names
-from warehouse.sources.profiles.columns import find_header, unit_of, value_column
+from warehouse.sources.profiles.columns import described, only_column, unit_of, value_columns
+from warehouse.sources.profiles.headers import find_header, listed
 from warehouse.sources.profiles.options import ProfileOptions, Side, Unit
 from warehouse.sources.profiles.profile import Profile
-from warehouse.sources.profiles.times import read_periods
+from warehouse.sources.profiles.publishers import Habits, habits_of
+from warehouse.sources.profiles.series import Reading, read_series, with_numbers
 from warehouse.sources.reading.archives import unpack
+from warehouse.sources.reading.body import TOTAL, rows_below
+from warehouse.sources.reading.dates import looks_like_date
 from warehouse.sources.reading.disk import read_document
 from warehouse.sources.reading.document import Document
-from warehouse.sources.reading.duplicates import without_duplicates
 from warehouse.sources.reading.origin import quoted
 from warehouse.sources.reading.records import Records
+from warehouse.sources.reading.sheets import Header
+from warehouse.sources.reading.skipping import skipped
 from warehouse.sources.reading.text import count_of
-
-_IN_MW = {"W": 1e-6, "kW": 1e-3, "MW": 1.0, "GW": 1e3}
-# Above all of Iberia's demand, so the unit must be wrong.
-_HIGHEST_MW = 100_000
-_TOTAL = r"(?i)^(total|sum|suma|soma)\b"
 
 
 def read_profile(path: Path, options: ProfileOptions | None = None) -> Profile:
@@ -36,60 +34,94 @@ def read_profile(path: Path, options: ProfileOptions | None = None) -> Profile:
 
 
 def parse_profile(document: Document, options: ProfileOptions) -> Profile:
-    header = find_header(document, options)
-    column = value_column(header, options)
-    times = [name for name in header.names if names.is_time(name) and name != column]
-    if not times:
-        raise document.error(f"{quoted(header.as_written(column))} holds the times, not values")
-    records = Records.under(header, [*times, column, header.find(names.UNIT_COLUMN)])
-    records = _without_totals(records, times)
-    unit = unit_of(records, column, options)
-    side = _side(records, column, unit, options)
+    notes: list[str] = []
+    header = find_header(document, options, notes)
+    habits = habits_of(header, options)
+    candidates = value_columns(header, options, habits)
+    times = _time_columns(header, candidates)
+    supply = header.find(names.SUPPLY_COLUMN)
+    supply = None if supply in candidates else supply
+    records = Records.under(header, [*times, *candidates, header.find(names.UNIT_COLUMN), supply])
+    records.notes.extend(notes)
+    records = _without_totals(records, [*times, *filter(None, [supply])])
+    column = only_column(records, candidates)
+    unit = unit_of(records, column, options, habits)
+    side = _side(records, column, unit, options, habits)
 
-    periods = read_periods(records, times, options.stamps)
-    rows = pl.DataFrame(
-        [
-            pl.Series("time", periods.starts, INSTANT),
-            pl.Series("minutes", periods.minutes, pl.Int64),
-            records.numbers([column])[column].alias("value"),
-            records.rows,
-        ]
-    )
-    rows = without_duplicates(records.origin, rows.drop_nulls("time"), ["time"], records.notes)
-    if rows.is_empty():
+    records = _without_bare_total(with_numbers(records, column), times, column)
+    values = options.values or ("interval" if habits.simulated else None)
+    reading = Reading(times, column, unit, habits.clock, values)
+    series = [read_series(part, reading) for part in _supplies(records, times, supply)]
+    periods = pl.concat(each.periods for each in series).sort("time", maintain_order=True)
+    faults = [fault for each in series for fault in each.faults]
+    if periods.is_empty():
+        if faults:
+            raise records.origin.error(min(faults).cause, min(faults).row)
         raise records.origin.error(f"no row is left: {'; '.join(records.notes)}")
-    return Profile(records.origin, side, _as_energy(records, rows, unit), records.notes)
+    typical = options.typical_year or habits.simulated
+    notes = list(dict.fromkeys(records.notes))
+    return Profile(records.origin, side, periods, notes, faults, len(series), typical)
 
 
-def _without_totals(records: Records, times: list[str]) -> Records:
-    text = pl.DataFrame([records.text(name) for name in times])
-    is_total = text.select(pl.any_horizontal(pl.all().str.contains(_TOTAL))).to_series()
+def _time_columns(header: Header, values: list[str]) -> list[str]:
+    """One with dates comes first, since it tells rows of data from notes."""
+    times = [name for name in header.names if names.is_time(name) and name not in values]
+    if not times:
+        shown = quoted(header.as_written(values[0]))
+        raise header.sheet.origin.error(f"{shown} holds the times, not values")
+
+    def dates_in(name: str) -> int:
+        at = header.names.index(name)
+        return sum(any(map(looks_like_date, row.cells[at : at + 1])) for row in rows_below(header))
+
+    key = max(times, key=dates_in)
+    return [key, *(name for name in times if name != key)]
+
+
+def _without_totals(records: Records, labels: list[str]) -> Records:
+    text = pl.DataFrame([records.text(name) for name in labels])
+    is_total = text.select(pl.any_horizontal(pl.all().str.contains(f"(?i)^{TOTAL}"))).to_series()
     if is_total.all():
         raise records.origin.error("there are no rows under the header")
-    if is_total.any():
-        records.notes.append(f"skipped {count_of(int(is_total.sum()), 'row')} of totals")
+    records.notes.extend(skipped(records.rows.filter(is_total), "of totals"))
     return records.where(~is_total)
 
 
-def _side(records: Records, column: str, unit: Unit, options: ProfileOptions) -> Side:
-    side = options.side or names.side_of(column)
-    kind = "energy in each period" if unit.endswith("h") else "mean power"
-    records.notes.append(f"{quoted(records.header.as_written(column))} is {kind}, in {unit}")
-    if options.side is None:
-        reason = "by its name" if side else "since its name does not say"
-        records.notes.append(f"it is taken as {side or 'load'}, {reason}; --side changes that")
-    return side or "load"
+def _without_bare_total(records: Records, times: list[str], column: str) -> Records:
+    """A spreadsheet's sum under the values, with no label."""
+    values = records.cells[column].fill_null(0)
+    above, last = float(values.head(-1).sum()), values[-1]
+    if any(records.text(name)[-1] for name in times) or abs(last - above) > 1e-3 * abs(above):
+        return records
+    records.notes.extend(skipped(records.rows.tail(1), "of totals"))
+    return records.where(pl.int_range(len(records), eager=True) < len(records) - 1)
 
 
-def _as_energy(records: Records, rows: pl.DataFrame, unit: Unit) -> pl.DataFrame:
-    hours = pl.col("minutes") / 60
-    scaled = pl.col("value") * _IN_MW[unit.removesuffix("h")]
-    energy = scaled if unit.endswith("h") else scaled * hours
-    if not (absurd := rows.filter((energy / hours).abs() > _HIGHEST_MW)).is_empty():
-        raise records.origin.error(
-            f"{absurd[0, 'value']:g} {unit} is more than all of Iberia uses. Check the unit",
-            absurd[0, ROW_NUMBER],
-        )
-    if negative := int((rows["value"] < 0).sum()):
-        records.notes.append(f"energy flows the other way in {count_of(negative, 'negative row')}")
-    return rows.select("time", "minutes", energy.alias("energy_mwh"), ROW_NUMBER).sort("time")
+def _supplies(records: Records, times: list[str], supply: str | None) -> list[Records]:
+    """Codes that follow each other, as when a meter is replaced, are one supply."""
+    if supply is None:
+        return [records]
+    codes = records.text(supply).replace("", None).forward_fill()
+    when = pl.DataFrame([records.text(name) for name in times])
+    if when.n_unique() == when.with_columns(codes).n_unique():
+        return [records]
+    distinct = codes.drop_nulls().unique(maintain_order=True)
+    records.notes.append(f"added up {count_of(len(distinct), 'supply point')}: {listed(distinct)}")
+    return list(records.groups(codes.to_frame()))
+
+
+def _side(
+    records: Records, column: str, unit: Unit, options: ProfileOptions, habits: Habits
+) -> Side:
+    header = records.header
+    kind = "energy" if unit.endswith("h") else "mean power"
+    records.notes.append(f"{quoted(header.as_written(column))} is {kind}, in {unit}")
+    if options.side:
+        return options.side
+    side, reason = names.side_of(described(header, column)), "by its name"
+    if side is None and habits.side:
+        side, reason = habits.side, f"since it is {habits.clock.publisher}'s"
+    if side is None:
+        side, reason = "load", "since its name does not say"
+    records.notes.append(f"it is taken as {side}, {reason}; --side changes that")
+    return side

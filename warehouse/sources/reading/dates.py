@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from datetime import date, datetime, time, timedelta, timezone, tzinfo
+from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from zoneinfo import ZoneInfo
 
 from warehouse.history_tables import MARKET_TIME_ZONE
@@ -36,7 +36,8 @@ MONTHS = {
 _ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "cet": 1, "cest": 2}
 _ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d(:?\d\d)?)?)?")
 _CLOCK = re.compile(
-    r"(?:t|,?\s+)(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,]0+)?)?"
+    r"(?:[t_]|,?\s+(?:- )?)(?P<hour>\d\d?)(?P<mark>[:h.])(?P<minute>\d\d)"
+    r"(?:(?P=mark)(?P<second>\d\d)(?:[.,]\d+)?)?(?: ?h)?"
     r"\s*(?:(?P<half>[ap])\.?\s?m\.?)?"
     rf"\s*\(?(?P<zone>{'|'.join(_ZONE_HOURS)})?(?P<offset>[+-]\d\d?(?::?\d\d)?)?\)?$"
 )
@@ -46,6 +47,17 @@ _MONTH = re.compile(
     r"(?P<year>\d{4})[ m](?P<month>\d\d?|[a-z]+)"
     r"|(?P<first>[a-z]+|\d\d?(?= \d{4})) (?:de )?(?P<last>\d{4}|\d\d)"
 )
+# A clock with no marks, as in 20250613:0010, or with only its hour.
+_BARE_CLOCK = re.compile(
+    r"(?P<day>(?:19|20)\d{6}[ t:_-]?|\d+[-/.]\d+[-/.]\d+[ t:_])"
+    r"(?P<hour>\d\d|(?<= )\d)(?P<minute>\d\d)?(?P<second>\d\d)?h?(?P<zone>z?)"
+)
+_UNIX = re.compile(r"(1[0-8]\d{8})(000)?")
+_WEEKDAY = re.compile(
+    r"(mon|tue|wed|thu|fri|sat|sun|lun|mar(?=tes)|mi[eé]|jue|vie|s[aá]b|dom|seg|ter|qua|qui|sex)"
+    r"[a-zç-]*\.?,? "
+)
+_START_OF_DATE = re.compile(r"\d+[-/]\d|\d+\.\d+\.\d|\d{4}")
 _SERIAL = re.compile(r"[3-6]\d{4}([.,]\d+(e0)?)?")
 _SERIAL_EPOCH = datetime.fromisoformat("1899-12-30")
 
@@ -64,7 +76,7 @@ def parse_stamps(
         stamp = (monthly and parse_month(cell)) or parse_stamp(cell, order or "dmy")
         if stamp is None:
             raise origin.error(_why_no_date(cell, order or "dmy"), row)
-        if order is None and _YEAR_LAST.match(cell) and stamp != parse_stamp(cell, "mdy"):
+        if order is None and _year_last(cell) and stamp != parse_stamp(cell, "mdy"):
             raise origin.error(
                 f"{quoted(cell)} can have the day or the month first. Add --date-order dmy or "
                 "--date-order mdy",
@@ -81,7 +93,7 @@ def date_order(
     if origin.options.date_order:
         return origin.options.date_order
     lead, proven, highest_day = 0, False, 1 if monthly else 31
-    for match in filter(None, map(_YEAR_LAST.match, cells)):
+    for match in filter(None, map(_year_last, cells)):
         first, second = int(match[1]), int(match[3])
         day_first, month_first = (
             day <= highest_day and month <= 12 for day, month in ((first, second), (second, first))
@@ -103,6 +115,18 @@ def parse_stamp(cell: str, order: DateOrder = "dmy") -> datetime | None:
     return stamp if stamp.year in YEARS else None
 
 
+def looks_like_date(cell: str) -> bool:
+    """Also true of a spoilt date, so that it is reported and not taken for a note."""
+    if _START_OF_DATE.match(cell):
+        return True
+    return any(map(str.isdigit, cell)) and bool(parse_stamp(cell) or parse_month(cell))
+
+
+def is_year_first(cell: str) -> bool:
+    """As the dates that a spreadsheet has understood arrive, or as their serial number."""
+    return bool((cell[4:5] == "-" and cell[:4].isdigit()) or _SERIAL.fullmatch(cell))
+
+
 def day_of(stamp: datetime) -> date:
     """The day as written, unless it is a market day's midnight that was converted to UTC."""
     if stamp.tzinfo is None or stamp.time() == time():
@@ -119,6 +143,11 @@ def parse_month(cell: str) -> datetime | None:
     return parse_stamp(f"{_year(year)}-{MONTHS.get(month, month)}-1")
 
 
+def _year_last(cell: str) -> re.Match[str] | None:
+    weekday = None if cell[:1].isdigit() else _WEEKDAY.match(cell.lower())
+    return _YEAR_LAST.match(cell, weekday.end() if weekday else 0)
+
+
 def _why_no_date(cell: str, order: DateOrder) -> str:
     if not cell:
         return "the date is empty"
@@ -132,6 +161,13 @@ def _spelled(cell: str, order: DateOrder) -> datetime:
     text = " ".join(cell.lower().split())
     if _SERIAL.fullmatch(text):
         return _SERIAL_EPOCH + timedelta(seconds=round(float(text.replace(",", ".")) * 86_400))
+    if unix := _UNIX.fullmatch(text):
+        return datetime.fromtimestamp(int(unix[1]), UTC)
+    if weekday := _WEEKDAY.match(text):
+        text = text[weekday.end() :]
+    if bare := _BARE_CLOCK.fullmatch(text):
+        parts = (bare[part] or "00" for part in ("hour", "minute", "second"))
+        text = f"{bare['day'].rstrip(' t:_-')} {':'.join(parts)}{bare['zone']}"
     clock = _CLOCK.search(text)
     if clock is None:
         return datetime(*_day(text, order))  # noqa: DTZ001

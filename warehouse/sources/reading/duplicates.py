@@ -9,6 +9,20 @@ from warehouse.sources.options import Duplicates
 from warehouse.sources.reading.origin import Origin
 from warehouse.sources.reading.text import count_of
 
+_FEW = 8
+
+
+def why_conflicting(key: str, first_row: int | None, *, most: bool) -> str:
+    """If `most` keys repeat, the file holds several series, and choosing would lose all but one."""
+    where = "" if first_row is None else f" in row {first_row}"
+    remedy = (
+        "So were most others, as in a file of several meters or series. Give each a file or a "
+        "column of its own or, in a profile, name it in a column `meter`"
+        if most
+        else "Correct the file, or add --duplicates first, last or skip"
+    )
+    return f"{key} was already given{where} with another value. {remedy}"
+
 
 def without_duplicates(
     origin: Origin,
@@ -33,18 +47,20 @@ def without_duplicates(
     first, second = rivals[ROW_NUMBER].head(2) if ROW_NUMBER in rivals else (None, None)
     rule = origin.options.duplicates or usual
     if rule is None:
-        where = "" if first is None else f" in row {first}"
+        most = 2 * len(conflicts) > len(distinct)
         raise origin.error(
-            f"{shown} was already given{where} with another value. Correct the file, or add "
-            "--duplicates first, last or skip",
-            second,
+            why_conflicting(shown, first, most=most and len(conflicts) > _FEW), second
         )
     count = count_of(conflicts.select(keys.n_unique()).item(), "key")
     if rule == "skip":
         notes.append(
-            f"skipped {count} with conflicting values, first {shown}; --duplicates first or "
-            "last keeps one"
+            f"skipped {count_of(len(conflicts), 'row')} with conflicting values for {count}, first "
+            f"{shown}; --duplicates first or last keeps one"
         )
         return distinct.filter(keys.is_unique())
-    notes.append(f"kept the {rule} of the conflicting values of {count}, first {shown}")
-    return rows.unique(key, keep=rule, maintain_order=True)
+    kept = rows.unique(key, keep=rule, maintain_order=True)
+    notes.append(
+        f"kept the {rule} of the conflicting values of {count}, first {shown}, and skipped "
+        f"{count_of(len(distinct) - len(kept), 'row')}"
+    )
+    return kept

@@ -2,17 +2,32 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
 from itertools import pairwise
 from zoneinfo import ZoneInfo
 
-from warehouse.errors import BadDataError
 from warehouse.history_tables import MARKET_TIME_ZONE
 from warehouse.sources.reading.origin import Origin
-from warehouse.sources.reading.text import count_of
+from warehouse.sources.reading.skipping import skipped
+from warehouse.sources.reading.zones import LISBON
 
-_IBERIAN_ZONES = (MARKET_TIME_ZONE, "Europe/Lisbon")
+
+@dataclass(frozen=True)
+class Localised:
+    """Clock times in one zone. All but `times` name the doubtful ones by position.
+
+    Attributes:
+        times: In UTC. A doubtful one has the earlier of its readings.
+        absent: Those that the clocks skip.
+        lone: Those in the repeated hour that are given only once.
+        unordered: Those in that hour that the order of the rows does not tell apart.
+    """
+
+    times: list[datetime]
+    absent: list[int] = field(default_factory=list)
+    lone: list[int] = field(default_factory=list)
+    unordered: list[int] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -24,103 +39,84 @@ class Instants:
 
 
 def to_instants(
-    origin: Origin,
-    stamps: Sequence[datetime],
-    rows: Sequence[int],
-    stated_zone: str | None,
-    usual_zone: str | None = None,
+    origin: Origin, stamps: Sequence[datetime], rows: Sequence[int], stated_zone: str | None
 ) -> Instants:
-    """Places stamps without an offset in the file's own zone, the user's, or one they prove.
+    """Places stamps without an offset in the file's own zone, the user's, or one they prove."""
+    zone, notes = stated_zone or origin.options.timezone, []
+    naive = next((index for index, stamp in enumerate(stamps) if stamp.tzinfo is None), None)
+    if zone is None and naive is not None:
+        if (zone := proven_zone(stamps)) is None:
+            raise origin.error(why_no_zone(stamps[naive]), rows[naive])
+        notes.append(f"read as {zone} time, by its clock changes")
+    found = localise(stamps, zone or "UTC")
+    for indexes, why in ((found.absent, why_absent), (found.unordered, why_unordered)):
+        if indexes:
+            raise origin.error(why(stamps[indexes[0]], str(zone)), rows[indexes[0]])
+    lone = set(found.lone)
+    notes += skipped([rows[index] for index in lone], "that can be either of the two autumn hours")
+    return Instants([None if at in lone else time for at, time in enumerate(found.times)], notes)
 
-    Failing those, they are in the `usual_zone`, or refused if there is none.
-    """
-    zone = stated_zone or origin.options.timezone
-    naive = [index for index, stamp in enumerate(stamps) if stamp.tzinfo is None]
-    if zone or not naive:
-        return _localise(origin, stamps, rows, ZoneInfo(zone or "UTC"))
-    if len(naive) == len(stamps) and (proven := _by_clock_changes(origin, stamps, rows)):
-        return proven
-    if usual_zone:
-        return _assuming(origin, stamps, rows, usual_zone)
-    raise origin.error(
-        f"{stamps[naive[0]]:%Y-%m-%d %H:%M} has no time zone. Add --timezone UTC or "
-        f"--timezone {MARKET_TIME_ZONE}",
-        rows[naive[0]],
+
+def why_no_zone(stamp: datetime) -> str:
+    return (
+        f"{stamp:%Y-%m-%d %H:%M} has no time zone. Add --timezone with the one that the file is "
+        f"in, such as UTC or {MARKET_TIME_ZONE}"
     )
 
 
-def _assuming(
-    origin: Origin, stamps: Sequence[datetime], rows: Sequence[int], zone: str
-) -> Instants:
-    try:
-        instants = _localise(origin, stamps, rows, ZoneInfo(zone))
-    except BadDataError as error:
-        raise BadDataError(
-            f"{error} If the times are in another zone, name it, as in --timezone UTC."
-        ) from None
-    note = f"times without a zone are taken as {zone} time; --timezone names another"
-    return Instants(instants.times, [note, *instants.notes])
+def why_absent(stamp: datetime, zone: str) -> str:
+    return f"{stamp:%Y-%m-%d %H:%M} does not exist in {zone}, whose clocks skip that hour"
 
 
-def _by_clock_changes(
-    origin: Origin, stamps: Sequence[datetime], rows: Sequence[int]
-) -> Instants | None:
+def why_unordered(stamp: datetime, zone: str) -> str:
+    return (
+        f"{stamp:%Y-%m-%d %H:%M} occurs twice in {zone}, and the order of the rows does not show "
+        "which is meant. Write these times with their UTC offset"
+    )
+
+
+def proven_zone(stamps: Sequence[datetime]) -> str | None:
     """A zone is proven if its clock changes explain gaps or repeats, and it alone does so."""
-    as_written = _irregular_steps(stamps)
+    if any(stamp.tzinfo for stamp in stamps) or not (as_written := _irregular_steps(stamps)):
+        return None
     explaining = []
-    for zone in _IBERIAN_ZONES if as_written else ():
-        try:
-            instants = _localise(origin, stamps, rows, ZoneInfo(zone))
-        except BadDataError:
-            continue
-        if None not in instants.times and _irregular_steps(instants.times) < as_written:
-            explaining.append(
-                Instants(instants.times, [f"read as {zone} time, by its clock changes"])
-            )
+    for zone in (MARKET_TIME_ZONE, LISBON):
+        found = localise(stamps, zone)
+        sound = not (found.absent or found.lone or found.unordered)
+        if sound and _irregular_steps(found.times) < as_written:
+            explaining.append(zone)
     return explaining[0] if len(explaining) == 1 else None
 
 
-def _irregular_steps(times: Sequence[datetime | None]) -> int:
-    steps = [later - earlier for earlier, later in pairwise(sorted(filter(None, times)))]
-    shortest = min(filter(None, steps), default=timedelta())
-    return sum(step != shortest for step in steps)
-
-
-def _localise(
-    origin: Origin, stamps: Sequence[datetime], rows: Sequence[int], zone: ZoneInfo
-) -> Instants:
-    times: list[datetime | None] = []
+def localise(stamps: Sequence[datetime], zone: str) -> Localised:
+    clock, found = ZoneInfo(zone), Localised([])
     repeated = defaultdict(list)
     for index, stamp in enumerate(stamps):
         if stamp.tzinfo is not None:
-            times.append(stamp.astimezone(UTC))
+            found.times.append(stamp.astimezone(UTC))
             continue
-        early, late = (stamp.replace(tzinfo=zone, fold=fold).astimezone(UTC) for fold in (0, 1))
+        early, late = (stamp.replace(tzinfo=clock, fold=fold).astimezone(UTC) for fold in (0, 1))
         if early > late:
-            cause = f"{stamp:%Y-%m-%d %H:%M} does not exist in {zone}, whose clocks skip that hour"
-            raise origin.error(cause, rows[index])
+            found.absent.append(index)
         if early < late:
             repeated[stamp].append(index)
-        times.append(early if early == late else None)
+        found.times.append(min(early, late))
 
-    lone = []
     for stamp, indexes in repeated.items():
         if len(indexes) == 1:
-            lone.append(rows[indexes[0]])
-            continue
-        direction = _direction(stamps, indexes[0], indexes[-1]) if len(indexes) == 2 else None
-        if direction is None:
-            raise origin.error(
-                f"{stamp:%Y-%m-%d %H:%M} occurs twice in {zone}, and the order of the rows does "
-                "not show which is meant. Write these times with their UTC offset",
-                rows[indexes[-1]],
-            )
-        for fold, index in enumerate(indexes[::direction]):
-            times[index] = stamp.replace(tzinfo=zone, fold=fold).astimezone(UTC)
-    if not lone:
-        return Instants(times, [])
-    note = f"skipped {count_of(len(lone), 'row')} that can be either of the two autumn hours"
-    return Instants(times, [f"{note}, first row {lone[0]}"])
+            found.lone.append(indexes[0])
+        elif len(indexes) == 2 and (direction := _direction(stamps, *indexes)):
+            second = indexes[::direction][1]
+            found.times[second] = stamp.replace(tzinfo=clock, fold=1).astimezone(UTC)
+        else:
+            found.unordered.extend(reversed(indexes))
+    return found
+
+
+def _irregular_steps(times: Sequence[datetime]) -> int:
+    """How often the step changes, so that a file may go from hours to quarter-hours."""
+    steps = [later - earlier for earlier, later in pairwise(sorted(times))]
+    return sum(a != b for a, b in pairwise(steps)) + sum(not step for step in steps)
 
 
 def _direction(stamps: Sequence[datetime], first: int, last: int) -> int | None:

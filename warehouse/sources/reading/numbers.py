@@ -47,6 +47,12 @@ def parse_numbers(
     return pl.DataFrame(parsed)
 
 
+def are_not_numbers(cells: pl.Series) -> pl.Series:
+    """True for a cell that is neither missing nor a number under either mark."""
+    reading = _readings(cells)
+    return reading["point"].is_null() & reading["comma"].is_null() & ~reading["missing"]
+
+
 def parse_prices(
     origin: Origin, name: str, cells: Sequence[str], rows: Sequence[int]
 ) -> list[float | None]:

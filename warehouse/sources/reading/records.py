@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from itertools import islice
 from typing import Self
 
@@ -11,12 +12,14 @@ from warehouse.errors import BadDataError
 from warehouse.observations import ROW_NUMBER
 from warehouse.schema import INSTANT
 from warehouse.sources.options import DateOrder, DecimalMark
+from warehouse.sources.reading.body import Body
 from warehouse.sources.reading.dates import YEARS, date_order, day_of, parse_stamps
 from warehouse.sources.reading.local_time import to_instants
 from warehouse.sources.reading.numbers import parse_numbers, parse_prices
-from warehouse.sources.reading.origin import Origin, quoted
-from warehouse.sources.reading.sheets import Header, Row, Sheet
-from warehouse.sources.reading.text import count_of, plain
+from warehouse.sources.reading.origin import Origin
+from warehouse.sources.reading.sheets import Header, Row
+from warehouse.sources.reading.swapped_dates import unswapped
+from warehouse.sources.reading.text import plain
 
 _CHUNK_ROWS = 20_000
 
@@ -30,16 +33,21 @@ class Records:
         cells: Text, or typed values if the file is Parquet.
         rows: The number of each row in the file.
         notes: What was left out or assumed so far. Filtered records share the list.
+        footer: The rows of totals and notes that end the table.
     """
 
     header: Header
     cells: pl.DataFrame
     rows: pl.Series
     notes: list[str] = field(default_factory=list)
+    footer: Sequence[Row] = ()
 
     @classmethod
     def under(cls, header: Header, names: Sequence[str | None]) -> Self:
-        """Reads the named columns. A name that is None, as `Header.find` may give, is ignored."""
+        """Reads the named columns, the first of which dates or names a row.
+
+        A name that is None, as `Header.find` may give, is ignored.
+        """
         wanted = list(dict.fromkeys(filter(None, names)))
         for name in wanted:
             if header.names.count(name) != 1:
@@ -52,16 +60,18 @@ class Records:
             )
             return cls(header, cells, pl.int_range(1, len(frame) + 1, eager=True).alias(ROW_NUMBER))
 
-        body = _body(header, last_needed=max(positions.values()))
+        body = Body(header, positions[wanted[0]], max(positions.values()))
+        rows = iter(body)
         schema = dict.fromkeys(wanted, pl.String)
         chunks, numbers = [pl.DataFrame(schema=schema)], list[int]()
-        while chunk := list(islice(body, _CHUNK_ROWS)):
+        while chunk := list(islice(rows, _CHUNK_ROWS)):
             numbers.extend(row.number for row in chunk)
             columns = {name: [row.cells[at] for row in chunk] for name, at in positions.items()}
             chunks.append(pl.DataFrame(columns, schema=schema))
         if not numbers:
             raise header.sheet.origin.error("there are no rows under the header")
-        return cls(header, pl.concat(chunks), pl.Series(ROW_NUMBER, numbers, pl.Int64))
+        numbered = pl.Series(ROW_NUMBER, numbers, pl.Int64)
+        return cls(header, pl.concat(chunks), numbered, body.notes, body.footer)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -119,18 +129,21 @@ class Records:
         self, names: Sequence[str], usual: DateOrder | None = None, *, monthly: bool = False
     ) -> pl.DataFrame:
         """Days, whatever time follows them. A `monthly` one may be written without its day."""
-        columns = {name: self.text(name).to_list() for name in names}
-        everything = (cell for cells in columns.values() for cell in cells)
-        order = date_order(self.origin, everything, usual, monthly=monthly)
-        rows = self.rows.to_list()
-        days = {
-            name: [
-                day_of(stamp)
-                for stamp in parse_stamps(self.origin, cells, rows, order, monthly=monthly)
-            ]
-            for name, cells in columns.items()
-        }
-        return pl.DataFrame(days, schema=dict.fromkeys(names, pl.Date))
+        cells = [cell for row in zip(*map(self.text, names), strict=True) for cell in row]
+        days = [day_of(stamp) for stamp in self.stamps(cells, usual, monthly=monthly)]
+        columns = {name: days[at :: len(names)] for at, name in enumerate(names)}
+        return pl.DataFrame(columns, schema=dict.fromkeys(names, pl.Date))
+
+    def stamps(
+        self, cells: Sequence[str], usual: DateOrder | None = None, *, monthly: bool = False
+    ) -> list[datetime]:
+        """Dates or times as written. The cells run row by row, and each row has as many."""
+        rows = [row for row in self.rows.to_list() for _ in range(len(cells) // len(self))]
+        order = date_order(self.origin, cells, usual, monthly=monthly)
+        stamps = parse_stamps(self.origin, cells, rows, order, monthly=monthly)
+        sheet = self.header.sheet
+        in_workbook = sheet.delimiter is None and sheet.frame is None
+        return unswapped(self.origin, cells, stamps, rows, self.notes, in_workbook=in_workbook)
 
     def instants(
         self, name: str, zone: str | None = None, usual: DateOrder | None = None
@@ -142,36 +155,7 @@ class Records:
             if not sound.all():
                 raise self.error(f"{name} is empty or in no likely year", (~sound).arg_true()[0])
             return column.dt.convert_time_zone("UTC").cast(INSTANT).alias("time")
-        cells, rows = self.text(name).to_list(), self.rows.to_list()
-        stamps = parse_stamps(self.origin, cells, rows, date_order(self.origin, cells, usual))
-        instants = to_instants(self.origin, stamps, rows, zone)
+        stamps = self.stamps(self.text(name).to_list(), usual)
+        instants = to_instants(self.origin, stamps, self.rows.to_list(), zone)
         self.notes.extend(instants.notes)
         return pl.Series("time", instants.times, INSTANT)
-
-
-def _body(header: Header, last_needed: int) -> Iterator[Row]:
-    """The rows below the header, less comments and repeats of the header."""
-    sheet = header.sheet
-    width = max(at for at, cell in enumerate(header.row.cells) if cell) + 1
-    first = None
-    for row in sheet.rows():
-        if row.number <= header.row.number or row.cells == header.row.cells:
-            continue
-        if row.cells[0].startswith("#") and not any(row.cells[1:]):
-            continue
-        first = first or row
-        # In text, a cell too many or too few means that the others may have moved.
-        if sheet.delimiter and (len(row.cells) <= last_needed or any(row.cells[width:])):
-            raise _misfit(sheet, row, f"the header has {width}")
-        if len(row.cells) != len(first.cells):
-            raise _misfit(sheet, row, f"row {first.number} has {len(first.cells)}")
-        yield row
-
-
-def _misfit(sheet: Sheet, row: Row, expected: str) -> BadDataError:
-    delimiter = sheet.delimiter or ","
-    return sheet.origin.error(
-        f"{quoted(delimiter.join(row.cells))} has {count_of(len(row.cells), 'cell')}, but "
-        f"{expected}. Complete or remove the row, or quote any cell that contains {delimiter!r}",
-        row.number,
-    )

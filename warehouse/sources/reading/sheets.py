@@ -16,7 +16,7 @@ from warehouse.sources.reading import limits
 from warehouse.sources.reading.origin import Origin
 from warehouse.sources.reading.text import plain
 
-HEAD_ROWS = 30
+HEAD_ROWS = 100
 
 # In order of preference: a file with semicolons often has as many decimal commas.
 _DELIMITERS = "\t;,|"
@@ -82,12 +82,16 @@ class Header:
     row: Row
     names: list[str]
 
+    @property
+    def titles(self) -> list[Row]:
+        return [row for row in self.sheet.head if row.number < self.row.number]
+
     def find(self, pattern: str) -> str | None:
         """The first name that matches the whole pattern."""
         return next((name for name in self.names if re.fullmatch(pattern, name)), None)
 
     def as_written(self, name: str) -> str:
-        return " ".join(self.row.cells[self.names.index(name)].split())
+        return " ".join(self.row.cells[self.names.index(name)].split()) or name
 
 
 def delimited_sheet(origin: Origin, text: str) -> Sheet:
@@ -106,7 +110,8 @@ def delimited_sheet(origin: Origin, text: str) -> Sheet:
 
     def read() -> Iterator[Row]:
         lines = io.TextIOWrapper(io.BytesIO(encoded), encoding="utf-8", newline="")
-        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+        records = _quoting_titles(lines, delimiter)
+        reader = csv.reader(records, delimiter=delimiter, skipinitialspace=True, strict=True)
         number = 1
         try:
             for cells in reader:
@@ -122,9 +127,31 @@ def delimited_sheet(origin: Origin, text: str) -> Sheet:
     return Sheet(origin, "", read, delimiter)
 
 
+def _quoting_titles(lines: Iterator[str], delimiter: str) -> Iterator[str]:
+    """Makes one cell of each comment or title whose quotes are those of prose and not of CSV."""
+    in_titles = True
+    for line in lines:
+        in_titles = in_titles and not line.lstrip('"')[:1].isdigit()
+        is_prose = '"' in line and (
+            line.startswith(("# ", "##")) or (in_titles and _has_stray_quote(line, delimiter))
+        )
+        yield '"{}"\n'.format(line.strip().replace('"', '""')) if is_prose else line
+
+
+def _has_stray_quote(line: str, delimiter: str) -> bool:
+    if line.count('"') % 2:  # A cell may go on in the next line.
+        return False
+    try:
+        next(csv.reader([line], delimiter=delimiter, skipinitialspace=True, strict=True))
+    except csv.Error:
+        return line.count(delimiter) < 2 or not line.rstrip().endswith('"')
+    return False
+
+
 def _delimiter(sample: str) -> str:
     """The delimiter that splits the most lines into one same number of cells."""
-    lines = [line for line in sample.splitlines() if line.strip()][: 2 * HEAD_ROWS]
+    lines = [line for line in sample.splitlines() if line.strip() and not line.startswith("# ")]
+    lines = lines[: 2 * HEAD_ROWS]
 
     def agreeing_lines(delimiter: str) -> int:
         rows = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)

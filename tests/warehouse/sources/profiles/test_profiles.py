@@ -1,7 +1,5 @@
 import gzip
 import io
-from datetime import datetime, timedelta
-from zoneinfo import ZoneInfo
 
 import numpy as np
 import polars as pl
@@ -10,75 +8,24 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from models.calendar import MADRID, Month, hours_between
+from tests.warehouse.sources.profiles.sites import (
+    AUTUMN,
+    HOUR,
+    LISBON,
+    QUARTER,
+    SEASONS,
+    SPRING,
+    SUMMER,
+    days,
+    energy,
+    ramp,
+    read,
+    refusal,
+    table,
+)
 from tests.warehouse.sources.readers.files import utc, workbook, zipped
 from warehouse.errors import BadDataError
-from warehouse.sources.options import ImportOptions
-from warehouse.sources.profiles.options import ProfileOptions
-from warehouse.sources.profiles.reader import parse_profile, read_profile
-from warehouse.sources.reading.document import Document
-
-LISBON = ZoneInfo("Europe/Lisbon")
-HOUR, QUARTER = timedelta(hours=1), timedelta(minutes=15)
-
-
-def days(year, month, first, count=3, zone=MADRID):
-    start = datetime(year, month, first, tzinfo=zone)
-    return hours_between(start, start + timedelta(days=count))
-
-
-SUMMER, SPRING, AUTUMN = days(2025, 6, 14), days(2025, 3, 29), days(2025, 10, 25)
-SEASONS = pytest.mark.parametrize(
-    "hours", [SUMMER, SPRING, AUTUMN], ids=["summer", "spring", "autumn"]
-)
-
-
-def read(content, **options):
-    content = content.encode() if isinstance(content, str) else content
-    own = {name: options.pop(name) for name in ProfileOptions.__annotations__ if name in options}
-    reading = ImportOptions(**options)
-    return parse_profile(Document("site.csv", content, reading), ProfileOptions(**own))
-
-
-def energy(content, hours=SUMMER, **options):
-    return read(content, **options).by_hour(hours).energy_mwh.to_list()
-
-
-def refusal(content, hours=SUMMER, **options):
-    with pytest.raises(BadDataError) as caught:
-        energy(content, hours, **options)
-    assert str(caught.value).startswith("site.csv")
-    return str(caught.value)
-
-
-def ramp(hours):
-    """Each hour has its own number of MWh, so that any shift shows."""
-    return pytest.approx(list(range(1, len(hours) + 1)))
-
-
-def table(header, line, hours=SUMMER, step=HOUR, zone=MADRID):
-    """`line` is formatted with a period's local `start` and `end`, its `number` and its power."""
-    lines, number, day = [header], 0, None
-    for index, hour in enumerate(hours, 1):
-        for part in range(HOUR // step):
-            start, end = ((hour + k * step).astimezone(zone) for k in (part, part + 1))
-            number, day = number + 1 if start.date() == day else 1, start.date()
-            since_midnight = timedelta(hours=start.hour, minutes=start.minute) + step
-            fields = {
-                "start": start,
-                "end": end,
-                "utc": hour + part * step,
-                "number": number,
-                "hour": (number + 3) // 4,
-                "quarter": part + 1,
-                "clock_number": since_midnight // step,
-                "summed": "{:02d}:{:02d}".format(*divmod(since_midnight // (HOUR / 60), 60)),
-                "mw": index,
-                "kw": 1000 * index,
-                "kwh": round(1000 * index * (step / HOUR)),
-            }
-            lines.append(line.format(**fields))
-    return "\n".join(lines) + "\n"
-
+from warehouse.sources.profiles.reader import read_profile
 
 PLAIN = table("time,load_mw", "{utc:%Y-%m-%dT%H:%MZ},{mw}")
 
@@ -196,7 +143,7 @@ def test_each_ambiguity_is_refused_until_its_option_settles_it():
     rows = [line.split(",") for line in PLAIN.splitlines()]
     cases = [
         (PLAIN.replace("load_mw", "load"), "Add --unit", {"unit": "MWh"}),
-        (table("time,AE_kWh,AS_kWh", "{start},{kwh},0"), "Add --column", {"column": "ae_kwh"}),
+        (table("time,AE_kWh,AS_kWh", "{start},{kwh},5"), "Add --column", {"column": "ae_kwh"}),
         (workbook({"a": rows[:9], "b": rows}), "Add --sheet", {"sheet": "B"}),
         (table("time;kW", "{start};{mw}.000"), "Add --decimal", {"decimal": "comma"}),
         (PLAIN + "2025-06-14T00:00Z,99\n", "in row 4 with another", {"duplicates": "first"}),
@@ -241,7 +188,9 @@ def test_other_faults_are_named():
 
 def test_an_autumn_day_of_24_rows_is_a_gap_and_no_guess():
     lines = table("time,mw", "{start:%F %R},1", AUTUMN).splitlines()
-    assert "missing in 2 hours" in refusal("\n".join(dict.fromkeys(lines)), AUTUMN)
+    assert "missing in 1 hour, first in the one from 2025-10-26 02:00" in refusal(
+        "\n".join(dict.fromkeys(lines)), AUTUMN
+    )
 
 
 def test_a_missing_quarter_is_a_gap_that_can_count_as_zero():

@@ -26,7 +26,7 @@ def test_esios_power_is_averaged_and_energy_summed():
     ]
     content = ESIOS_HEADER + "\n".join(lines)
     assert rows(content) == [(utc(2024, 2, 1), 20_000, -400)]
-    assert parse(content).notes == ["skipped indicators that are not used: 632"]
+    assert parse(content).notes == ["skipped 4 rows of indicators that are not used: 632"]
 
 
 def test_esios_demand_summed_by_the_site_is_refused():
