@@ -15,7 +15,7 @@ FEWEST_PATHS, MOST_PATHS = 100, 10_000
 class Reading(TypedDict, total=False):
     """Settles what any file leaves unclear."""
 
-    timezone: Annotated[str, "Zone of times with no offset, such as UTC or Europe/Lisbon."]
+    timezone: Annotated[str, "Zone of times with no offset, such as UTC+1 or Europe/Lisbon."]
     date_order: Annotated[Literal["dmy", "mdy"], "How to read 01/02/2024."]
     decimal: Annotated[Literal["point", "comma"], "The decimal mark, for numbers such as 1.234."]
     duplicates: Annotated[Literal["first", "last", "skip"], "Which to keep of conflicting rows."]
@@ -49,3 +49,7 @@ class ProfileReading(Reading, total=False):
     sheet: Annotated[str, "The sheet of a workbook."]
     stamps: Annotated[Literal["start", "end"], "Which end of its period a time marks."]
     gaps: Annotated[Literal["refuse", "zero"], "What to do about missing values; else refuse."]
+    values: Annotated[
+        Literal["interval", "cumulative"], "Each period's own, or a meter's running total."
+    ]
+    typical_year: Annotated[bool, "Lay the file on the years that it does not cover."]

@@ -24,8 +24,13 @@ def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def _option(name: str, kind: Any, text: str, metavar: str | None = None) -> inspect.Parameter:
+    flag = [f"--{name.replace('_', '-')}"] if kind is bool else []  # With no --no-... twin.
     option = typer.Option(
-        help=text, metavar=metavar, case_sensitive=False, rich_help_panel="When a file is ambiguous"
+        *flag,
+        help=text,
+        metavar=metavar,
+        case_sensitive=False,
+        rich_help_panel="When a file is ambiguous",
     )
     return inspect.Parameter(
         name,

@@ -57,7 +57,7 @@ def risk(
     _check_size("--hedge-mw", hedge_mw)
     _check_size("--hedge-price", hedge_price)
     # The file comes first, so that a slip in it costs no forecast.
-    read = read_profile(profile, reading)
+    read = read_profile(profile, reading, zone)
     volumes = read.by_hour(target.hours(), gaps_as_zero=reading.get("gaps") == "zero")
 
     workspace = workspace_with(home := open_home(root), target)

@@ -16,11 +16,10 @@ from mibelcast.operations.answer import Answer
 from mibelcast.operations.files import labelled, require_table_file, write
 from mibelcast.operations.upkeep import stamp_of, warn_of
 from models.what_if.definition import WhatIf
+from warehouse.errors import BadDataError
 from warehouse.results.partitions import Stamp, read_partition
-from warehouse.sources.reading.text import decode, is_binary
+from warehouse.sources.reading.toml_text import read_toml_text
 from warehouse.tables.on_demand import WHAT_IF_RESULTS, WHAT_IFS
-
-_LARGEST_FILE_BYTES = 100_000
 
 
 @dataclass(frozen=True)
@@ -69,12 +68,6 @@ def what_if(
 
 def read_definition(file: Path) -> str:
     try:
-        with file.open("rb") as stream:
-            content = stream.read(_LARGEST_FILE_BYTES + 1)
-        if len(content) > _LARGEST_FILE_BYTES or is_binary(content):
-            raise CommandError(f"{file} is not a what-if, which is a few lines of TOML text.")
-        return "\n".join(decode(content).splitlines()) + "\n"
-    except OSError as error:
-        raise CommandError(f"Cannot read {file}: {error.strerror}.") from error
-    except UnicodeDecodeError as error:
-        raise CommandError(f"Cannot read {file}: {error}. Save it as UTF-8.") from error
+        return read_toml_text(file, "a what-if")
+    except BadDataError as error:
+        raise CommandError(str(error)) from error
