@@ -34,9 +34,9 @@ _FUTURES_WORDS = {
 _TYPO_SIMILARITY = 0.85
 _SAME_UNITS = {
     "mw": ("mwh", "mwh h"),
-    "eur mwh": ("euro mwh", "euros mwh"),
-    "eur t": ("eur tco2", "eur ton", "eur tonne", "eur tco2e"),
-    "usd t": ("usd mt", "usd ton", "usd tonne"),
+    "eur mwh": ("euro mwh", "euros mwh", "eur"),
+    "eur t": ("eur", "eur tco2", "eur ton", "eur tonne", "eur tco2e"),
+    "usd t": ("usd", "usd mt", "usd ton", "usd tonne"),
     "per eur": ("usd eur", "usd per eur", "usd"),
 }
 
@@ -116,10 +116,11 @@ def table_of(document: Document, header: Header) -> Table:
     )
 
 
-def _likeness(table: Table, names: list[str]) -> tuple[int, int, bool]:
+def _likeness(table: Table, names: list[str]) -> tuple[bool, int, int]:
     exact = sum(plain(column) in names for column in table.value_names)
     meant = sum(bool(_meant_column(table, name)) for name in names)
-    return exact, meant, all(plain(key) in names for key in table.key_names)
+    own_key = all(plain(key) in names or f"{key} utc" in names for key in table.key_names)
+    return bool(meant) and own_key, exact, meant
 
 
 def _futures_named(name: str) -> Table | None:

@@ -7,15 +7,14 @@ import polars as pl
 from warehouse.history_tables import HOURLY, MARKET_TIME_ZONE, QUARTER_HOURLY
 from warehouse.observations import ROW_NUMBER
 from warehouse.schema import Table
-from warehouse.sources.reading.body import rows_below
-from warehouse.sources.reading.dates import looks_like_date
 from warehouse.sources.reading.origin import Origin
 from warehouse.sources.reading.records import Records
 from warehouse.sources.reading.sheets import Header
 from warehouse.sources.reading.zones import stated_zone, zones_in
 from warehouse.sources.resampling import FIRST_QUARTER_HOUR_AUCTION, incomplete_hours, to_hours
 from warehouse.sources.timing.cells import range_starts
-from warehouse.sources.timing.names import is_end
+from warehouse.sources.timing.columns import dates_first, dates_in
+from warehouse.sources.timing.names import ZONE, is_end
 from warehouse.sources.timing.periods import Clock
 from warehouse.sources.timing.times import read_starts
 
@@ -23,22 +22,26 @@ _TIME = pl.col("time")
 _HOUR = _TIME.dt.truncate("1h")
 _LOCAL = _TIME.dt.convert_time_zone(MARKET_TIME_ZONE)
 _FEWEST_EVEN_STEPS = 3
+_BESIDE_TIME = rf"{ZONE}|.*\b(local|hour|hora)\b.*"
 _BARE_DAY = re.compile(r"\d+[-/.]\d+[-/.]\d+|\d{8}")
 _DAILY = "Means of days or longer periods cannot be stored as hours: give a row for each hour"
 
 
 def time_columns(header: Header, names: list[str]) -> list[str]:
-    """A typed one with a zone if there is one, or else all, with the dates first."""
-    if (frame := header.sheet.frame) is not None:
-        types = {name: frame.dtypes[header.names.index(name)] for name in names}
-        exact = [n for n, own in types.items() if isinstance(own, pl.Datetime) and own.time_zone]
-        return sorted(exact, key=is_end)[:1] or names
+    """Our own key, if it has whole times. Else all the columns that may be part of the time."""
+    frame = header.sheet.frame
 
-    def has_dates(name: str) -> bool:
-        at = header.names.index(name)
-        return any(any(map(looks_like_date, row.cells[at : at + 1])) for row in rows_below(header))
+    def has_times(name: str) -> bool:
+        if frame is None:
+            return bool(dates_in(header, name))
+        return isinstance(frame.dtypes[header.names.index(name)], pl.Datetime)
 
-    return sorted(names, key=lambda name: not has_dates(name))
+    own = next((name for name in ("time utc", "time") if name in names and has_times(name)), None)
+    if own is None:
+        return dates_first(header, names)
+    # These can show its zone or its hour.
+    helpers = [name for name in names if re.fullmatch(_BESIDE_TIME, name) and name != own]
+    return [own, *helpers] if own == "time" and frame is None else [own]
 
 
 def read_times(records: Records, columns: list[str], table: Table, values: list[str]) -> pl.Series:

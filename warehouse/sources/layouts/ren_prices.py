@@ -11,6 +11,7 @@ from warehouse.sources.reading.records import Records
 from warehouse.sources.reading.skipping import without_empty
 from warehouse.sources.reading.text import plain
 from warehouse.sources.resampling import price_batches
+from warehouse.sources.timing.columns import dates_first
 from warehouse.sources.timing.names import is_time
 from warehouse.sources.timing.periods import Clock
 from warehouse.sources.timing.times import read_starts
@@ -36,7 +37,7 @@ def _parse(document: Document) -> Parsed:
             "price_pt_eur_mwh and price_es_eur_mwh",
             header.row.number,
         )
-    times = list(filter(is_time, header.names))
+    times = dates_first(header, list(filter(is_time, header.names)))
     zones = {str(header.find(pattern)): column for column, pattern in _ZONES.items()}
     records = Records.under(header, [*times, *zones])
     # Although REN is in Lisbon, it numbers the hours of the market's day.

@@ -13,6 +13,7 @@ from warehouse.sources.reading.records import Records
 from warehouse.sources.reading.sheets import Header
 from warehouse.sources.timing.names import UNNAMED
 
+_MAYBE_WEATHER = {"wind", "solar"}
 _ZERO = r"^[-+]?[0.,]+(e0)?$"
 _CLAUSES = re.compile(r"[,;{}]")
 _SAYS_UNIT = re.compile(r"^(units?|unidade?s?|magnitud)\b|\b(in|en|em) [kmg]?wh?\b")
@@ -20,7 +21,7 @@ _RATING = re.compile(r"\d [kmg]?w|\d[kmg]w")
 
 
 def value_columns(header: Header, options: ProfileOptions, habits: Habits) -> list[str]:
-    """The user's or the publisher's, else those named for energy, else those left over."""
+    """The user's or the publisher's, else all that hold numbers and name no other quantity."""
     origin, row = header.sheet.origin, header.row.number or None
     if options.column is not None:
         return [_chosen(header, options.column)]
@@ -34,22 +35,30 @@ def value_columns(header: Header, options: ProfileOptions, habits: Habits) -> li
         )
     numeric = [name for name in dict.fromkeys(header.names) if _could_hold_values(header, name)]
     others = [name for name in numeric if not names.is_other_quantity(described(header, name))]
+    # A column such as `Plant` may name the supply, or be its values.
+    others = [name for name in others if not _names_supply(header, name)] or others
     if not others:
         seen = f": {listed(map(header.as_written, numeric))} is no energy" if numeric else ""
+        if any(names.side_of(name) and names.units_in(described(header, name)) for name in numeric):
+            seen += ", by its name. If it is, add --column NAME"
         raise origin.error(f"no row names a column of times and one of values{seen}", row)
-    return [name for name in others if names.is_energy(described(header, name))] or others
+    return others
 
 
 def only_column(records: Records, candidates: list[str]) -> str:
-    """Meters list what they never measure, such as the exports of a site with no panels."""
-    used = [name for name in candidates if len(candidates) == 1 or not _is_blank(records, name)]
+    """The one named for energy. Meters also list what they never measure, such as exports."""
+    header = records.header
+    named = [name for name in candidates if names.is_energy(described(header, name))] or candidates
+    used = [name for name in named if len(named) == 1 or not _is_blank(records, name)]
+    # A constant may be a rating, and a bare `wind` or `solar` may be the weather.
+    if len(used) == 1 and (records.text(used[0]).n_unique() == 1 or used[0] in _MAYBE_WEATHER):
+        used += [n for n in candidates if n not in named and records.text(n).n_unique() > 1]
     if len(used) != 1:
-        shown = listed(map(records.header.as_written, used or candidates))
+        shown = listed(map(header.as_written, used or named))
         raise records.origin.error(
-            f"the values could be in any of {shown}. Add --column NAME",
-            records.header.row.number or None,
+            f"the values could be in any of {shown}. Add --column NAME", header.row.number or None
         )
-    if blank := [records.header.as_written(name) for name in candidates if name not in used]:
+    if blank := [header.as_written(name) for name in named if name not in used]:
         records.notes.append(f"passed over {listed(blank)}, with nothing but zeros and blanks")
     return used[0]
 
@@ -94,12 +103,14 @@ def _chosen(header: Header, label: str) -> str:
     return found[0]
 
 
+def _names_supply(header: Header, name: str) -> bool:
+    return bool(re.fullmatch(names.SUPPLY_COLUMN, described(header, name)))
+
+
 def _could_hold_values(header: Header, name: str) -> bool:
     if name in UNNAMED or names.is_time(name):
         return False
     if re.fullmatch(f"{names.UNIT_COLUMN}|id|no?|num|row|fila", name):
-        return False
-    if re.fullmatch(names.SUPPLY_COLUMN, name) and not names.units_in(described(header, name)):
         return False
     at = header.names.index(name)
     if (frame := header.sheet.frame) is not None:

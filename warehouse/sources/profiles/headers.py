@@ -13,6 +13,7 @@ from warehouse.sources.reading.origin import quoted
 from warehouse.sources.reading.sheets import Header, Row, Sheet
 from warehouse.sources.timing.names import is_part_of_day, with_index_as_time
 
+_CLOCK = re.compile(r"\d\d?:\d\d")
 _MOST_SHOWN = 8
 _ROWS_TO_DATA = 5
 
@@ -36,7 +37,7 @@ def find_header(document: Document, options: ProfileOptions, notes: list[str]) -
     (header,) = headers
     if across.has_days_across(header.row.cells):
         return across.days_down(header, notes)
-    if across.has_hours_across(header.row.cells):
+    if across.has_hours_across(header.row.cells) and not _has_clock(header):
         return across.hours_down(header, _beside_hours(header), notes)
     return header
 
@@ -90,6 +91,13 @@ def _rows_of_data(header: Header, end: int) -> int:
     return sum(
         sum(map(is_value, row.filled)) > 1 and any(map(is_number, row.filled)) for row in rows
     )
+
+
+def _has_clock(header: Header) -> bool:
+    """Beside times of day, numbered columns are inverters or meters, and not hours."""
+    rows = rows_below(header)
+    clocks = {found[0] for row in rows for cell in row.cells if (found := _CLOCK.search(cell))}
+    return len(clocks) > 2
 
 
 def _beside_hours(header: Header) -> list[str]:

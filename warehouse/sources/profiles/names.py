@@ -21,7 +21,9 @@ _UNIT = re.compile(r"([kmg]w|\b[kmg] w|\bw)(h h| h|h|)\b(?! m ?2?\b)")
 # kWh/h is a power. `kw h` was either kW·h or the common slip kW/h, which can mean anything.
 _ENDINGS = {"": [""], "h": ["h"], "h h": [""], " h": ["", "h"]}
 _SIDES: dict[Side, re.Pattern[str]] = {
-    "load": re.compile(r"\b(load|demand|consum|carga|compra|purchase|usage|import(?!e\b)|ae\b)"),
+    "load": re.compile(
+        r"\b(load|demand|consum|carga|compra|purchase|usage|consomm|verbrauch|import(?!e\b)|ae\b)"
+    ),
     "generation": re.compile(
         r"\b(genera[tcd]|gen\b|gera[cd]|produ|output|solar|pv\b|fv\b|fotovolt|wind|eolic|yield"
         r"|inje|inyec|vertid|excedent|export|venta|venda|as kwh|e grid|to grid|feed in)"
@@ -32,7 +34,8 @@ _OTHER_QUANTITY = re.compile(
     # Money and emissions
     r"\b(eur|euros?|usd|price|precio|preco|cost[eo]?|custo|importe|revenue|ingresos?|receita|co2)\b"
     # Weather
-    r"|\b(w|wh|kw|kwh) m ?2?\b|\bm s\b|\bkm h\b|irradi|radia[tc]|insola|speed|velocid|viento|vento"
+    r"|\b(w|wh|kw|kwh) m ?2?\b|\b(m ?s|mps|ws\d*m?)\b|\bkm h\b"
+    r"|irradi|radia[tc]|insola|speed|velocid|viento|vento"
     r"|\b(ghi|dni|dhi|poa|gti|gust|temp|temperatur[ae]|humid\w+|humedad|pressure|presion|pressao)\b"
     r"|\b(direc[ct]?(ion|ao)|angle|angulo|azimuth|elevation|zenith|altura)\b"
     # Limits and ratings

@@ -13,8 +13,7 @@ from warehouse.sources.profiles.profile import Profile
 from warehouse.sources.profiles.publishers import Habits, habits_of
 from warehouse.sources.profiles.series import Reading, read_series, with_numbers
 from warehouse.sources.reading.archives import unpack
-from warehouse.sources.reading.body import TOTAL, rows_below
-from warehouse.sources.reading.dates import looks_like_date
+from warehouse.sources.reading.body import TOTAL
 from warehouse.sources.reading.disk import read_document
 from warehouse.sources.reading.document import Document
 from warehouse.sources.reading.origin import quoted
@@ -22,6 +21,7 @@ from warehouse.sources.reading.records import Records
 from warehouse.sources.reading.sheets import Header
 from warehouse.sources.reading.skipping import skipped
 from warehouse.sources.reading.text import count_of
+from warehouse.sources.timing.columns import dates_first
 
 
 def read_profile(path: Path, options: ProfileOptions | None = None) -> Profile:
@@ -64,18 +64,11 @@ def parse_profile(document: Document, options: ProfileOptions) -> Profile:
 
 
 def _time_columns(header: Header, values: list[str]) -> list[str]:
-    """One with dates comes first, since it tells rows of data from notes."""
     times = [name for name in header.names if names.is_time(name) and name not in values]
     if not times:
         shown = quoted(header.as_written(values[0]))
         raise header.sheet.origin.error(f"{shown} holds the times, not values")
-
-    def dates_in(name: str) -> int:
-        at = header.names.index(name)
-        return sum(any(map(looks_like_date, row.cells[at : at + 1])) for row in rows_below(header))
-
-    key = max(times, key=dates_in)
-    return [key, *(name for name in times if name != key)]
+    return dates_first(header, times)
 
 
 def _without_totals(records: Records, labels: list[str]) -> Records:

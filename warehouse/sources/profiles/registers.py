@@ -14,6 +14,7 @@ _HOURS_THAT_PROVE = 20
 _SHARE_RISING = 0.2
 # A total that has run for some days is this many times a period's energy.
 _DEEP = 100
+_DEEP_IF_UNEVEN = 20
 _LONGEST_SPREAD_HOURS = 24
 _RESET_HOURS = (22, 23, 0, 1)  # Iberian midnights in UTC, and the period after them.
 
@@ -63,7 +64,9 @@ def is_running_total(
     proven = sizes > 2 and hours >= _HOURS_THAT_PROVE and count >= _SHARE_RISING * len(given)
     if energy and (named or proven):
         return True
-    if afresh or not (proven or (energy and (depth or 0) >= _DEEP)):
+    if afresh or not (
+        proven or (energy and (depth or 0) >= (_DEEP_IF_UNEVEN if sizes > 2 else _DEEP))
+    ):
         return False
     raise origin.error(
         f"{quoted(label)} only rises, as a meter's running total does. If it is one, "

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
+from statistics import mode
 
 from warehouse.sources.reading.body import Body
 from warehouse.sources.reading.dates import parse_stamp
@@ -15,8 +16,9 @@ from warehouse.sources.reading.text import plain
 VALUE = "value"
 
 _FEWEST_HOURS = 23
+_HOUR_WORDS = re.compile(r"\b(hora|hour|hr|he|h|periodo?|p|qh|q|valor)\b")
 _PERIOD = re.compile(
-    r"(?:(?:hora|hour|hr|he|h|periodo|per[ií]odo|period|p|qh|q)[ ._]*)?"
+    r"(?P<words>[^\d:]*?)[ ._]*"
     r"(?P<label>\d{1,3}(?:[:h]\d\d(?::00)?)?(?: ?h)?(?: ?(?:-|–|a|to) ?\d\d?(?:[:h]\d\d)?h?)?)"
     r"(?: ?[(\[]?(?P<unit>[kmg]?wh?)[)\]]?)?"
     r"|(?P<quarter>h\d\d?q[1-4])|(?P<midnight>1 day, 0:00:00|1900-01-01.*)"
@@ -25,10 +27,15 @@ _PERIOD = re.compile(
 
 def has_hours_across(cells: list[str]) -> bool:
     """Period numbers must count up, or a row of whole values would pass for them."""
-    labels = [_label(match) for match in _periods(cells).values()]
-    if len(labels) < _FEWEST_HOURS or len(set(labels)) < _FEWEST_HOURS:
+    if len(cells) < _FEWEST_HOURS:
+        return False
+    periods = _periods(cells).values()
+    labels = [_label(match) for match in periods]
+    if len(set(labels)) < _FEWEST_HOURS:
         return False
     numbers = [int(label) for label in labels if label.isdecimal()]
+    if all(match["words"] for match in periods):
+        numbers.sort()
     return not numbers or (numbers[0] <= 1 and all(0 <= b - a <= 1 for a, b in pairwise(numbers)))
 
 
@@ -51,8 +58,9 @@ def hours_down(header: Header, kept: list[str], notes: list[str]) -> Header:
         empty += [] if given else [row.number]
     notes += [*body.notes, *skipped(empty, "with no value")]
     units = sorted({match["unit"] for match in periods.values() if match["unit"]})
+    words = _HOUR_WORDS.sub("", plain(next(iter(periods.values()))["words"] or "")).strip()
     shown = [header.row.cells[at] for at in positions]
-    return _turned(header, [*shown, "hour", " ".join([VALUE, *units])], kept, rows)
+    return _turned(header, [*shown, "hour", " ".join([words or VALUE, *units])], kept, rows)
 
 
 def days_down(header: Header, notes: list[str]) -> Header:
@@ -70,9 +78,12 @@ def days_down(header: Header, notes: list[str]) -> Header:
 
 
 def _periods(cells: list[str]) -> dict[int, re.Match[str]]:
-    return {
+    """The cells that number or time a period after the same words, such as `Hora`."""
+    found = {
         at: match for at, cell in enumerate(cells) if (match := _PERIOD.fullmatch(cell.lower()))
     }
+    words = mode([match["words"] or "" for match in found.values()] or [""])
+    return {at: match for at, match in found.items() if (match["words"] or "") == words}
 
 
 def _days(cells: list[str]) -> list[int]:

@@ -18,7 +18,8 @@ TOTAL = (
 )
 
 _NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,' \u00a0\u202f]*(e[-+]?\d+)?", re.IGNORECASE)
-_UNIT = re.compile(r"\b([kmg]?wh?|eur|usd|m2|m s|utc|cet|yyyy|aaaa|units?|unidade?s?)\b")
+_UNIT = re.compile(r"\b([kmg]?wh?|eur|usd|m2|m s|utc|cet|yyyy|aaaa|dd|hh|units?|unidade?s?)\b")
+_RULE = re.compile(r"[-=_*`]+")
 _MOST_ROWS_OF_UNITS = 3
 
 
@@ -81,7 +82,7 @@ class Body:
                 yield from self._unless_notes(undated, last_dated)
                 self._skipped["repeating the header"].append(row.number)
                 undated, just_below = [], True
-            elif looks_like_date(self._key_of(row)):
+            elif self._is_dated(row):
                 yield from self._as_data([*undated, row]) if undated else [self._checked(row)]
                 undated, last_dated, just_below = [], row.number, False
             elif _is_comment(row):
@@ -98,8 +99,12 @@ class Body:
     def _key_of(self, row: Row) -> str:
         return row.cells[self._key] if self._key < len(row.cells) else ""
 
+    def _is_dated(self, row: Row) -> bool:
+        key = self._key_of(row)
+        return looks_like_date(key) and "total" not in key.lower()
+
     def _is_total(self, row: Row) -> bool:
-        if looks_like_date(self._key_of(row)):
+        if self._is_dated(row):
             return False
         label = plain(row.filled[0])
         # Where no row has a date, the key is a name, and a name may start with such a word.
@@ -117,7 +122,7 @@ class Body:
 
     def _starts_notes(self, row: Row, last_dated: int) -> bool:
         if self._is_total(row) or not any(map(is_number, row.filled)):
-            return not is_value(row.filled[0])
+            return self._is_total(row) or not is_value(row.filled[0])
         apart = row.number > last_dated + 1 or len(row.cells) < self._width
         return apart and bool(row.cells[0]) and not is_value(row.cells[0])
 
@@ -152,4 +157,6 @@ class Body:
 def _is_comment(row: Row) -> bool:
     """`#1` may be a name and `#N/A` a date that a formula lost, if values stand beside them."""
     first = row.cells[0]
+    if all(_RULE.fullmatch(cell) for cell in row.filled):
+        return True
     return first.startswith("# ") or (first.startswith("#") and not any(map(is_value, row.cells)))

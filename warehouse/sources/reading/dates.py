@@ -57,7 +57,7 @@ _WEEKDAY = re.compile(
     r"(mon|tue|wed|thu|fri|sat|sun|lun|mar(?=tes)|mi[eé]|jue|vie|s[aá]b|dom|seg|ter|qua|qui|sex)"
     r"[a-zç-]*\.?,? "
 )
-_START_OF_DATE = re.compile(r"\d+[-/]\d|\d+\.\d+\.\d|\d{4}")
+_START_OF_DATE = re.compile(r"\d+[-/]\d|\d+\.\d+\.\d|\d{4}(?! +[^\d ])")
 _SERIAL = re.compile(r"[3-6]\d{4}([.,]\d+(e0)?)?")
 _SERIAL_EPOCH = datetime.fromisoformat("1899-12-30")
 
@@ -120,11 +120,6 @@ def looks_like_date(cell: str) -> bool:
     if _START_OF_DATE.match(cell):
         return True
     return any(map(str.isdigit, cell)) and bool(parse_stamp(cell) or parse_month(cell))
-
-
-def is_year_first(cell: str) -> bool:
-    """As the dates that a spreadsheet has understood arrive, or as their serial number."""
-    return bool((cell[4:5] == "-" and cell[:4].isdigit()) or _SERIAL.fullmatch(cell))
 
 
 def day_of(stamp: datetime) -> date:

@@ -34,8 +34,15 @@ _NO_SUMMER_TIME = re.compile(
     r"|(sin|sem) (cambio|mudanca|horario de vera))"
 )
 _WINTER_OFFSETS = {MARKET_TIME_ZONE: 1, LISBON: 0}
-# The moment of a download, whose zone need not be that of the rows.
-_MOMENT = re.compile(r"(?<![\d+-])\d\d?:\d\d(:\d\d)? ?([ap]m )?\(?(utc|gmt|ces?t|wes?t)\S*")
+# The zone in which a download is dated need not be that of its rows.
+_DOWNLOAD = re.compile(
+    r"\b(export|generated|generad|gerad|access|acedid|creat|cread|criad|download|descarg|emis|print"
+    r"|issued|updated|actualiz|atualiz|retriev).*\d:\d\d"
+)
+_IN_BRACKETS = re.compile(r"[(\[](z|[+-]\d\d?(:?\d\d)?)[)\]]")
+_SIGNS = {"plus": "+", "mas": "+", "mais": "+", "minus": "-", "menos": "-"}
+_SPELT_SIGN = re.compile(rf"(?<=utc|gmt)[ _]?({'|'.join(_SIGNS)})[ _]?")
+_NO_SIGN = re.compile(r"(utc|gmt)[ _]?0?[1-9](?![\d:/.-])")
 _CLAUSES = re.compile(r"[,;{}]")
 
 
@@ -52,11 +59,18 @@ def shown_zone(zone: str) -> str:
 def zones_in(label: str, *, places: bool = True) -> set[str]:
     """Each zone that a label can mean. One that we do not know stands as it is written."""
     text, words = label.lower().replace("−", "-"), plain(label)
+    text = _SPELT_SIGN.sub(lambda sign: _SIGNS[sign[1]], text)
+    if places:
+        text = _IN_BRACKETS.sub(lambda offset: f" utc{offset[1].strip('z')} ", text)
+    if unsigned := _NO_SIGN.search(text):
+        return {unsigned[0]}
     patterns = [*_ABBREVIATIONS.items(), *(_PLACES.items() if places else ())]
     regional = set(_REGION.findall(label)) or {z for z, own in patterns if re.search(own, words)}
-    if _NO_SUMMER_TIME.search(words):
-        regional = set(map(winter_time, regional))
     matches = [] if "etc/" in text else list(_UNIVERSAL.finditer(text))
+    if winter := _NO_SUMMER_TIME.search(words):
+        regional = set(map(winter_time, regional)) or (
+            {winter[0]} if places and not matches else set()
+        )
     # Windows writes "(UTC+01:00) Madrid" all year round.
     return regional | {_fixed(match) for match in matches if not (regional and match["hours"])}
 
@@ -68,6 +82,10 @@ def stated_zone(header: Header, columns: Iterable[str], footer: Iterable[Row] = 
         if found := zones_in(f"{header.as_written(name)} {unit_below(header, name)}") or zones_in(
             name
         ):
+            return _only(header, found, header.row)
+    for cell in header.row.filled:
+        # A value's name may have it too, as in "Output (kW, UTC)".
+        if re.search(r"[kmg]wh?\b", cell.lower()) and (found := zones_in(cell, places=False)):
             return _only(header, found, header.row)
     lines = [(row, " , ".join(row.filled)) for row in (*header.titles, *footer)]
     for name in columns:
@@ -93,8 +111,9 @@ def _of_title(line: str) -> set[str]:
             return {_fixed(offset)}
         unsaid = not plain(rest) or "local" in plain(rest)
         return zones_in(rest) or zones_in(line, places=False) or (set() if unsaid else {rest})
+    if _DOWNLOAD.search(line.lower()):
+        return set()
     timed = " ".join(match[0] for match in _TIME_IN.finditer(plain(line)))
-    line = line if _MOMENT.search(line.lower()) is None else _MOMENT.sub("", line.lower())
     return zones_in(line, places=False) or (zones_in(line) if zones_in(timed) else set())
 
 

@@ -9,9 +9,11 @@ import polars as pl
 
 from warehouse.history_tables import MARKET_TIME_ZONE
 from warehouse.sources.options import is_zone
-from warehouse.sources.reading.dates import MONTHS, date_order, parse_stamp
+from warehouse.sources.reading.body import rows_below
+from warehouse.sources.reading.dates import MONTHS, date_order, looks_like_date, parse_stamp
 from warehouse.sources.reading.origin import quoted
 from warehouse.sources.reading.records import Records
+from warehouse.sources.reading.sheets import Header
 from warehouse.sources.reading.text import plain
 from warehouse.sources.reading.zones import LISBON, shown_zone, stated_zone, zones_in
 from warehouse.sources.timing import cells, names
@@ -39,6 +41,18 @@ class TimeColumns:
     beside_local: bool = False
 
 
+def dates_in(header: Header, name: str) -> int:
+    """How many of the first rows have a date in a column."""
+    at = header.names.index(name)
+    return sum(any(map(looks_like_date, row.cells[at : at + 1])) for row in rows_below(header))
+
+
+def dates_first(header: Header, columns: list[str]) -> list[str]:
+    """The first of a table's columns tells its rows of data from notes, so it must have dates."""
+    key = max(columns, key=lambda name: dates_in(header, name))
+    return [key, *(name for name in columns if name != key)]
+
+
 def with_whole_dates(records: Records, columns: list[str]) -> Records:
     """Joins year, month and day in the column of days."""
     year, month, day = (_named(columns, part) for part in (names.YEAR, names.MONTH, names.DAY))
@@ -63,7 +77,7 @@ def find_columns(records: Records, columns: list[str]) -> TimeColumns:
     dated = [name for name in columns if cells.holds_dates(records, name)] or columns[:1]
     slots = [name for name in columns if name not in dated and names.is_part_of_day(name)]
     # Beside an hour, a `periodo` is as often the tariff's as the market's.
-    slots.sort(key=lambda slot: not names.is_hour(slot))
+    slots.sort(key=lambda slot: (not names.is_hour(slot), _turns(records, dated[0], slot, slots)))
 
     samples = {name: _sample(records, name) for name in dated}
     # Local midnights written in UTC show two times of day.
@@ -111,6 +125,15 @@ def with_dates_filled(records: Records, found: TimeColumns) -> Records:
 
 def _named(columns: list[str], pattern: str) -> str | None:
     return next((name for name in columns if re.fullmatch(pattern, name)), None)
+
+
+def _turns(records: Records, date: str, slot: str, slots: list[str]) -> int:
+    """Of hours in two zones, those that do not go with the dates pass midnight within a day."""
+    if len({frozenset(zones_in(name)) for name in slots}) == 1:
+        return 0
+    hour = records.text(slot).str.extract(r"(\d+)").cast(pl.Int64, strict=False)
+    days = records.text(date)
+    return int(((hour.diff().abs() > 12) & (days == days.shift())).sum())
 
 
 def _sample(records: Records, name: str) -> list[datetime | None]:

@@ -6,9 +6,9 @@ from warehouse.sources.options import Stamps
 
 # What pandas and R leave above an index.
 UNNAMED = ("", "unnamed 0", "index", "index level 0")
-YEAR = r"year|yr|yyyy|ano|anio|anyo"
-MONTH = r"month|mes|mm"
-DAY = r"day|dia|dd|day of month|dia del? mes"
+YEAR = r"year|yr|yyyy|ano|anio|any|annee|jahr"
+MONTH = r"month|mes|mm|mo|mois|monat"
+DAY = r"day|dia|dd|dy|jour|tag|day of month|dia del? mes"
 MINUTE = r"minutes?|minutos?|min"
 ZONE = r"time ?zone|tz|zona horaria|[hf]uso( horario)?|utc offset"
 
@@ -18,13 +18,16 @@ _HOUR = {"hour", "hours", "hr", "h", "hh", "hhmm", "he", "hora", "horas", "horar
 _PERIOD = {"period", "periodo", "interval", "intervalo", "quarter", "qh", "cuarto", "quarto", "mtu"}
 _DATE = {"date", "day", "fecha", "dia", "data", "datetime", "timestamp", "fechahora", "datahora"}
 _OTHER = {"utc", "gmt", "ds", "ts", "dt", "instante", "tiempo", "tempo", "localtime", "epoch"}
+_HOUR |= {"heure", "uhrzeit", "zeit", "stunde"}
+_PERIOD |= {"tramo", "franja", "slot"}
+_OTHER |= {"datum", "zeitstempel", "horodate", "horodatage", "momento", "temporal", "instant"}
 _TIME = _END | _START | _HOUR | _PERIOD | _DATE | _OTHER
 # These name a time only on their own: not in "energy to grid" or in "H_sun".
 _WEAK = _END | _START | {"h"}
 _FILLER = {"of", "de", "do", "del", "at", "local", "valid", "delivery", "cet", "cest", "wet"}
 _NOT_A_TIME = re.compile(
     r"[kmg]wh?\b|\bwh?\b|\b(eur|price|preci?o|cost|custo|tarif|energ|power|potencia|valor|value"
-    r"|week|semana|type|tipo)"
+    r"|week|semana|type|tipo|updat|creat|issu|publi|modif|download|emisi|a[c]?tualiz)"
 )
 
 

@@ -77,7 +77,8 @@ def _read(records: Records, found: TimeColumns, clock: Clock) -> Periods:
     text = records.text(found.date).to_list()
     starts = cells.range_starts(text)
     written, to_midnight = cells.stamps_in(records, starts)
-    if not found.slots and len({stamp.time() for stamp in written}) == 1 < len(set(written)):
+    one_clock = len({stamp.time() for stamp in written}) == 1
+    if not found.slots and one_clock and (len(set(written)) > 1 or ":" not in text[0]):
         raise records.origin.error(
             f"{quoted(records.header.as_written(found.date))} has one time a day at most. There "
             "must be a row for each hour or quarter-hour, with its time or a column such as `hour`"

@@ -130,6 +130,8 @@ def test_longer_steps_are_not_called_gaps():
         ("Time (GMT-1)", timezone(-HOUR)),
         ("Fecha [UTC+02:00]", timezone(2 * HOUR)),
         ("TimeUTC", UTC),
+        ("time_utc_plus_1", WINTER_TIME),
+        ("Time (+01:00)", WINTER_TIME),
     ],
 )
 def test_the_zone_that_a_file_states_is_used(above, zone):
@@ -143,6 +145,7 @@ def test_the_zone_that_a_file_states_is_used(above, zone):
     [
         ("time;kW\nUTC;kW", "{utc:%F %R};{kw}", UTC),
         ("time;timezone;kW", "{start:%F %R};{start:%z};{kw}", MADRID),
+        ("date;hour UTC;local hour;kW", "{start:%F};{utc:%R};{start:%R};{kw}", MADRID),
         ("time;tz;kW", "{start:%F %R};WEST;{kw}", LISBON),
         ("hora local;fecha;kW", "{start:%F %R};{utc:%F %R};{kw}", MADRID),
         ("time;local time;kW", "{utc:%F %R};{start:%F %R};{kw}", LISBON),
@@ -153,7 +156,9 @@ def test_another_row_or_column_may_show_the_zone(header, line, zone):
     assert energy(table(header, line, SPRING, zone=zone), SPRING) == ramp(SPRING)
 
 
-@pytest.mark.parametrize("title", ["Time zone: Eastern", "Times in UTC\nTime zone: CET"])
+@pytest.mark.parametrize(
+    "title", ["Time zone: Eastern", "Local standard time", "Times in UTC\nTime zone: CET"]
+)
 def test_a_zone_that_is_unclear_is_asked_for(title):
     content = table(f"{title}\ntime,kW", "{start:%F %R},{kw}", DAY, zone=WINTER_TIME)
     assert "Add --timezone" in refusal(content, DAY)

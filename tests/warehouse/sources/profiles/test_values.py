@@ -53,6 +53,17 @@ def test_a_column_with_a_unit_does_not_outrank_one_named_for_energy():
     assert "Add --column" in refusal(table("time,Battery kW,Consumo", "{start},7,{mw}", DAY))
 
 
+@pytest.mark.parametrize("names", ["Potencia P1 (kW),Medida", "wind,P"])
+def test_a_constant_or_a_bare_wind_beside_other_numbers_is_asked_about(names):
+    assert "Add --column" in refusal(table(f"time,{names}", "{start},7,{mw}", DAY))
+
+
+def test_numbered_inverters_are_no_hours():
+    header = ",".join(["time", *(f"Inverter {n} (MW)" for n in range(1, 25))])
+    content = table(header, "{start}" + 24 * ",{mw}", DAY)
+    assert energy(content, DAY, column="Inverter 3 (MW)") == ramp(DAY)
+
+
 def test_columns_that_a_meter_leaves_blank_are_passed_over():
     content = table(
         "time;AE_kWh;AS_KWh;Autocons kWh;Tipo de consumo", "{start};{kwh};0,000;;R", DAY
@@ -155,7 +166,7 @@ def by_day(hours):
 
 
 @SEASONS
-@pytest.mark.parametrize("label", ["H{:02}", "{}", "Hora {} (MWh)"])
+@pytest.mark.parametrize("label", ["H{:02}", "{}", "Hora {} (MWh)", "Consumo_H{}"])
 def test_a_row_for_each_day_is_read(hours, label):
     header = ";".join(["Fecha", *map(label.format, range(1, 26))])
     lines = [";".join(map(str, [day, *values])) for day, values in by_day(hours).items()]

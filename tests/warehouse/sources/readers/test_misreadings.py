@@ -38,9 +38,12 @@ def test_swapped_dates_are_turned_back_and_sound_ones_kept(first, count, spellin
 
 def test_swapped_dates_are_found_in_text_and_across_columns():
     days = [date(2024, 3, day) for day in range(9, 17)]
-    text = "date,gas_eur_mwh\n" + "".join(f"{resaved(day, '%F')},30\n" for day in days)
-    assert [day for day, _ in rows(text)] == days
-    assert "turned back 4 dates" in parse(text).notes[0]
+    wrong = [date.fromisoformat(str(resaved(day, "%F"))) for day in days]
+    for spelling in ("%F", "%d/%m/%Y", "%d %b %Y"):
+        text = "date,gas_eur_mwh\n" + "".join(f"{day:{spelling}},30\n" for day in wrong)
+        assert [day for day, _ in rows(text)] == days
+        assert "turned back 4 dates" in parse(text).notes[0]
+    assert "are swapped" in refusal("date,co2_eur_t\n" + "".join(f"{d}T00:00Z,6\n" for d in wrong))
     quotes = [(day, date(2024, 4, 1), date(2024, 4, 30)) for day in days]
     header = ["trade_date", "delivery_start", "delivery_end", "price_eur_mwh"]
     book = workbook({"Gas": [header, *([*map(resaved, quote), 30] for quote in quotes)]})

@@ -53,12 +53,17 @@ def test_omiedata_has_a_row_for_each_day_and_concept():
         "Fecha y hora (UTC+1),wind_es_mw\n06.05.2024 11:00",
         "Time zone: Europe/Lisbon\ntimestamp,wind_es_mw\n2024-05-06 11:00",
         "time,time_utc,wind_es_mw\n2024-05-06 12:00,2024-05-06 10:00",
+        "time,run_utc,wind_es_mw\n2024-05-06T10:00Z,2024-05-01T09:00Z",
         "date,hour (CET),wind_es_mw\n2024-05-06,12:00",
         "end,start,wind_es_mw\n2024-05-06T11:00Z,2024-05-06T10:00Z",
     ],
 )
 def test_the_time_of_a_table_may_have_other_names(start):
     assert rows(f"{start},900") == [(NOON, 900)]
+
+
+def test_daily_columns_beside_an_hourly_one_do_not_take_over():
+    assert rows(f"time,gas_eur_mwh,co2_eur_t,wind_es_mw\n{NOON},30,60,900") == [(NOON, 900)]
 
 
 def test_an_index_may_be_a_date_or_come_from_parquet():
