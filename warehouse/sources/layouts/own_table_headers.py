@@ -22,8 +22,8 @@ from warehouse.sources.timing.names import is_time, with_index_as_time
 # Other names for a key that is a date.
 _ALIASES = {
     "date": "fecha|data|day|dia|time|datetime|timestamp",
-    "week": "semana|date|fecha|data",
-    "month": "mes|date|fecha|data",
+    "week": "semana|date|fecha|data|time",
+    "month": "mes|date|fecha|data|time",
 }
 
 _FUTURES_WORDS = {
@@ -52,7 +52,10 @@ def key_columns(table: Table, names: list[str]) -> list[str]:
         return list(dict.fromkeys(filter(is_time, names)))
     if all(key in names for key in own):
         return own
-    return [name for name in names if re.fullmatch(_ALIASES.get(own[0], "(?!)"), name)][:1]
+    # Another name is too little to go by unless a value column is beyond doubt.
+    if own[0] not in _ALIASES or not any(plain(column) in names for column in table.value_names):
+        return []
+    return [name for name in names if re.fullmatch(_ALIASES[own[0]], name)][:1]
 
 
 def fits(names: list[str]) -> bool:

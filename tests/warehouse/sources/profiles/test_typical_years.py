@@ -5,6 +5,7 @@ from datetime import UTC, timezone
 
 import pytest
 
+from mibelcast.operations.files import read_profile
 from models.calendar import MADRID, Month
 from tests.warehouse.sources.profiles.sites import HOUR, days, energy, read, refusal
 
@@ -73,6 +74,14 @@ def test_a_leap_day_repeats_the_day_before():
     assert "add --typical-year" in refusal(content, target)
     assert energy(content, target, typical_year=True) == [28] * 48 + [1] * 24
     assert "--typical-year" not in refusal(content, JUNE)
+
+
+def test_the_keywords_and_the_zone_reach_the_reader(tmp_path):
+    lines = [f"2024-06-14 {hour:02}:00,{1000 + 2 * hour}" for hour in range(24)]
+    (path := tmp_path / "meter.csv").write_text("\n".join(["time,pv_mwh", *lines]))
+    profile = read_profile(path, {"typical_year": True, "values": "cumulative"}, "PT")
+    volumes = profile.by_hour(JUNE.head(3), gaps_as_zero=True)
+    assert volumes.energy_mwh.to_list() == [0, 2, 2]  # Lisbon's day starts an hour after Madrid's.
 
 
 def test_a_load_keeps_its_weekdays_and_its_clock():
