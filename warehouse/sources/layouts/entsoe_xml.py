@@ -99,9 +99,13 @@ class _Reader:
         ]
 
     def _capacity(self) -> list[Batch]:
+        readings = self._iberian("MAW", _production_type)
+        series = (item for named in readings.values() for item in named.items())
+        if unused := sum(len(rows) for code, rows in series if code not in _CAPACITIES):
+            self.notes.append(f"skipped {count_of(unused, 'value')} of types that are not used")
         return [
             self._dated(CAPACITY, f"{technology}_capacity_{zone}_mw", named[code], "1y", 1)
-            for zone, named in self._iberian("MAW", _production_type).items()
+            for zone, named in readings.items()
             for code, technology in _CAPACITIES.items()
             if code in named
         ]

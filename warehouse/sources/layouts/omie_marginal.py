@@ -13,6 +13,7 @@ from warehouse.sources.reading.document import Document
 from warehouse.sources.reading.numbers import parse_prices
 from warehouse.sources.reading.origin import Origin, quoted
 from warehouse.sources.reading.sheets import Row
+from warehouse.sources.reading.skipping import skipped
 
 _TITLE = re.compile(r"marginalp[a-z]{3,5}", re.IGNORECASE)
 _DAY_AHEAD_TITLES = {"MARGINALPDBC", "MARGINALPDBCPT"}
@@ -34,13 +35,15 @@ def _title(document: Document) -> Row | None:
 def _parse(document: Document) -> Parsed:
     version = _VERSION.search(document.name)
     revision = int(version[1]) if version else 0
-    days = _periods_by_day(document)
+    repeats: list[int] = []
+    days = _periods_by_day(document, repeats)
     if not days:
         raise document.error("there are no prices under the title")
-    return Parsed([_batch(document.origin, day, rows, revision) for day, rows in days.items()])
+    batches = [_batch(document.origin, day, rows, revision) for day, rows in days.items()]
+    return Parsed(batches, skipped(repeats, "that repeat an earlier one"))
 
 
-def _periods_by_day(document: Document) -> dict[date, dict[int, Row]]:
+def _periods_by_day(document: Document, repeats: list[int]) -> dict[date, dict[int, Row]]:
     """Several days are allowed, since people join these files end to end."""
     days: dict[date, dict[int, Row]] = defaultdict(dict)
     titled, open_row = False, None
@@ -56,6 +59,8 @@ def _periods_by_day(document: Document) -> dict[date, dict[int, Row]]:
         elif titled:
             day, period = _day_and_period(document.origin, row)
             fields = Row(row.number, row.filled)
+            if period in days[day]:
+                repeats.append(row.number)
             if days[day].setdefault(period, fields).cells != fields.cells:
                 earlier = days[day][period].number
                 cause = f"period {period} of {day} has other prices in row {earlier}"

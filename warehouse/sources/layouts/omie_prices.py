@@ -11,6 +11,7 @@ from warehouse.sources.reading.document import Document
 from warehouse.sources.reading.numbers import parse_prices
 from warehouse.sources.reading.origin import quoted
 from warehouse.sources.reading.sheets import Row
+from warehouse.sources.reading.skipping import skipped
 from warehouse.sources.reading.text import plain
 
 _DAY_AHEAD = "precio del mercado diario"
@@ -26,7 +27,16 @@ _UNITS: dict[str, PriceUnit] = {"eur mwh": "eur_mwh", "cent kwh": "cent_kwh"}
 
 
 def _parse(document: Document) -> Parsed:
-    return Parsed([_batch(report) for report in reports(document)])
+    found = reports(document)
+    batches = [_batch(report) for report in found]
+    others = [
+        row.number
+        for report in found
+        for row in report.rows
+        if row.number > _period_labels(report).number
+        and not any(own.fullmatch(plain(row.filled[0])) for own in _PRICE_ROWS.values())
+    ]
+    return Parsed(batches, skipped(others, "other than prices"))
 
 
 def _batch(report: Report) -> Batch:

@@ -69,7 +69,7 @@ def _parse(document: Document) -> Parsed:
     parsed = _dates_down(down[0]) if down else _dates_across(document)
     scaled = pl.exclude("date", ROW_NUMBER) * _MW_PER_UNIT[plain(unit)]
     batches = [replace(batch, rows=batch.rows.with_columns(scaled)) for batch in parsed.batches]
-    return Parsed(batches, [*parsed.notes, "skipped technologies other than wind and solar"])
+    return Parsed(batches, parsed.notes)
 
 
 def _names_technologies(names: list[str]) -> bool:
@@ -83,7 +83,14 @@ def _dates_across(document: Document) -> Parsed:
         raise document.error("there is no row 'Fecha' with the dates")
     positions = [at for at, cell in enumerate(header.cells) if cell][1:]
     dates = _valid_from(document.origin, header.filled[1:], [header.number] * len(positions))
-    parsed = Parsed([])
+    others = [
+        row.number
+        for sheet in document.sheets[:1]
+        for row in sheet.rows()
+        if row.number > header.number
+        and not any(re.fullmatch(label, plain(row.filled[0])) for label in _TECHNOLOGIES)
+    ]
+    parsed = Parsed([], skipped(others, "other than wind and solar"))
     for label, (table, column) in _TECHNOLOGIES.items():
         if row := _row(document, label):
             cells = pl.DataFrame({column: [[*row.cells, *[""] * at][at] for at in positions]})
@@ -115,6 +122,8 @@ def _dates_down(header: Header) -> Parsed:
         )
         for name, (table, column) in found.items()
     ]
+    if others := [name for name in header.names if name and name not in {"date", *found}]:
+        records.notes.append(f"skipped columns: {', '.join(map(header.as_written, others))}")
     return Parsed(batches, records.notes)
 
 

@@ -11,6 +11,7 @@ from warehouse.sources.reading.body import holds_units, is_number, is_value, row
 from warehouse.sources.reading.document import Document
 from warehouse.sources.reading.origin import quoted
 from warehouse.sources.reading.sheets import Header, Row, Sheet
+from warehouse.sources.reading.skipping import skipped
 from warehouse.sources.timing.names import is_part_of_day, with_index_as_time
 
 _CLOCK = re.compile(r"\d\d?:\d\d")
@@ -35,6 +36,7 @@ def find_header(document: Document, options: ProfileOptions, notes: list[str]) -
         shown = listed(header.sheet.name for header in headers)
         raise document.error(f"the sheets {shown} could each be the profile. Add --sheet NAME")
     (header,) = headers
+    notes += skipped([row.number for row in header.titles if _is_data(row)], "above the header")
     if across.has_days_across(header.row.cells):
         return across.days_down(header, notes)
     if across.has_hours_across(header.row.cells) and not _has_clock(header):
@@ -87,10 +89,11 @@ def _has_times_and_values(header: Header) -> bool:
 
 
 def _rows_of_data(header: Header, end: int) -> int:
-    rows = (row for row in rows_below(header) if row.number < end)
-    return sum(
-        sum(map(is_value, row.filled)) > 1 and any(map(is_number, row.filled)) for row in rows
-    )
+    return sum(_is_data(row) for row in rows_below(header) if row.number < end)
+
+
+def _is_data(row: Row) -> bool:
+    return sum(map(is_value, row.filled)) > 1 and any(map(is_number, row.filled))
 
 
 def _has_clock(header: Header) -> bool:

@@ -118,6 +118,7 @@ def test_a_doubtful_total_is_asked_about():
         ("Unidades: kWh\nPotencia contratada: 50 kW\nFecha;Consumo", "", ""),
         ("time;E", "\nE: energy delivered (kWh)\nSource;Us;2025\n", "2 rows of notes"),
         ("time;kWh", "Consumo total;300000\nMédia;12500\n", "2 rows of totals"),
+        ("Day;Max kWh\n2025-06-14;24000\n\ntime;kWh", "", "1 row above the header"),
         ("time;kWh", ";300000\n", "1 row of totals"),
         ("time;kWh", "Generado el;01/07/2025\n", "1 row of notes"),
         ("time;kWh", "# end; of file\n", "1 row of comments"),

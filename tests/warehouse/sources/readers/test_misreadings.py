@@ -6,7 +6,16 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.warehouse.sources.readers.files import parse, refusal, rows, tables, utc, workbook
+from tests.warehouse.sources.readers.files import (
+    marginal,
+    parse,
+    ramp,
+    refusal,
+    rows,
+    tables,
+    utc,
+    workbook,
+)
 from warehouse.errors import BadDataError
 from warehouse.sources.levels import require_possible_levels
 
@@ -140,6 +149,11 @@ def test_a_row_of_units_completes_a_name_or_must_agree_with_it():
 )
 def test_a_row_with_no_value_is_counted(content):
     assert "skipped 1 row with no value, first row 3" in parse(content, series="co2").notes
+
+
+def test_omie_rows_that_repeat_are_counted():
+    day = marginal(date(2024, 5, 6), ramp(24))
+    assert parse(day + day).notes == ["skipped 24 rows that repeat an earlier one, first row 28"]
 
 
 def test_esios_rows_of_other_places_and_broken_hours_are_counted():

@@ -56,6 +56,7 @@ def redata(title="Potencia instalada", system="Peninsular", unit="MW", dates=("0
 
 
 def test_redata_capacity_holds_from_the_end_of_its_period():
+    assert parse(redata()).notes == ["skipped 1 row other than wind and solar, first row 7"]
     assert rows(redata(unit="GW")) == [(date(2024, 2, 1), 30_125), (date(2024, 3, 1), 31_000)]
     assert rows(redata(dates=(2022, 2023))) == [(date(2023, 1, 1), 30.125), (date(2024, 1, 1), 31)]
 
