@@ -23,10 +23,12 @@ _ENDINGS = {"": [""], "h": ["h"], "h h": [""], " h": ["", "h"]}
 _SIDES: dict[Side, re.Pattern[str]] = {
     "load": re.compile(
         r"\b(load|demand|consum|carga|compra|purchase|usage|consomm|verbrauch|import(?!e\b)|ae\b)"
+        r"|consumption"
     ),
     "generation": re.compile(
         r"\b(genera[tcd]|gen\b|gera[cd]|produ|output|solar|pv\b|fv\b|fotovolt|wind|eolic|yield"
         r"|inje|inyec|vertid|excedent|export|venta|venda|as kwh|e grid|to grid|feed in)"
+        r"|production|generation"
     ),
 }
 _ENERGY = re.compile(r"\b(energ|power|potencia|electric|a[c]?tiv[ae]|value|valor)")

@@ -127,6 +127,7 @@ def test_workbooks_parquet_archives_and_code_pages_are_read(tmp_path):
     [
         ("Consumo (MW)", "load", "by its name"),
         ("Produção MW", "generation", "by its name"),
+        ("SYSTEMPRODUCTION_MW", "generation", "by its name"),
         ("pv_mw", "generation", "by its name"),
         ("General MW", "load", "its name does not say"),
         ("load less solar, MW", "load", "its name does not say"),
