@@ -144,6 +144,7 @@ class View:
     description: str
     query: str
     meanings: Mapping[str, str]
+    macro: str | None = None  # The definition of one that the query calls.
 
     @property
     def definition(self) -> str:

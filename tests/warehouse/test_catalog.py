@@ -123,7 +123,7 @@ def test_a_damaged_partition_does_not_stop_the_run_that_would_replace_it(tmp_pat
 def test_a_damaged_history_file_is_named_with_the_remedy(tmp_path):
     home = filled_home(tmp_path)
     history_file(home, HOURLY).write_bytes(b"half")
-    with pytest.raises(WarehouseError, match=r"(?s)hourly\.parquet.*delete it"):
+    with pytest.raises(WarehouseError, match=r"(?s)hourly\.parquet.*Delete it"):
         publish_catalog(home, RESULTS)
 
 

@@ -85,6 +85,7 @@ def _history_views(home: Home) -> Iterator[View]:
         with home.lock("history"):
             if not path.exists():
                 write_parquet(merge_sources(home, table), path)
+        read_parquet(path, where=pl.lit(False))  # It raises if the file is damaged.
     ensure_provenance(home)
     for table in (*HISTORY_TABLES.values(), *COMPONENTS_OF.values()):
         yield _over_files(table, table.columns, unglobbed(history_file(home, table)))
@@ -97,7 +98,6 @@ def _result_views(home: Home, results: Sequence[Table]) -> Iterator[View]:
         folder, columns = home.results / table.name, table.columns + STAMP_COLUMNS
         if table in _RECORDED_IN and not (folder / _PLACEHOLDER).exists():
             keep_unrecorded(home, _RECORDED_IN[table])
-        # Only the first file is opened to define the view, so a damaged partition cannot break it.
         first = unglobbed(_placeholder(folder, columns))
         yield _over_files(table, columns, first, f"{unglobbed(folder)}/**/*.parquet")
     yield _forecasts()
@@ -113,7 +113,7 @@ def _result_views(home: Home, results: Sequence[Table]) -> Iterator[View]:
 
 
 def _documented(view: View) -> Iterator[str]:
-    yield view.definition
+    yield from filter(None, (view.macro, view.definition))
     yield f"COMMENT ON VIEW {view.name} IS {literal(view.description)}"
     for name, meaning in view.meanings.items():
         text = f"{meaning} ({unit})" if (unit := unit_of(name)) else meaning
@@ -153,8 +153,10 @@ def _sql_type(dtype: Any) -> str:
 
 
 def _over_files(table: Table, columns: Sequence[Column], *files: str) -> View:
-    query = f"FROM {_scan(columns, *files)}"
-    return View(table.name, table.description, query, meanings_of(*columns))
+    # Behind a macro, since DuckDB copies a view's whole text for each comment on a column.
+    name = f"_files_of_{table.name}"
+    macro = f"CREATE MACRO {name}() AS TABLE FROM {_scan(columns, *files)}"
+    return View(table.name, table.description, f"FROM {name}()", meanings_of(*columns), macro)
 
 
 def _prices() -> View:
