@@ -42,7 +42,7 @@ DAY = MONTH.first_day + timedelta(days=9)
 WHAT_IF = "[gas]\nchange_pct = 30\n[hydro]\ninflow_change_pct = -20\n[batteries]\nadded_mw = 2000"
 
 # Processors round differently, and the fits magnify that.
-TOLERANCE = 2e-4
+TOLERANCE = 5e-5
 
 
 def versions_of(stage):
