@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint setup wheel lock pins
+.PHONY: demo test lint setup wheel lock pins lowest
 
 demo: setup
 	$(BIN)/mibelcast demo
@@ -37,3 +37,17 @@ wheel: setup
 lock: setup
 	$(BIN)/uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 \
 		--no-header --no-annotate --quiet --output-file requirements.lock
+
+# Tries the lower bounds of pyproject.toml, in an environment and a home of their own.
+LOWEST := .venv-lowest
+lowest: export MIBELCAST_HOME := $(abspath $(LOWEST))/home
+lowest: setup
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
+	$(BIN)/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct ".[cluster]"
+	$(LOWEST)/bin/mibelcast --help >/dev/null
+	$(LOWEST)/bin/mibelcast demo
+	export MIBELCAST_HOME=$$MIBELCAST_HOME/demo && set -e; \
+	$(LOWEST)/bin/mibelcast short-term --from 2025-06-10; \
+	$(LOWEST)/bin/mibelcast export --month 2025-06 --out $(LOWEST)/forecast.xlsx; \
+	$(LOWEST)/bin/mibelcast sql "FROM month_prices"; \
+	$(LOWEST)/bin/mibelcast status
