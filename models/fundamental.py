@@ -11,7 +11,7 @@ from models.interpolation import interpolate
 from models.kernel_density import Tally
 from models.market.case import net_demand_mw
 from models.market.costs import mean_fuel_prices, reference_cost
-from models.market.rules import Terms
+from models.market.terms import Terms
 from models.sampling import correlated_points, factor_correlation
 from models.settings import InterpolationSettings
 from solvers.arrays import Floats

@@ -1,13 +1,14 @@
 """The models' settings. Each section feeds one stage, and a change redoes only what follows."""
 
 from collections.abc import Collection
-from datetime import datetime
+from datetime import date, datetime
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
 from models.densities.registry import FAMILIES
 from models.errors import chosen
+from models.market.builtin_rules import later_rules
 from models.market.rules import Rule
 from solvers.back_ends import BACK_ENDS
 
@@ -40,6 +41,7 @@ class MarketSettings(Section):
     calibration_months: int = Field(default=12, ge=1, le=60)
     calibration_half_life_months: float = Field(default=4.0, gt=0)
     rules: tuple[Rule, ...] = ()
+    rules_reviewed: date | None = Field(default=None, exclude_if=lambda day: day is None)
 
     @property
     def state_counts(self) -> tuple[int, int, int]:
@@ -106,6 +108,6 @@ class ModelSettings(Section):
     low_prices: LowPriceSettings = LowPriceSettings()
 
     def known_at(self, origin: datetime) -> Self:
-        """Without the market rules announced since, which must not make a forecast stale."""
-        rules = tuple(rule for rule in self.market.rules if rule.is_known_at(origin))
-        return self.model_copy(update={"market": self.market.model_copy(update={"rules": rules})})
+        """As a fingerprint takes them: with the rules that the origin knows, and no others."""
+        known = {"rules": later_rules(origin, self.market.rules), "rules_reviewed": None}
+        return self.model_copy(update={"market": self.market.model_copy(update=known)})

@@ -9,7 +9,7 @@ from assets.stage import Make, Product, Stage, Workspace
 from assets.stage.forecast_rows import distribution_rows, forecast_metadata, forecast_rows
 from models.calendar import Month
 from models.fundamental import RESULTS_USED, Draws, driver_distributions, fundamental_distribution
-from models.market.rules import terms_of
+from models.market.terms import terms_of
 from warehouse.tables.month_ahead import (
     DRIVER_PERCENTILES,
     FUNDAMENTAL_DENSITY,

@@ -16,7 +16,7 @@ from assets.stage.forecast_rows import distribution_rows
 from models.calendar import start_of
 from models.errors import MissingDataError, ModelError, chosen
 from models.forecast import Forecast
-from models.market.rules import terms_on
+from models.market.terms import terms_on
 from models.quarter_hours import TRAINING_DAYS, quarter_offsets
 from models.short_term.dressing.registry import DRESSINGS
 from models.short_term.forecaster import Track

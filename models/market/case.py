@@ -11,8 +11,8 @@ from models.calendar import ZONES, Month, day_types
 from models.history import History
 from models.market.costs import full_load_cost, mean_fuel_prices, reference_cost
 from models.market.fleet import TECHNOLOGIES, Fleet, fleet_in, leading_companies
-from models.market.rules import Terms, terms_of
 from models.market.states import States, system_states
+from models.market.terms import Terms, terms_of
 from models.settings import MarketSettings
 from solvers.arrays import Floats, Integers
 from solvers.equilibrium.market import Structure
@@ -126,9 +126,17 @@ def case_of(setting: Setting, drivers: Mapping[str, Floats]) -> Case:
     def by_zone(pattern: str) -> Floats:
         return np.array([drivers[pattern.format(zone)].mean() for zone in ZONES])
 
-    fuels, blocks = mean_fuel_prices(drivers), setting.fleet.blocks
+    def line(column: str) -> float:
+        return float(terms.line(column).over(drivers[column]).mean()) / MW_PER_GW
+
+    fuels, blocks, terms = mean_fuel_prices(drivers), setting.fleet.blocks, setting.terms
     costs = [
-        full_load_cost(TECHNOLOGIES[block.technology], block.efficiency, fuels, setting.terms)
+        full_load_cost(
+            TECHNOLOGIES[block.technology],
+            block.efficiency,
+            fuels,
+            terms.in_zone(ZONES[block.zone]),
+        )
         for block in blocks
     ]
     availability = float(drivers["thermal_availability_pu"].mean())
@@ -143,8 +151,8 @@ def case_of(setting: Setting, drivers: Mapping[str, Floats]) -> Case:
         must_run=by_state("must_run_{}_mw") / MW_PER_GW,
         to_morocco=np.outer([1, 0], states.mean(drivers["export_ma_mw"])) / MW_PER_GW,
         france_price=states.mean(drivers["price_fr_eur_mwh"]),
-        france_line=float(drivers["line_fr_mw"].mean()) / MW_PER_GW,
-        portugal_line=float(drivers["line_pt_mw"].mean()) / MW_PER_GW,
+        france_line=line("line_fr_mw"),
+        portugal_line=line("line_pt_mw"),
         inflow=by_zone("inflow_{}_mw") / MW_PER_GW,
         stock=by_zone("reservoir_{}_gwh") / len(states.of_hour),
         stock_surplus=by_zone("reservoir_surplus_{}_pu"),
@@ -153,5 +161,5 @@ def case_of(setting: Setting, drivers: Mapping[str, Floats]) -> Case:
         pumping_power=by_zone("pumping_power_{}_mw") / MW_PER_GW,
         thermal_capacity=availability * np.array([block.capacity_gw for block in blocks]),
         thermal_cost=np.array(costs),
-        reference_cost=reference_cost(fuels, setting.terms),
+        reference_cost=reference_cost(fuels, terms),
     )

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from models.market.fleet import TECHNOLOGIES, Technology
-from models.market.rules import Terms
+from models.market.terms import Terms
 from solvers.arrays import Floats
 
 # Under the gas cap, plants were refunded the gas price above it at this efficiency.

@@ -1,14 +1,14 @@
 """Fuel prices and a combined cycle's cost on each delivery day, as known at that day's origin."""
 
 from datetime import date, timedelta
-from functools import cache
 
 import numpy as np
 import polars as pl
 
 from models.history import History
 from models.market.costs import reference_cost
-from models.market.rules import Terms, terms_on
+from models.market.rules import Rule
+from models.market.terms import terms_on
 from models.scenarios.fuel.quotes import (
     STAND_IN_CO2_EUR_T,
     co2_quotes,
@@ -50,14 +50,17 @@ def fuel_prices(
     }
 
 
-def gas_plant_costs(history: History, end: date, days: int, *, spliced: bool = False) -> Floats:
+def gas_plant_costs(
+    history: History, end: date, days: int, rules: tuple[Rule, ...] = (), *, spliced: bool = False
+) -> Floats:
     """At those prices, under each day's taxes and gas cap. The last day is tomorrow at latest."""
     prices = fuel_prices(history, end, days, spliced=spliced)
-    by_day = zip(range(days, 0, -1), prices["gas_eur_mwh"], prices["co2_eur_t"], strict=True)
+    delivery = (end - timedelta(days=back) for back in range(days, 0, -1))
+    by_day = zip(delivery, prices["gas_eur_mwh"], prices["co2_eur_t"], strict=True)
     return np.array(
         [
-            reference_cost({"gas": gas, "co2": co2}, _terms_then(end - timedelta(days=back)))
-            for back, gas, co2 in by_day
+            reference_cost({"gas": gas, "co2": co2}, terms_on(day, origin_of(day), rules))
+            for day, gas, co2 in by_day
         ]
     )
 
@@ -65,9 +68,3 @@ def gas_plant_costs(history: History, end: date, days: int, *, spliced: bool = F
 def _carried(values: Floats, steps: int) -> Floats:
     """Each value also fills up to `steps` unknown ones after it."""
     return pl.Series(values, nan_to_null=True).forward_fill(steps).to_numpy()
-
-
-@cache
-def _terms_then(day: date) -> Terms:
-    """Remembered here, because the year's model asks for more days than `terms_on` keeps."""
-    return terms_on(day, origin_of(day))

@@ -10,6 +10,7 @@ import polars as pl
 from models.calendar import MADRID, MARKET_TIME_ZONE, day_of
 from models.errors import MissingDataError
 from models.history import History
+from models.market.rules import Rule
 from models.short_term.daily_grid import PRICE, day_grid, fill_holes, to_periods
 from solvers.arrays import Floats
 
@@ -56,11 +57,15 @@ def origin_of(first_day: date) -> datetime:
 
 @dataclass(frozen=True)
 class Task:
-    """`history` is the view at the origin: prices to the end of the day before `first_day`."""
+    """`history` is the view at the origin: prices to the end of the day before `first_day`.
+
+    `rules` are the market rules of the settings.
+    """
 
     history: History
     horizon: Horizon
     first_day: date
+    rules: tuple[Rule, ...] = ()
 
     @property
     def periods(self) -> pl.Series:

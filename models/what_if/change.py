@@ -3,20 +3,20 @@
 from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Annotated, Literal, Self
+from typing import Annotated, Self
 
-from pydantic import BeforeValidator, ConfigDict, Field
+from pydantic import ConfigDict, Field
 
 from models.calendar import ZONES, Month, Zone
 from models.errors import ModelError
 from models.history import History
 from models.market.case import Setting
+from models.market.rules import ZoneName
 from models.settings import Section
 from solvers.arrays import Floats
 
 Percent = Annotated[float, Field(ge=-100, le=1000)]
 Megawatts = Annotated[float, Field(ge=-100_000, le=100_000)]
-ZoneName = Annotated[Literal["ES", "PT"], BeforeValidator(lambda name: str(name).upper())]
 
 
 class WhatIfError(ModelError):

@@ -94,10 +94,15 @@ class _Line(Change):
         return self
 
     def apply(self, world: World) -> World:
-        line = factor(self.change_pct) * world.drivers[self.column]
+        if not self.model_fields_set:
+            return world
+        terms = world.setting.terms
+        line = factor(self.change_pct) * terms.line(self.column).over(world.drivers[self.column])
         if self.capacity_mw is not None:
             line = np.full_like(line, self.capacity_mw)
-        return world.with_drivers({self.column: line})
+        # A dated capacity would otherwise override the change.
+        setting = replace(world.setting, terms=terms.without_line(self.column))
+        return replace(world, setting=setting).with_drivers({self.column: line})
 
 
 class FrenchLine(_Line):

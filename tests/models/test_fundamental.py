@@ -6,7 +6,7 @@ from models.calendar import Month
 from models.forecast import LEVELS
 from models.fundamental import Draws, driver_distributions, fundamental_distribution
 from models.market.costs import reference_cost
-from models.market.rules import terms_of
+from models.market.terms import terms_of
 from models.sampling import factor_correlation, latin_hypercube
 from models.settings import InterpolationSettings
 from tests.models.market.cases import MONTH, drivers_of

@@ -76,7 +76,7 @@ def panel_of(task: Task, *, with_tso: bool, days: int = LONGEST_WINDOW_DAYS) -> 
     weekday, day_type = calendar_of(end, count)
     holiday = ((day_type == DayType.HOLIDAY) & (weekday < 5)).astype(np.float64)
     calendar = np.column_stack([np.eye(7)[weekday], holiday, lag(holiday, 1)])
-    costs = gas_plant_costs(task.history, end, count)
+    costs = gas_plant_costs(task.history, end, count, task.rules)
     clues = {"cost": np.tile(costs[:, None], HOURS), "france": lag(french, 1)}
     usable = {name: fill_holes(grid) for name, grid in clues.items() if _is_recent(grid)}
     return Panel(price, demand, renewables, seen, calendar, usable)

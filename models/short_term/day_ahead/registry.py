@@ -21,7 +21,7 @@ def _ensemble_with_dispatch(task: Task) -> Floats:
 
     panel = panel_of(task, with_tso=True)
     days = len(panel.window(LONGEST_MEMORY_DAYS).price)
-    prices = dispatch_prices(task.history, task.end, days)
+    prices = dispatch_prices(task.history, task.end, days, rules=task.rules)
     return task.by_hour(ensemble(with_dispatch(panel, prices))[None])
 
 

@@ -14,7 +14,8 @@ from models.market.behaviour import PARAMETERS, market_of
 from models.market.case import Setting, case_of
 from models.market.dispatch import cleared_prices
 from models.market.fleet import INDEPENDENTS, Fleet, fleet_in
-from models.market.rules import Terms, terms_on
+from models.market.rules import Rule
+from models.market.terms import Terms, terms_on
 from models.settings import SolverSettings
 from models.short_term.daily_grid import HOURS
 from models.short_term.neural.dispatch_inputs import dispatch_inputs
@@ -39,7 +40,11 @@ _REMEMBERED_DAYS = 4096
 
 
 def dispatch_prices(
-    history: History, end: date, days: int, wanted: Booleans | None = None
+    history: History,
+    end: date,
+    days: int,
+    wanted: Booleans | None = None,
+    rules: tuple[Rule, ...] = (),
 ) -> Floats:
     """The Spanish price in the `days` days before `end`, by day and hour, like `day_grid`.
 
@@ -62,7 +67,7 @@ def dispatch_prices(
     for row in np.flatnonzero(chosen):
         day = end - timedelta(days=days - int(row))
         fleet = fleet_of(Month(day.year, day.month))
-        terms = terms_on(day, min(origin_of(day), history.origin))
+        terms = terms_on(day, min(origin_of(day), history.origin), rules)
         try:
             prices[row] = _remembered(fleet, terms, tuple(inputs), packed[row].tobytes())
         except SolverError as error:

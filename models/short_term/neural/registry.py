@@ -31,7 +31,7 @@ def _network_alone(task: Task) -> Floats:
 
 
 def _dispatch_alone(task: Task) -> Floats:
-    return task.by_hour(dispatch_prices(task.history, task.end, task.day_count))
+    return task.by_hour(dispatch_prices(task.history, task.end, task.day_count, rules=task.rules))
 
 
 FORECASTERS = (

@@ -80,7 +80,7 @@ def samples_of(task: Task, names: Sequence[str]) -> Samples:
     others = _drivers(task, days, last)
     if set(names) & set(DISPATCH_INPUTS):
         wanted = np.isin(np.arange(len(prices)), [days, last])
-        dispatch = dispatch_prices(task.history, end, len(prices), wanted)
+        dispatch = dispatch_prices(task.history, end, len(prices), wanted, task.rules)
         in_euros["dispatch"] = dispatch[days]
         others["dispatch_change"] = (dispatch[days] - dispatch[last]) / unit
     columns = others | {name: (values - level) / unit for name, values in in_euros.items()}

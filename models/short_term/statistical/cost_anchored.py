@@ -14,7 +14,7 @@ from scipy.special import stdtrit
 from models.calendar import Month
 from models.forecast import LEVELS, Forecast
 from models.market.costs import mean_fuel_prices, reference_cost
-from models.market.rules import terms_of
+from models.market.terms import terms_of
 from models.scenarios.regression import NO_WEIGHT, decay, ridge, shrunk_spread
 from models.scenarios.seasons import DAYS_A_MONTH, harmonics
 from models.scenarios.series import period_means
@@ -88,7 +88,8 @@ def _costs_in(months: list[Month], task: Task) -> Floats:
     """At the latest quotes, under each month's taxes and gas cap as announced so far."""
     history = task.history
     fuels = mean_fuel_prices(fuel_prices(history, task.end, 1, spliced=True))
-    return np.array([reference_cost(fuels, terms_of(month, history.origin)) for month in months])
+    terms = (terms_of(month, history.origin, task.rules) for month in months)
+    return np.array([reference_cost(fuels, each) for each in terms])
 
 
 def _spreads(prices: Floats, margins: Floats, cost_terms: Floats) -> Floats:

@@ -45,4 +45,4 @@ def recent_costs(task: Task, days: int) -> Floats:
     """For each of the last `days` days, a combined cycle's cost on the next. Gaps are held."""
     require_gas(task.history)
     end = task.first_day + timedelta(days=1)
-    return held(gas_plant_costs(task.history, end, days, spliced=True), np.nan)
+    return held(gas_plant_costs(task.history, end, days, task.rules, spliced=True), np.nan)

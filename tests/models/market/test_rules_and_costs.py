@@ -8,7 +8,8 @@ from pydantic import ValidationError
 from models.calendar import MADRID, Month
 from models.market.costs import full_load_cost, mean_fuel_prices, reference_cost
 from models.market.fleet import TECHNOLOGIES, Technology
-from models.market.rules import Rule, Terms, terms_of
+from models.market.rules import Rule
+from models.market.terms import Terms, terms_of
 from models.settings import MarketSettings
 
 HINDSIGHT = Month(2030, 1).start
@@ -30,6 +31,14 @@ COAL_PLANT = Technology("coal", 0.4, 0.3, 4, 0.4, 0.1, 1)
         ("2024-03", 0.035),
         ("2024-04", 0.0525),
         ("2024-07", 0.07),
+        ("2026-02", 0.07),
+        ("2026-03", (21 * 0.07 + 10 * 0.063) / 31),
+        ("2026-05", 0),
+        ("2026-07", 0.049),
+        ("2026-12", 0.042),
+        ("2027-01", 0.035),
+        ("2027-12", 0.035),
+        ("2028-01", 0),
     ],
 )
 def test_the_generation_tax_in_hindsight(month, tax):

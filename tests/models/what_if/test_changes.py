@@ -10,7 +10,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from models.calendar import hour_of_day
-from models.market.case import setting_of
+from models.market.case import case_of, setting_of
+from models.market.rules import Rule
+from models.market.terms import terms_of
 from models.what_if.change import WhatIfError, World
 from models.what_if.comparison import COLUMNS_COMPARED, differences
 from models.what_if.definition import WhatIf
@@ -78,6 +80,15 @@ def test_gas_takes_the_french_price_along():
 )
 def test_a_change_moves_its_own_drivers_alone(text, expected):
     assert ratios(text) == pytest.approx(expected)
+
+
+def test_a_change_to_a_line_starts_from_its_dated_capacity():
+    rule = Rule("line_pt_mw", 4_000, date(2020, 1, 1), date(2020, 1, 1))
+    setting = replace(base().setting, terms=terms_of(MONTH, MONTH.origin, [rule]))
+    halved = WhatIf.parse("[portuguese_line]\nchange_pct = -50", "mine.toml")
+    world = halved.apply(replace(base(), setting=setting))
+    draw = {name: rows[0] for name, rows in world.drivers.items()}
+    assert case_of(world.setting, draw).portugal_line == 2
 
 
 def test_added_demand_is_flat_and_leaves_the_base_case_alone():

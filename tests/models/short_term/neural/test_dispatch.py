@@ -8,7 +8,7 @@ import pytest
 
 from models.errors import FitError, MissingDataError
 from models.market.fleet import Block, Fleet
-from models.market.rules import Terms
+from models.market.terms import Terms
 from models.short_term.neural import dispatch
 from models.short_term.neural.dispatch import dispatch_prices, solve_day, terms_on
 from models.short_term.neural.dispatch_inputs import dispatch_inputs

@@ -11,6 +11,7 @@ import pytest
 from models.calendar import Month, start_of
 from models.errors import MissingDataError
 from models.forecast import Forecast
+from models.market.rules import Rule
 from models.short_term.daily_grid import PRICE
 from models.short_term.fuel import fuel_prices
 from models.short_term.registry import PREFERRED
@@ -137,6 +138,13 @@ def test_dearer_gas_raises_the_year_only_once_the_gas_cap_has_ended():
     rise = with_gas_at(2.5 * usual) / with_gas_at(2 * usual)
     # As announced at this origin, the cap ends with May, the seventh month.
     assert rise[:2].max() < 1.02 < 1.06 < rise[7:].min()
+
+
+@pytest.mark.parametrize(("name", "horizon"), [("reverting", WEEK), ("cost_anchored", YEAR)])
+def test_a_tax_in_the_settings_raises_the_forecast(name, horizon):
+    task, tax = task_with(horizon), Rule("generation_tax_pu", 0.4, date(2022, 10, 1), LONG_DAY)
+    usual, taxed = (MODELS[name].forecast(t).mean for t in (task, replace(task, rules=(tax,))))
+    assert taxed.mean() > 1.01 * usual.mean()
 
 
 def test_a_spike_fades_as_such_spikes_did_before():
