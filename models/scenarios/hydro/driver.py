@@ -163,10 +163,13 @@ def _warnings(timeline: Timeline, basin: _Basin) -> list[str]:
             f"{basin.pumping_power[-1]:.0f} MW stands in",
         ),
     )
+    # No service brings Portugal's stock, so only someone who has imported it can bring it again.
+    never_had = zone == "pt" and not np.isfinite(balance.reservoirs.measured).any()
     return [
         f"{series} {problem}; {stand_in}."
         for series, values, stand_in in checks
         if (problem := timeline.shortfall(values, shortest=6)) is not None
+        and not (never_had and values is balance.reservoirs.measured)
     ]
 
 

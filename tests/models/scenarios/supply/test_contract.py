@@ -108,6 +108,8 @@ def test_a_short_history_or_an_odd_origin_needs_no_stand_in(driver, history):
 def test_an_absent_or_stale_series_is_named_in_a_warning(driver, history):
     warnings = assert_runs(driver, history(), DELIVERY).warnings
     assert any(warning.startswith(OPTIONAL[driver.name]) for warning in warnings)
+    missed = driver.name == "hydro" and history is stale_history
+    assert any(warning.startswith("reservoir_pt_gwh") for warning in warnings) == missed
 
 
 @each_driver
