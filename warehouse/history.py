@@ -9,7 +9,15 @@ from warehouse.files import read_parquet, write_parquet
 from warehouse.history_tables import CAPACITY, DAILY, FLEET, HOURLY, QUARTER_HOURLY
 from warehouse.home import Home
 from warehouse.merging.builtin_fleet import builtin_fleet
-from warehouse.merging.components import COMPONENTS_OF, capacity_totals, gas_in_euros, hourly_totals
+from warehouse.merging.components import (
+    COMPONENTS_OF,
+    HOURLY_COMPONENTS,
+    capacity_totals,
+    gas_in_euros,
+    hourly_forecasts,
+    hourly_totals,
+)
+from warehouse.merging.definitions import REDEFINITIONS
 from warehouse.observations import read_source, source_file
 from warehouse.schema import Table
 
@@ -86,6 +94,17 @@ def first_values(table: Table, frames: list[pl.DataFrame]) -> pl.DataFrame:
 
 
 def _offered(home: Home, source: str, table: Table) -> list[pl.DataFrame]:
+    frames = as_published(home, source, table)
+    if table is HOURLY and source in REDEFINITIONS:
+        frames = [REDEFINITIONS[source].withheld_from(rows) for rows in frames]
+    if table is HOURLY and source_file(home, source, HOURLY_COMPONENTS).exists():
+        forecasts = hourly_forecasts(read_source(home, source, HOURLY_COMPONENTS))
+        frames.append(table.conform(_with_values(table, forecasts)))
+    return frames
+
+
+def as_published(home: Home, source: str, table: Table) -> list[pl.DataFrame]:
+    """A source's values in the table's columns, whichever definition they follow."""
     frames = []
     if table is HOURLY and source_file(home, source, QUARTER_HOURLY).exists():
         frames.append(_hourly_means(read_source(home, source, QUARTER_HOURLY)))
@@ -104,6 +123,10 @@ def _from_components(home: Home, source: str, table: Table) -> pl.DataFrame:
         rows = capacity_totals(components)
     else:
         rows = gas_in_euros(components, merge_sources(home, DAILY))
+    return _with_values(table, rows)
+
+
+def _with_values(table: Table, rows: pl.DataFrame) -> pl.DataFrame:
     return rows.filter(pl.any_horizontal(pl.exclude(table.key_names).is_not_null()))
 
 

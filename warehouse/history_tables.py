@@ -87,6 +87,7 @@ HOURLY = Table(
         _power("hydro_pt_mw", "All hydro output"),
         _power("pumping_pt_mw", "Consumption of pumped storage"),
         _power("coal_pt_mw", "Coal output"),
+        _power("gas_pt_mw", "Combined cycles and gas cogeneration together"),
         _power("ccgt_pt_mw", "Combined-cycle output"),
         _power("cogen_pt_mw", "Cogeneration output"),
         _power("biomass_pt_mw", "Biomass output"),

@@ -94,11 +94,10 @@ def _must_run(timeline: Timeline, zone: Zone, own_supply: Floats) -> Floats:
         return timeline.hourly(f"{technology}_{zone}_mw")
 
     # Unreported coal, pumping or cogeneration is small or steady enough to stay in the rest.
-    gas = output("ccgt") + first_known(output("cogen"), 0)
+    gas = first_known(output("gas"), output("ccgt") + first_known(output("cogen"), 0))
     modelled = output("wind") + output("solar") + output("hydro")
     modelled += first_known(output("coal"), 0) - first_known(output("pumping"), 0)
     if zone == "es":
-        gas = first_known(output("gas"), gas)
         modelled += output("nuclear")
     inflexible_gas = timeline.monthly_quantile(gas, _INFLEXIBLE_GAS_QUANTILE)
     return np.maximum(timeline.monthly_mean(own_supply - modelled - gas) + inflexible_gas, 0)
@@ -109,7 +108,7 @@ def _warnings(timeline: Timeline, record: _Record) -> tuple[str, ...]:
         "must_run_es_mw": "The Spanish balance (demand_es_mw, wind_es_mw, solar_es_mw,"
         " nuclear_es_mw, hydro_es_mw, gas_es_mw or ccgt_es_mw, and the exchanges)",
         "must_run_pt_mw": "The Portuguese balance (demand_pt_mw, wind_pt_mw, solar_pt_mw,"
-        " hydro_pt_mw, ccgt_pt_mw and net_import_pt_es_mw)",
+        " hydro_pt_mw, gas_pt_mw or ccgt_pt_mw, and net_import_pt_es_mw)",
         "line_fr_mw": "net_import_fr_es_mw",
         "line_pt_mw": "net_import_pt_es_mw",
     }

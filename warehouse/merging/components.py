@@ -11,6 +11,9 @@ from warehouse.schema import Column, Table
 
 MMBTU_PER_MWH = 3.41214
 _FEWEST_RATES_A_MONTH = 15
+_THERMAL_DAYS = 7
+# The last whole day that is metered when tomorrow's forecast comes out.
+_THERMAL_DELAY, _OLDEST_THERMAL = "48h", "30d"
 
 
 def _power(name: str, description: str, minimum: float = -1_000) -> Column:
@@ -26,6 +29,7 @@ HOURLY_COMPONENTS = Table(
         _power("solar_thermal_es_mw", "Solar thermal output"),
         _power("hydro_net_es_mw", "Hydro output less the consumption of pumping", -30_000),
         _power("photovoltaic_forecast_es_mw", "Day-ahead forecast of photovoltaic output"),
+        _power("market_demand_forecast_es_mw", "Day-ahead forecast of demand on the grid"),
         _power("nuclear_available_es_mw", "Available nuclear power, as last declared"),
     ),
     HOURLY.rules,
@@ -62,6 +66,27 @@ def hourly_totals(components: pl.DataFrame, hourly: pl.DataFrame) -> pl.DataFram
         "time",
         solar_es_mw=pl.col("photovoltaic_es_mw") + pl.col("solar_thermal_es_mw"),
         hydro_es_mw=pl.col("hydro_net_es_mw") + pl.col("pumping_es_mw"),
+    )
+
+
+def hourly_forecasts(components: pl.DataFrame) -> pl.DataFrame:
+    """The TSO's forecasts of demand and of all solar output.
+
+    Its forecast of solar thermal is revised after the auction, so that part is projected: the mean
+    of the same hour on the last days that had been metered by then.
+    """
+    timed = components.sort("time").with_columns(hour=pl.col("time").dt.hour())
+    days = (pl.col("solar_thermal_es_mw").shift(back).over("hour") for back in range(_THERMAL_DAYS))
+    thermal = timed.drop_nulls("solar_thermal_es_mw").select(
+        pl.col("time").dt.offset_by(_THERMAL_DELAY), "hour", thermal=pl.mean_horizontal(days)
+    )
+    joined = timed.join_asof(
+        thermal, on="time", by="hour", tolerance=_OLDEST_THERMAL, check_sortedness=False
+    )
+    return joined.select(
+        "time",
+        demand_forecast_es_mw="market_demand_forecast_es_mw",
+        solar_forecast_es_mw=(pl.col("photovoltaic_forecast_es_mw") + pl.col("thermal")).round(1),
     )
 
 

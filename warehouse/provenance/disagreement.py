@@ -5,8 +5,10 @@ from itertools import combinations
 
 import polars as pl
 
-from warehouse.history import offers
+from warehouse.history import as_published, first_values, offers, read_history
+from warehouse.history_tables import HOURLY
 from warehouse.home import Home
+from warehouse.merging.definitions import REDEFINITIONS
 from warehouse.schema import Column, Table
 
 
@@ -23,6 +25,7 @@ class Tolerance:
 _AUCTION = Tolerance(0.011, 0.0)
 _BY_UNIT = {"MW": Tolerance(500.0, 0.10), "GWh": Tolerance(100.0, 0.05)}
 _QUOTES = Tolerance(0.01, 0.10)
+_USUAL_LAG_HOURS = 48
 
 
 @dataclass(frozen=True)
@@ -57,7 +60,7 @@ def find_disagreements(home: Home, table: Table) -> list[Disagreement]:
         for column in (column for column in table.values if column.dtype.is_float()):
             pairs = both.select(*table.key_names, a=column.name, b=f"{column.name}_other")
             pairs = pairs.drop_nulls()
-            apart = _beyond(pairs, tolerance_of(column))
+            apart = beyond(pairs, tolerance_of(column))
             if not apart.is_empty():
                 *key, a, b = apart.row(0)
                 counts, where = (apart.height, pairs.height), ", ".join(map(str, key))
@@ -65,9 +68,26 @@ def find_disagreements(home: Home, table: Table) -> list[Disagreement]:
     return sorted(found, key=lambda disagreement: -disagreement.count)
 
 
-def _beyond(pairs: pl.DataFrame, tolerance: Tolerance) -> pl.DataFrame:
-    """The pairs that differ by more than the tolerance, the widest first."""
+def unreplaced_series(home: Home) -> list[str]:
+    """A line for each series that ends because only values of another definition follow."""
+    lines, history = [], read_history(home, HOURLY)
+    for source, change in REDEFINITIONS.items():
+        published = first_values(HOURLY, as_published(home, source, HOURLY))
+        for name in change.columns:
+            later = pl.col("time") >= change.start, pl.col(name).is_not_null()
+            used = history.filter(*later)["time"]
+            beyond_it = pl.col("time") > (used[-1] if len(used) else change.start)
+            if published.filter(*later, beyond_it).height > _USUAL_LAG_HOURS:
+                lines.append(
+                    f"{name}: from {change.day}, the values of {source} include {change.addition}"
+                    " and are not used. Pull energy_charts, or import ENTSO-E's, to continue it."
+                )
+    return lines
+
+
+def beyond(pairs: pl.DataFrame, tolerance: Tolerance) -> pl.DataFrame:
+    """The pairs `a`, `b` that differ by more than the tolerance, the widest first."""
     a, b = pl.col("a"), pl.col("b")
     gap, larger = (a - b).abs(), pl.max_horizontal(a.abs(), b.abs())
-    beyond = (gap > tolerance.absolute) & (gap > tolerance.relative * larger)
-    return pairs.filter(beyond).sort(gap, descending=True, maintain_order=True)
+    apart = (gap > tolerance.absolute) & (gap > tolerance.relative * larger)
+    return pairs.filter(apart).sort(gap, descending=True, maintain_order=True)

@@ -57,6 +57,7 @@ INDICATORS = {
     10208: Indicator("net_import_pt_es_mw", energy=True),
     10209: Indicator("net_import_ma_es_mw", energy=True),
     1775: Indicator("demand_forecast_es_mw"),
+    2563: Indicator("market_demand_forecast_es_mw", HOURLY_COMPONENTS),
     1777: Indicator("wind_forecast_es_mw"),
     1779: Indicator("photovoltaic_forecast_es_mw", HOURLY_COMPONENTS),
     474: Indicator("nuclear_available_es_mw", HOURLY_COMPONENTS, regional=True),
@@ -122,11 +123,12 @@ def _peninsular(indicator: Indicator, readings: pl.DataFrame, label: str) -> pl.
     regions = readings.filter(~outside & (geo != SPAIN)).partition_by("geo_id")
     if not indicator.regional or len(regions) < 2:
         raise BadDataError(f"{label}: its values are for {_places(readings)}, not the peninsula.")
+    # The service leaves out a region whose value is zero, so only a null marks a gap.
     value = pl.col("value")
     return (
         pl.concat(distinct_readings(region, label) for region in regions)
         .group_by("time")
-        .agg(pl.col(ROW_NUMBER).min(), pl.when(value.count() == len(regions)).then(value.sum()))
+        .agg(pl.col(ROW_NUMBER).min(), pl.when(value.null_count() == 0).then(value.sum()))
         .sort("time")
     )
 

@@ -1,6 +1,7 @@
 """Which of Energy-Charts' series fill which columns."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from datetime import date
 
 import polars as pl
@@ -27,14 +28,13 @@ _IN_BOTH = {
     "pumping": (_PUMPING,),
     "coal": ("fossil hard coal", "fossil brown coal lignite"),
     "biomass": ("biomass",),
+    "gas": ("fossil gas",),  # It includes cogeneration, so it is never a `ccgt` column.
 }
-# Gas includes cogeneration, so it is never a `ccgt` column, and Portugal has no column for it.
 _POWER = {
     "es": _IN_BOTH
     | {
         "nuclear": ("nuclear",),
         "run_of_river": ("hydro run of river",),
-        "gas": ("fossil gas",),
         "other": ("others", "other renewables", "waste"),
     },
     "pt": _IN_BOTH | {"other_thermal": ("others",)},
@@ -50,7 +50,12 @@ def _parse(document: Document) -> Parsed:
     reply = read_reply(document)
     if reply.endpoint not in _ENDPOINTS:
         raise document.error(f"Energy-Charts' endpoint {quoted(reply.endpoint)} is not used")
-    return _ENDPOINTS[reply.endpoint](reply)
+    if (load := reply.series.get("load")) is None or not (zeros := (load == 0).sum()):
+        return _ENDPOINTS[reply.endpoint](reply)
+    # ENTSO-E has published 0 for hours that it had no reading of.
+    series = reply.series | {"load": load.replace(0, None)}
+    parsed = _ENDPOINTS[reply.endpoint](replace(reply, series=series))
+    return Parsed(parsed.batches, [*parsed.notes, f"left out {zeros:,} readings with a load of 0"])
 
 
 def _power(reply: Reply) -> Parsed:

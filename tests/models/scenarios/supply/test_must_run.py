@@ -41,14 +41,15 @@ def test_the_rest_is_the_same_however_gas_and_exchanges_are_reported(gas, exchan
     assert observed["export_ma_mw"] == 0
 
 
-def test_portugal_imports_what_spain_exports_to_it():
+@pytest.mark.parametrize("gas", [{"ccgt_pt_mw": SWING}, {"gas_pt_mw": 300 + SWING}])
+def test_portugal_imports_what_spain_exports_to_it(gas):
     history = history_with(
         demand_pt_mw=5_500,
         wind_pt_mw=1_500,
         solar_pt_mw=500,
         hydro_pt_mw=1_200,
-        ccgt_pt_mw=SWING,
         net_import_pt_es_mw=-400,
+        **gas,
     )
     assert observed_means(must_run.DRIVER, history, PAST)["must_run_pt_mw"] == pytest.approx(900)
 
