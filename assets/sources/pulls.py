@@ -16,8 +16,9 @@ from assets.wiring.resources import HomeResource
 from models.calendar import MARKET_TIME_ZONE, Month
 from warehouse.schema import Table
 from warehouse.sources.clients.client import Client
+from warehouse.sources.clients.downloading import Progress
 from warehouse.sources.clients.feeds import DAY, Span
-from warehouse.sources.clients.puller import Progress, Puller
+from warehouse.sources.clients.puller import Puller
 from warehouse.sources.clients.registry import CLIENTS
 from warehouse.sources.clients.report import Report
 

@@ -6,8 +6,9 @@ from requests.adapters import HTTPAdapter
 
 from models.calendar import Month
 from models.simulated_market import simulate_market
+from tests.pulls.esios_stand_in import TOKEN
 from tests.pulls.server import FakeTime, Server
-from tests.pulls.stand_in import TOKEN, Services
+from tests.pulls.stand_in import Services
 from warehouse.home import Home
 from warehouse.sources.clients.puller import Puller
 from warehouse.sources.clients.registry import CLIENTS

@@ -5,35 +5,17 @@ from datetime import date, datetime, timedelta
 
 import polars as pl
 
-from models.calendar import MADRID, MARKET_TIME_ZONE
+from models.calendar import MARKET_TIME_ZONE
 from tests.pulls import replies
+from tests.pulls.esios_stand_in import Esios
 from tests.pulls.server import NOT_FOUND, Response, as_json
 from warehouse.merging.components import MMBTU_PER_MWH
 from warehouse.sources.market_days import day_start
 
-TOKEN = "invented-token-0123456789"
 QUARTER_HOUR_AUCTIONS_FROM = date(2025, 10, 1)
 REDATA_REFUSAL = as_json({"errors": [{"status": "400", "detail": "Not available, try later"}]}, 400)
 
-_PENINSULA = (8741, "Península")
 _DAY = timedelta(days=1)
-_ESIOS_POWER = {
-    1293: pl.col("demand_es_mw"),
-    551: pl.col("wind_es_mw"),
-    1295: 0.75 * pl.col("solar_es_mw"),
-    1294: 0.25 * pl.col("solar_es_mw"),
-    549: pl.col("nuclear_es_mw"),
-    547: pl.col("coal_es_mw"),
-    550: pl.col("ccgt_es_mw"),
-    1297: pl.col("cogen_es_mw"),
-    1296: pl.col("biomass_es_mw"),
-    546: pl.col("hydro_es_mw") - pl.col("pumping_es_mw"),
-    2078: -pl.col("pumping_es_mw"),
-    10207: pl.col("net_import_fr_es_mw") / 4,
-    10208: pl.col("net_import_pt_es_mw") / 4,
-    1775: pl.col("demand_es_mw"),
-    1777: pl.col("wind_es_mw"),
-}
 
 
 class Services:
@@ -47,6 +29,7 @@ class Services:
         self.market = dict(market)
         self.today = today
         self.omie_versions = {}
+        self.esios = Esios(self)
 
     def __call__(self, request):
         return getattr(self, f"_{request.path.split('/')[1]}")(request)
@@ -55,7 +38,7 @@ class Services:
         revised = pl.when(where).then(pl.col(column) + by).otherwise(column).alias(column)
         self.market[table] = self.market[table].with_columns(revised)
 
-    def _hours(self, start, end, *, prices=False):
+    def hours(self, start, end, *, prices=False):
         known_until = day_start(self.today() + _DAY * prices)
         hours = self.market["hourly"]
         first, last = (hours["time"].search_sorted(t) for t in (start, min(end, known_until)))
@@ -70,7 +53,7 @@ class Services:
         return self.market["monthly"].filter(pl.col("month") < self.today().replace(day=1))
 
     def _omie_day(self, day, write):
-        hours = self._hours(day_start(day), day_start(day + _DAY), prices=True)
+        hours = self.hours(day_start(day), day_start(day + _DAY), prices=True)
         repeats = 4 if day >= QUARTER_HOUR_AUCTIONS_FROM else 1
         zones = [hours[f"price_{zone}_eur_mwh"].to_numpy().repeat(repeats) for zone in ("es", "pt")]
         return write(day, *zones) if len(hours) else None
@@ -93,28 +76,7 @@ class Services:
         return Response(content) if content else NOT_FOUND
 
     def _esios(self, request):
-        if request.headers.get("x-api-key") != TOKEN or "v1" not in request.headers["Accept"]:
-            return as_json({"Status": 403, "message": "Forbidden"}, 403)
-        number = int(request.path.rpartition("/")[2])
-        start, end = (datetime.fromisoformat(request[name]) for name in ("start_date", "end_date"))
-        start, end = day_start(start.date()), day_start(end.date() + _DAY)
-        hours, places = self._hours(start, end, prices=number == 600), {}
-        if number == 600:
-            for geo, zone in ((3, "es"), (1, "pt"), (2, "fr")):
-                places[geo, zone] = _by_quarter(hours, pl.col(f"price_{zone}_eur_mwh"))
-        elif number in _ESIOS_POWER:
-            places[_PENINSULA] = _by_quarter(hours, _ESIOS_POWER[number])
-        elif number == 623:
-            weeks = self.market["weekly"].select("week", 1_000 * pl.col("reservoir_es_gwh")).rows()
-            stocks = [
-                (day_start(week), mwh) for week, mwh in weeks if week + 9 * _DAY < self.today()
-            ]
-            places[_PENINSULA] = [stock for stock in stocks if start <= stock[0] < end]
-        elif number in (1485, 1486, 1487):
-            firsts = [t for t in hours["time"] if f"{t.astimezone(MADRID):%d %H}" == "01 00"]
-            for geo, name in ((4, "Andalucía"), (5, "Aragón"), (8742, "Canarias")):
-                places[geo, name] = [(time, 1_000.0) for time in firsts]
-        return Response(replies.esios(number, places))
+        return self.esios(request)
 
     def _energy_charts(self, request):
         endpoint = request.path.rpartition("/")[2]
@@ -125,7 +87,7 @@ class Services:
             series = {name: rows[f"{t}_capacity_{zone}_mw"] / 1_000 for name, t in names.items()}
             return Response(replies.installed_power(rows["date"].dt.year() - 1, series))
         start, end = (datetime.fromisoformat(request[name]) for name in ("start", "end"))
-        hours = self._hours(start, end, prices=endpoint == "price")
+        hours = self.hours(start, end, prices=endpoint == "price")
         if hours.is_empty():
             return Response(b"no content available", 404)
         content = {
@@ -187,11 +149,6 @@ class Services:
         months = self._months().join(rates, on="month").sort("month")
         months = months.select("month", dollars, "coal_usd_t").rows()
         return Response(replies.world_bank(months if "newest" in request.path else months[:-4]))
-
-
-def _by_quarter(hours, value):
-    quarters = [timedelta(minutes=minutes) for minutes in (0, 15, 30, 45)]
-    return [(t + q, v) for t, v in hours.select("time", value).rows() for q in quarters]
 
 
 def _public_power(hours, zone):

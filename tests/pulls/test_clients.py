@@ -8,8 +8,9 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from tests.pulls import replies
+from tests.pulls.esios_stand_in import TOKEN
 from tests.pulls.server import FIREWALL, NOT_FOUND, Response, Server, as_json
-from tests.pulls.stand_in import REDATA_REFUSAL, TOKEN, market_day
+from tests.pulls.stand_in import REDATA_REFUSAL, market_day
 from warehouse.history import merge_sources
 from warehouse.history_tables import (
     CAPACITY,
@@ -20,6 +21,7 @@ from warehouse.history_tables import (
     QUARTER_HOURLY,
     WEEKLY,
 )
+from warehouse.merging.components import HOURLY_COMPONENTS
 from warehouse.sources.clients.feeds import Span
 from warehouse.sources.clients.registry import CLIENTS
 
@@ -130,7 +132,7 @@ def test_omie_stops_looking_when_nothing_is_where_it_was(puller, server):
     assert report.requests == 14 * 6
 
 
-def test_esios_gives_back_the_market_without_asking_the_service_to_group(
+def test_esios_gives_back_the_market_and_has_the_service_group_only_capacity(
     puller, home, market, server
 ):
     report = puller.pull("esios", AUTUMN)
@@ -140,10 +142,25 @@ def test_esios_gives_back_the_market_without_asking_the_service_to_group(
     assert_as_simulated(home, market, HOURLY, columns, AUTUMN)
     assert merge_sources(home, WEEKLY)["week"].to_list() == [date(2025, 10, 20)]
     assert merge_sources(home, CAPACITY).row(0)[:3] == (date(2025, 11, 1), 2_000, 4_000)
-    assert not server.asked("time_trunc")
+    assert [request.path[-4:] for request in server.asked("_trunc")] == ["1485", "1486", "1487"]
+    available = merge_sources(home, HOURLY_COMPONENTS)["nuclear_available_es_mw"]
+    assert available.to_list() == [4_000] * 24 + [3_000] * 25 + [4_000] * 24
     (prices,) = server.asked("/600")
     assert prices.query["geo_ids[]"] == ["3", "1", "2"]
     assert prices["end_date"] == "2025-10-27T23:59:59+01:00"
+
+
+def test_esios_is_asked_for_five_minute_readings_a_month_at_a_time():
+    feeds = {feed.name: feed for feed in CLIENTS["esios"].feeds}
+    for name in ("prices", "demand", "wind", "hydro"):
+        assert max(map(len, feeds[name].cut(YEAR))) == 31
+
+
+def test_a_series_that_the_token_may_not_read_leaves_the_others(puller, server):
+    server.answer("/551", as_json({"message": "Forbidden"}, 403))
+    (error,) = puller.pull("esios", one(AUTUMN.first)).errors
+    assert error.startswith("wind, 2025-10-25: 127.0.0.1 accepted the token for other series")
+    assert server.asked("/623")
 
 
 def test_esios_is_skipped_without_a_token(make_puller, server):
@@ -175,9 +192,9 @@ def test_energy_charts_takes_a_year_a_request_at_its_own_pace(puller, home, mark
     assert time.sleeps == [31, 31]  # Portugal waits for the endpoint that Spain has just used.
     plants = ("demand", "wind", "solar", "hydro", "pumping", "biomass")
     columns = [f"{plant}_{zone}_mw" for plant in plants for zone in ("es", "pt")]
-    columns += ["price_fr_eur_mwh", "gas_es_mw", "other_es_mw", "net_import_pt_es_mw"]
-    gas = pl.col("ccgt_es_mw") + pl.col("cogen_es_mw")
-    market = market | {"hourly": market["hourly"].with_columns(gas_es_mw=gas)}
+    columns += ["price_fr_eur_mwh", "gas_es_mw", "gas_pt_mw", "other_es_mw", "net_import_pt_es_mw"]
+    gas = {f"gas_{z}_mw": pl.col(f"ccgt_{z}_mw") + pl.col(f"cogen_{z}_mw") for z in ("es", "pt")}
+    market = market | {"hourly": market["hourly"].with_columns(**gas)}
     assert_as_simulated(home, market, HOURLY, columns, span)
     assert_as_simulated(home, market, CAPACITY, ["wind_capacity_es_mw", "solar_capacity_pt_mw"])
     assert merge_sources(home, HOURLY)["ccgt_pt_mw"].count() == 0
@@ -216,10 +233,12 @@ def test_redatas_one_refusal_is_a_fault_in_an_old_year_and_a_wait_in_a_new_one(
     assert new.notes == ["Not published yet: 2025-01-01 to 2025-01-31 (reservoirs, inflow)."]
 
 
-def test_a_firewall_page_is_neither_stored_nor_retried(puller, home, server):
+def test_a_firewall_page_that_outlasts_a_pause_stops_the_source_and_is_not_stored(
+    puller, home, server
+):
     server.answer("/redata", FIREWALL)
     report = puller.pull("redata", YEAR)
-    assert (report.requests, report.errors[0][:22]) == (1, "Blocked by the service")
+    assert (report.requests, report.errors[0][:22]) == (2, "Blocked by the service")
     assert not home.sources.exists()
     assert not list(home.root.rglob("*.gz"))
 

@@ -7,13 +7,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from tests.pulls.esios_stand_in import NO_SUCH_KEY, TOKEN
 from tests.pulls.server import FIREWALL, FakeTime, Response, Server, as_json, closed_address
-from tests.pulls.stand_in import TOKEN
 from warehouse.sources.clients import connection
 from warehouse.sources.clients.connection import Connection, Token
 from warehouse.sources.clients.errors import (
     BadTokenError,
     BlockedError,
+    LostReplyError,
     NoNetworkError,
     ServiceError,
 )
@@ -106,13 +107,18 @@ def test_no_network_is_said_after_one_retry(get, time):
         (as_json({"message": "Forbidden"}, 403), None, BlockedError, "^Blocked by the service"),
     ],
 )
-def test_a_bad_token_and_a_firewall_are_told_apart_and_not_retried(
-    get, server, response, token, error, message
-):
+def test_a_bad_token_and_a_firewall_are_told_apart(get, server, response, token, error, message):
     server.answer("/", response)
     with pytest.raises(error, match=message):
         get(token=token)
-    assert len(server.requests) == 1
+    assert len(server.requests) == (2 if b"Incapsula" in response.body else 1)
+
+
+def test_a_firewall_is_waited_out_once_and_the_pace_then_halves(server, time):
+    server.answer("/", FIREWALL, times=1)
+    with closing(Connection(PullSettings(), Pace(1), time.clock)) as line:
+        assert [line.get(server.address).content for _ in range(2)] == [b"data"] * 2
+    assert time.sleeps == [180, 2]
 
 
 @pytest.mark.parametrize("token", [TOKEN, f"{TOKEN}\nmore", f"{TOKEN}€"])
@@ -127,12 +133,57 @@ def test_hiding_the_token_never_alters_data(get):
     assert get(token="at").content == b"data"
 
 
-def test_redirects_are_followed_but_never_with_a_token(get, server):
-    with Server(lambda request: Response(b"moved")) as other:
-        server.answer("/", Response(status=302, headers={"Location": other.address}))
-        assert get(token=TOKEN).status == 302
-        assert other.requests == []
-        assert get().content == b"moved"
+def redirect(address):
+    return Response(status=307, headers={"Location": address})
+
+
+@pytest.mark.parametrize("token", [TOKEN, None])
+def test_a_redirect_is_followed_without_the_token(get, server, token):
+    with Server(lambda request: Response(b"moved")) as storage:
+        server.answer("/", redirect(f"{storage.address}/reply?signature=a%2Fb"))
+        assert get(token=token).content == b"moved"
+    (request,) = storage.requests
+    assert request["signature"] == "a/b"
+    assert TOKEN not in repr(request)
+
+
+def test_a_stored_reply_that_is_missing_is_asked_for_anew(get, server):
+    with Server(lambda request: Response(b"moved")) as storage:
+        server.answer("/", redirect(storage.address))
+        storage.answer("/", NO_SUCH_KEY, times=2)
+        assert get(token=TOKEN).content == b"moved"
+    assert len(server.requests) == 3
+
+
+@pytest.mark.parametrize(
+    ("response", "message"),
+    [
+        (NO_SUCH_KEY, "HTTP 404, NoSuchKey"),
+        (Response(status=403), "HTTP 403"),
+        (redirect("/again"), "HTTP 307"),
+        (Response(hangs=True), "cannot be reached"),
+    ],
+)
+def test_a_fault_of_the_storage_is_blamed_on_neither_the_token_nor_the_service(
+    get, server, response, message
+):
+    with Server() as storage:
+        server.answer("/", redirect(storage.address))
+        storage.answer("/", response)
+        with pytest.raises(LostReplyError, match=message):
+            get(token=TOKEN, attempts=1, timeout_seconds=0.5)
+    assert len(storage.requests) == 1
+
+
+@pytest.mark.parametrize(
+    ("scheme", "query", "message"), [("http", TOKEN, "holds the token"), ("ftp", "", "HTTPS")]
+)
+def test_an_unsafe_redirect_is_not_followed(get, server, scheme, query, message):
+    with Server() as storage:
+        server.answer("/", redirect(f"{storage.address.replace('http', scheme)}/?key={query}"))
+        with pytest.raises(ServiceError, match=message) as raised:
+            get(token=TOKEN)
+    assert (storage.requests, TOKEN in str(raised.value)) == ([], False)
 
 
 @settings(derandomize=True, deadline=None)

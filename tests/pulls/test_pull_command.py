@@ -18,8 +18,9 @@ from dagster_project.settings import Settings
 from mibelcast.cli.main import main
 from models.calendar import Month
 from models.simulated_market import simulate_market
+from tests.pulls.esios_stand_in import TOKEN
 from tests.pulls.server import FIREWALL, Response, Server, as_json, closed_address
-from tests.pulls.stand_in import TOKEN, Services, market_day
+from tests.pulls.stand_in import Services, market_day
 from warehouse.home import Home
 from warehouse.sources.clients.pacing import Clock
 from warehouse.sources.clients.registry import CLIENTS

@@ -1,6 +1,9 @@
 """What is downloaded when, and what survives a fault."""
 
+import json
 import shutil
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from datetime import date, timedelta
 
 import polars as pl
@@ -14,11 +17,12 @@ from tests.pulls.server import NOT_FOUND, Response, closed_address
 from tests.pulls.stand_in import market_day
 from warehouse.errors import WarehouseError
 from warehouse.history import merge_sources
-from warehouse.history_tables import DAILY, HOURLY, QUARTER_HOURLY
+from warehouse.history_tables import DAILY, HOURLY, QUARTER_HOURLY, WEEKLY
 from warehouse.home import Home
 from warehouse.sources.clients.feeds import Feed, Span, spans_of
 from warehouse.sources.clients.puller import Puller
 from warehouse.sources.clients.settings import PullSettings
+from warehouse.sources.esios_indicators import INDICATORS
 
 TODAY = date(2025, 11, 5)
 RECENT = Span(date(2025, 10, 28), date(2025, 11, 30))
@@ -138,15 +142,49 @@ def test_a_later_null_erases_no_stored_value(puller, server, services, home):
     assert merge_sources(home, HOURLY).equals(before)
 
 
-def test_a_failing_feed_leaves_the_others_and_a_failing_service_is_left(make_puller, server):
+def test_a_failing_feed_leaves_the_others(make_puller, server):
     puller = make_puller(energy_charts={"days_per_request": 5})
     server.answer("/price", Response(status=500))
     report = puller.pull("energy_charts", JUNE)
     assert [error.split(",")[0] for error in report.errors] == ["price_fr"] * 3
     assert [feed.name for feed in puller.due("energy_charts", JUNE)] == ["price_fr"]
-    server.answer("/esios", Response(status=500))
-    report = puller.pull("esios", JUNE)
-    assert (report.requests, report.errors[-1][:15]) == (6 * 4, "Stopped after 6")
+
+
+def test_every_feed_is_asked_however_many_are_broken_but_with_little_patience(puller, server):
+    for number in {600, *INDICATORS} - {623}:
+        server.answer(f"/{number}?", Response(status=500))
+    report = puller.pull("esios", Span(date(2025, 6, 2), date(2025, 6, 2)))
+    assert (len(report.errors), report.requests) == (22, 6 * 4 + 16 + 1)
+    assert len(merge_sources(puller.home, WEEKLY)) == 1
+
+
+def test_the_newest_days_of_every_feed_come_before_the_older_of_any(make_puller, server):
+    make_puller(energy_charts={"days_per_request": 15}).pull("energy_charts", JUNE)
+    ends = [request["end"] for request in server.asked("end=")]
+    assert (len(ends), ends) == (12, sorted(ends, reverse=True))
+
+
+def test_a_feed_from_which_more_is_read_now_is_downloaded_again(puller, home):
+    puller.pull("energy_charts", JUNE)
+    for ledger in home.root.rglob("ledger.json"):
+        content = json.loads(ledger.read_text())
+        del content["edition"]
+        ledger.write_text(json.dumps(content))
+    assert [puller.pull("energy_charts", JUNE).requests for _ in range(2)] == [1, 0]
+
+
+def test_an_urgent_pull_runs_beside_a_long_one_and_neither_loses_the_others_days(puller):
+    recent = Span(date(2025, 10, 20), date(2025, 10, 21))
+
+    def meanwhile(done, total):
+        if done == 5:
+            with ThreadPoolExecutor() as other:
+                urgent = other.submit(replace(puller, urgent=True).pull, "omie", recent)
+                assert urgent.result(timeout=30).requests == 2
+
+    puller.pull("omie", JUNE, progress=meanwhile)
+    assert puller.due("omie", JUNE) == puller.due("omie", recent) == {}
+    assert puller.reparse("omie").unchanged == 2 * (30 * 24 + 2 * 96)
 
 
 def test_an_unreachable_source_leaves_its_days_due(make_puller):
@@ -160,8 +198,8 @@ def test_a_damaged_ledger_is_named(puller, home):
     puller.pull("ecb", JUNE)
     (ledger,) = home.root.rglob("ledger.json")
     ledger.write_text("{")
-    with pytest.raises(WarehouseError, match=r"ledger\.json is damaged\. Delete it"):
-        puller.pull("ecb", JUNE)
+    (error,) = puller.pull("ecb", JUNE).errors
+    assert "ledger.json is damaged. Delete it" in error
 
 
 def test_a_source_can_be_switched_off(make_puller):

@@ -105,6 +105,28 @@ def test_regions_add_up_to_the_peninsula_and_hold_from_the_next_month(load):
     assert load(CAPACITY, reply).row(0)[:2] == (date(2024, 7, 1), 80)
 
 
+def test_a_region_without_a_row_counts_as_zero_but_a_null_is_a_gap():
+    places = {
+        (1, "Cáceres"): timed([2_000] * 3),
+        (2, "Valencia"): [(HOURS[0], 900), (HOURS[2], None)],
+    }
+    assert column_of(replies.esios(474, places), "nuclear_available_es_mw") == [2_900, 2_000]
+
+
+@needs_shared
+def test_a_real_outage_keeps_its_hour():
+    content = (SAMPLES / "esios" / "indicator_474_2024-03-09.json").read_bytes()
+    assert column_of(content, "nuclear_available_es_mw") == pytest.approx([6105.9, 5042.0])
+
+
+def test_a_load_of_zero_is_missing(load):
+    series = {"Load": [25_000] * 5 + [0] + [25_000] * 2 + [0] * 4, "Solar": [0] * 12}
+    reply = replies.energy_charts(stamps(START, 12, 15), series=series)
+    hours = load(HOURLY, reply, "spain.json")
+    assert hours.select("demand_es_mw", "solar_es_mw").rows() == [(25_000, 0), (None, 0), (None, 0)]
+    assert parse_bytes("spain.json", reply).notes == ["left out 5 readings with a load of 0"]
+
+
 def test_reservoirs_go_from_mwh_to_gwh_under_their_monday(load):
     reply = indicator(623, [(day_start(date(2024, 6, 5)), 9e6)], (3, "España"))
     assert load(WEEKLY, reply).row(0)[:2] == (date(2024, 6, 3), 9_000)

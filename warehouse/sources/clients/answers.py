@@ -13,6 +13,7 @@ _WEB_PAGE = re.compile(
 _FIREWALL = re.compile(
     rb"incapsula incident|request unsuccessful|<title>(access denied|just a)", re.IGNORECASE
 )
+_STORAGE_ERROR = re.compile(r"<Error>\s*<Code>(\w+)</Code>")
 _LONGEST_REASON = 200
 
 
@@ -23,6 +24,7 @@ class Answer:
     status: int
     content: bytes
     retry_after: str | None = None
+    redirect: str | None = None
 
     @property
     def is_web_page(self) -> bool:
@@ -64,7 +66,8 @@ def _explanation(content: bytes) -> str:
     try:
         document = json.loads(text)
     except (ValueError, RecursionError):
-        return text
+        # The rest of an object store's error repeats the signed address.
+        return code[1] if (code := _STORAGE_ERROR.search(text)) else text
     match document:
         case {"errors": [{"detail": words}, *_]} | {"message": words} | {"detail": words}:
             return str(words)

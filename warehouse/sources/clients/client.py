@@ -22,11 +22,13 @@ class Reply:
         name: A file name. A later reply of the same name replaces this one.
         content: The bytes as they came.
         days: The days that it answers for, which can be more than were asked for.
+        notice: A coming change that the service announces in it.
     """
 
     name: str
     content: bytes
     days: Span
+    notice: str = ""
 
 
 @dataclass(frozen=True)

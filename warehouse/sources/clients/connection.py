@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from http import HTTPStatus
-from urllib.parse import urlsplit
+from urllib.parse import unquote, urljoin, urlsplit
 
 import requests
 
@@ -11,6 +11,7 @@ from warehouse.sources.clients.answers import Answer
 from warehouse.sources.clients.errors import (
     BadTokenError,
     BlockedError,
+    LostReplyError,
     NoNetworkError,
     ServiceError,
 )
@@ -24,6 +25,8 @@ Parameters = Mapping[str, str | int | Sequence[int]]
 _PASSING_FAULTS = {408, 429, 500, 502, 503, 504}
 _ATTEMPTS_WHEN_OFFLINE = 2
 _SHORTEST_REAL_TOKEN = 8
+# In first waits, so three minutes by default. REE's firewall has let clients back in within that.
+_FIREWALL_PAUSE = 90
 
 
 @dataclass(frozen=True)
@@ -36,18 +39,19 @@ class Token:
 
 
 class Connection:
-    """The requests of one pull to one service."""
+    """The requests of one pull to one service. Unless `patient`, a fault gets no second attempt."""
 
     def __init__(
         self, settings: PullSettings, pace: Pace, clock: Clock, token: Token | None = None
     ) -> None:
         self.request_count = 0
+        self.patient = True
         self._settings = settings
         self._pace = pace
         self._pacer = Pacer(pace, clock)
         self._clock = clock
         self._token = token
-        self._has_answered = False
+        self._has_answered = self._has_accepted_token = False
         self._session = requests.Session()
         self._session.headers["User-Agent"] = "mibelcast"
 
@@ -65,33 +69,76 @@ class Connection:
         Statuses whose meaning differs between services, such as 400 and 404, are left to the
         client.
         """
-        host, attempt = urlsplit(url).hostname or url, 0
+        host = urlsplit(url).hostname or url
+        answer = self._outlast_faults(host, url, parameters or {}, headers or {})
+        pause = _FIREWALL_PAUSE * self._settings.first_retry_seconds
+        if answer.is_firewall_page and self._attempts > 1:
+            self._pacer.slow_down()
+            self._clock.sleep(min(pause, self._settings.longest_wait_seconds))
+            answer = self._outlast_faults(host, url, parameters or {}, headers or {})
+        self._refuse_if_turned_away(answer, host)
+        self._has_accepted_token |= answer.is_data
+        return answer
+
+    @property
+    def _attempts(self) -> int:
+        return self._settings.attempts if self.patient else 1
+
+    def _outlast_faults(
+        self, host: str, url: str, parameters: Parameters, headers: Mapping[str, str]
+    ) -> Answer:
+        attempt = 0
         while True:
             attempt += 1
             wait = self._settings.first_retry_seconds * 2 ** (attempt - 1)
             try:
-                answer = self._send(url, parameters or {}, headers or {})
+                answer = self._ask(url, parameters, headers)
             except requests.RequestException as error:
                 # The library's own message may quote the request, so it is never passed on.
                 if attempt >= self._attempts_after(error):
                     raise self._transport_error(error, host) from None
+            except LostReplyError:
+                if attempt >= self._attempts:
+                    raise
             else:
-                self._refuse_if_turned_away(answer, host)
-                if answer.status not in _PASSING_FAULTS:
+                if answer.is_firewall_page or answer.status not in _PASSING_FAULTS:
                     return answer
                 wait = self._wait_before_retry(answer, host, attempt, wait)
             self._clock.sleep(min(wait, self._settings.longest_wait_seconds))
 
-    def _send(self, url: str, parameters: Parameters, headers: Mapping[str, str]) -> Answer:
+    def _ask(self, url: str, parameters: Parameters, headers: Mapping[str, str]) -> Answer:
         signed = {**headers, **self._token_header()}
         self._pacer.wait_for_turn(urlsplit(url).path)
+        answer = self._send(url, parameters, signed)
+        return self._follow(url, answer.redirect) if answer.redirect else answer
+
+    def _follow(self, url: str, redirect: str) -> Answer:
+        """Fetches a large reply from where the service has put it, with none of our headers."""
+        asked, target = urlsplit(url), urlsplit(urljoin(url, redirect))
+        if self._token and self._token.value in unquote(redirect):
+            raise ServiceError(f"{asked.hostname} redirects to an address that holds the token.")
+        moved = f"{asked.hostname} redirects to {target.hostname}"
+        if target.scheme not in ("https", asked.scheme):
+            raise ServiceError(f"{moved} without HTTPS, which is not followed.")
+        try:
+            answer = self._send(target.geturl(), {}, {})
+        except requests.RequestException:
+            raise LostReplyError(
+                f"{moved}, which cannot be reached. Allow it in your proxy, or lower "
+                "days_per_request in mibelcast.toml."
+            ) from None
+        if not answer.is_data:
+            raise LostReplyError(f"{moved}, which sent no data ({answer.reason}). Pull again.")
+        return answer
+
+    def _send(self, url: str, parameters: Parameters, headers: Mapping[str, str]) -> Answer:
         self.request_count += 1
         with self._session.get(
             url,
             params=parameters,
-            headers=signed,
+            headers=headers,
             timeout=self._settings.timeout_seconds,
-            allow_redirects=self._token is None,  # A redirect would take the token along.
+            allow_redirects=self._token is None,  # The library would take the token along.
             stream=True,
         ) as response:
             self._has_answered = True
@@ -103,7 +150,9 @@ class Connection:
         # Replies sometimes echo the request. A very short token could also match the data.
         if self._token and (not response.ok or len(self._token.value) >= _SHORTEST_REAL_TOKEN):
             content = content.replace(self._token.value.encode(), b"[token]")
-        return Answer(response.status_code, bytes(content), response.headers.get("Retry-After"))
+        redirect = response.headers["Location"] if response.is_redirect else None
+        retry_after = response.headers.get("Retry-After")
+        return Answer(response.status_code, bytes(content), retry_after, redirect)
 
     def _token_header(self) -> dict[str, str]:
         if self._token is None:
@@ -118,6 +167,11 @@ class Connection:
     def _refuse_if_turned_away(self, answer: Answer, host: str) -> None:
         refused = answer.status in (HTTPStatus.UNAUTHORIZED, HTTPStatus.FORBIDDEN)
         if refused and self._token and not answer.is_firewall_page:
+            if self._has_accepted_token:
+                raise ServiceError(
+                    f"{host} accepted the token for other series, but not for this one "
+                    f"({answer.reason})."
+                )
             raise BadTokenError(
                 f"Bad token: {host} did not accept the one in {self._token.variable} "
                 f"({answer.reason}). Correct it, or unset it to pull without this source."
@@ -125,7 +179,7 @@ class Connection:
         if refused or answer.is_firewall_page:
             raise BlockedError(
                 f"Blocked by the service: {host} turned this machine away ({answer.reason}). "
-                "Try again in some hours, or download its files in a browser and import them."
+                "Try again later, or download its files in a browser and import them."
             )
 
     def _wait_before_retry(self, answer: Answer, host: str, attempt: int, usual: float) -> float:
@@ -136,7 +190,7 @@ class Connection:
                 f"Blocked by the service: {host} asks for a pause of {asked:,.0f} s. "
                 "Pull again after it."
             )
-        if attempt < self._settings.attempts:
+        if attempt < (self._settings.attempts if limited else self._attempts):
             return max(usual, asked or 0.0, self._pace.seconds * attempt if limited else 0.0)
         if limited:
             raise BlockedError(
@@ -147,8 +201,7 @@ class Connection:
 
     def _attempts_after(self, error: requests.RequestException) -> int:
         offline = isinstance(error, requests.ConnectionError) and not self._has_answered
-        attempts = self._settings.attempts
-        return min(attempts, _ATTEMPTS_WHEN_OFFLINE) if offline else attempts
+        return min(self._attempts, _ATTEMPTS_WHEN_OFFLINE) if offline else self._attempts
 
     def _transport_error(self, error: requests.RequestException, host: str) -> ServiceError:
         if isinstance(error, requests.exceptions.SSLError):

@@ -17,7 +17,15 @@ class Ecb(Client):
     description = "The exchange rate of the dollar."
     tables = (DAILY, MONTHLY)
     default_address = "https://www.ecb.europa.eu"
-    feeds = (Feed("rates", date(1999, 1, 1), months_per_request=None, longest_gap_days=4),)
+    feeds = (
+        Feed(
+            "rates",
+            date(1999, 1, 1),
+            months_per_request=None,
+            longest_gap_days=4,
+            columns=("usd_per_eur",),
+        ),
+    )
 
     def download(self, order: Order) -> Iterator[Reply]:
         yield Reply(_FILE, data_in(self.get(f"/stats/eurofxref/{_FILE}")), order.lifetime)

@@ -16,7 +16,7 @@ class Eex(Client):
     tables = (DAILY,)
     default_address = "https://public.eex-group.com"
     # Auctions pause from mid-December, in some years until the end of January.
-    feeds = (Feed("auctions", date(2017, 1, 1), longest_gap_days=31),)
+    feeds = (Feed("auctions", date(2017, 1, 1), longest_gap_days=31, columns=("co2_eur_t",)),)
 
     def download(self, order: Order) -> Iterator[Reply]:
         year = order.year

@@ -1,5 +1,6 @@
 """Energy-Charts, which republishes ENTSO-E's data without a token."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date, timedelta
@@ -32,23 +33,38 @@ def _until_last_year(today: date) -> date:
     return date(today.year - 1, 12, 31)
 
 
-def _yearly(name: str) -> Feed:
+def _power(zone: str, *plants: str, edition: int = 1) -> Feed:
+    names = ("demand", "wind", "solar", "hydro", "pumping", "gas", *plants)
+    columns = tuple(f"{name}_{zone}_mw" for name in names)
+    return Feed(f"power_{zone}", _START, columns=columns, edition=edition)
+
+
+def _load_forecast(zone: str) -> Feed:
+    name = f"demand_forecast_{zone}"
+    return Feed(name, _START, until_tomorrow, columns=(f"{name}_mw",))
+
+
+def _capacity(zone: str) -> Feed:
     # A year's figure is stored under the first day of the next, and settles during that year.
-    return Feed(name, _START, _until_last_year, 180, months_per_request=None, longest_gap_days=366)
+    columns = (f"wind_capacity_{zone}_mw", f"solar_capacity_{zone}_mw")
+    return Feed(f"capacity_{zone}", _START, _until_last_year, 180, None, 366, columns)
 
 
+_FRENCH_PRICE = Feed("price_fr", _START, until_tomorrow, 3, columns=("price_fr_eur_mwh",))
+_FLOWS = Feed("flows_es", _START, columns=("net_import_fr_es_mw", "net_import_pt_es_mw"))
 _LOAD = {"production_type": "load", "forecast_type": "day-ahead"}
 _BY_YEAR = {"time_step": "yearly", "installation_decommission": "false"}
 _QUERIES = {
-    Feed("power_es", _START): _Query("public_power", "es"),
-    Feed("price_fr", _START, until_tomorrow, revised_for_days=3): _Query("price", "fr"),
-    Feed("flows_es", _START): _Query("cbpf", "es"),
-    Feed("demand_forecast_es", _START, until_tomorrow): _Query(_FORECAST, "es", _LOAD),
-    Feed("power_pt", _START): _Query("public_power", "pt"),
-    Feed("demand_forecast_pt", _START, until_tomorrow): _Query(_FORECAST, "pt", _LOAD),
-    _yearly("capacity_es"): _Query(_INSTALLED, "es", _BY_YEAR),
-    _yearly("capacity_pt"): _Query(_INSTALLED, "pt", _BY_YEAR),
+    _power("es", "nuclear"): _Query("public_power", "es"),
+    _FRENCH_PRICE: _Query("price", "fr"),
+    _FLOWS: _Query("cbpf", "es"),
+    _load_forecast("es"): _Query(_FORECAST, "es", _LOAD),
+    _power("pt", edition=2): _Query("public_power", "pt"),
+    _load_forecast("pt"): _Query(_FORECAST, "pt", _LOAD),
+    _capacity("es"): _Query(_INSTALLED, "es", _BY_YEAR),
+    _capacity("pt"): _Query(_INSTALLED, "pt", _BY_YEAR),
 }
+_DEPRECATED = re.compile(rb'"deprecated"\s*:\s*true')
 
 
 class EnergyCharts(Client):
@@ -73,7 +89,8 @@ class EnergyCharts(Client):
         answer = self.get(f"/{query.endpoint}", parameters)
         no_forecast = query.endpoint == _FORECAST and answer.status == HTTPStatus.BAD_REQUEST
         if not no_forecast and (content := data_if_published(answer)):
-            yield Reply(f"{name}.json", content, span)
+            notice = "The service will remove this endpoint." if _DEPRECATED.search(content) else ""
+            yield Reply(f"{name}.json", content, span, notice)
 
 
 def _instants(span: Span) -> dict[str, str]:

@@ -7,6 +7,10 @@ class ServiceError(WarehouseError):
     """The service refused or failed one request. Others may still succeed."""
 
 
+class LostReplyError(ServiceError):
+    """The service pointed to a stored reply that could not be had. It can make another."""
+
+
 class SourceUnavailableError(ServiceError):
     """No further request to this service is worth making now."""
 

@@ -65,6 +65,8 @@ class Feed:
             `None`, one request brings the whole history.
         longest_gap_days: Days this near to a value count as covered: weekends, the rest of a
             month, a pause between auctions.
+        columns: What a sound reply fills. `pull --check` looks for them.
+        edition: Raise it when more is read from the same replies, and all are downloaded again.
     """
 
     name: str
@@ -73,6 +75,8 @@ class Feed:
     revised_for_days: int = 7
     months_per_request: int | None = 12
     longest_gap_days: int = 0
+    columns: tuple[str, ...] = ()
+    edition: int = 1
 
     def lifetime(self, today: date) -> Span:
         return Span(self.first_day, self.last_day(today))

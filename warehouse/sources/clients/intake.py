@@ -35,6 +35,8 @@ class Intake:
 
     def receive(self, reply: Reply) -> None:
         self._replies.append(reply)
+        if reply.notice:
+            self._report.notices[self._feed.name] = reply.notice
 
     def fail(self, failure: Failure) -> None:
         """Its days stay due."""
@@ -47,6 +49,11 @@ class Intake:
 
     def commit(self) -> None:
         """Values go first and the ledger last, so a crash between them only repeats a download."""
+        if self._replies or self._asked:
+            with self._ledger.editing():
+                self._store()
+
+    def _store(self) -> None:
         replies, self._replies = self._replies, []
         contents = [(reply.name, reply.content) for reply in replies]
         outcomes = store_replies(self._home, contents, self._report)
@@ -60,14 +67,11 @@ class Intake:
             if day not in self._answered:
                 self._record_absence(day)
         self._asked = []
-        self._ledger.save()
 
     def _settle(self, reply: Reply, batches: Sequence[Batch]) -> None:
-        reach = range(-self._feed.longest_gap_days, self._feed.longest_gap_days + 1)
-        present = {day.toordinal() for batch in batches for day in _days_with_values(batch)}
-        covered = {day + offset for day in present for offset in reach}
+        covered = days_covered(self._feed, batches)
         for day in reply.days & self._feed.lifetime(self._today):
-            if day.toordinal() in covered:
+            if day in covered:
                 self._answered.add(day)
                 self._ledger.postpone(day, self._today if self._is_recent(day) else FINAL)
 
@@ -89,7 +93,7 @@ def store_replies(
     outcomes: list[list[Batch] | None] = []
     for name, content in replies:
         try:
-            outcomes.append(_parse(name, content, report.source))
+            outcomes.append(parse_reply(name, content, report.source))
         except BadDataError as error:
             outcomes.append(None)
             report.errors.append(str(error))
@@ -104,12 +108,18 @@ def store_replies(
     return outcomes
 
 
-def _parse(name: str, content: bytes, source: str) -> list[Batch]:
+def parse_reply(name: str, content: bytes, source: str) -> list[Batch]:
     batches = [batch for batch in parse_bytes(name, content).batches if len(batch.rows)]
     if strangers := {batch.source for batch in batches} - {source}:
         raise BadDataError(f"{name}: it holds data of {strangers.pop()}, not of {source}.")
     # The order of download decides: a file rewritten under a lower suffix is still the newer.
     return [replace(batch, revision=0) for batch in batches]
+
+
+def days_covered(feed: Feed, batches: Sequence[Batch]) -> set[date]:
+    reach = range(-feed.longest_gap_days, feed.longest_gap_days + 1)
+    present = {day.toordinal() for batch in batches for day in _days_with_values(batch)}
+    return set(map(date.fromordinal, {day + offset for day in present for offset in reach}))
 
 
 def _all(outcomes: Sequence[list[Batch] | None]) -> list[Batch]:

@@ -4,19 +4,15 @@ import gzip
 import json
 import zlib
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from datetime import date
-from pathlib import Path
 
 from warehouse.errors import WarehouseError
 from warehouse.files import replacing
 from warehouse.home import Home
-from warehouse.sources.clients.feeds import Span, spans_of
+from warehouse.sources.clients.feeds import Feed, Span, spans_of
 
 FINAL = date.max
-
-
-def replies_folder(home: Home, source: str) -> Path:
-    return home.root / "replies" / source
 
 
 class Ledger:
@@ -25,13 +21,21 @@ class Ledger:
     It only saves requests. Without it, everything is downloaded again and nothing else changes.
     """
 
-    def __init__(self, folder: Path) -> None:
-        self._folder = folder
-        self._file = folder / "ledger.json"
+    def __init__(self, home: Home, source: str, feed: Feed) -> None:
+        self._home, self._source, self._edition = home, source, feed.edition
+        self._folder = home.root / "replies" / source / feed.name
+        self._file = self._folder / "ledger.json"
         self._due: dict[date, date] = {}
         self._replies: dict[str, None] = {}  # An ordered set: later replies revise earlier ones.
-        if self._file.exists():
+        self._load()
+
+    @contextmanager
+    def editing(self) -> Iterator[None]:
+        """Saves the block's changes on top of those of any pull that runs beside this one."""
+        with self._home.lock(f"ledger-{self._source}"):
             self._load()
+            yield
+            self._save()
 
     def due(self, days: Iterable[date], today: date) -> list[date]:
         return [day for day in days if self._due.get(day, today) <= today]
@@ -62,7 +66,7 @@ class Ledger:
         except (OSError, EOFError, zlib.error) as error:
             raise WarehouseError(f"{path} is missing or damaged. Pull with --refresh.") from error
 
-    def save(self) -> None:
+    def _save(self) -> None:
         days_by_due: dict[date, list[date]] = {}
         for day, due in self._due.items():
             days_by_due.setdefault(due, []).append(day)
@@ -71,15 +75,18 @@ class Ledger:
             for due, days in sorted(days_by_due.items())
             for span in spans_of(days)
         ]
+        content = {"edition": self._edition, "days": spans, "replies": [*self._replies]}
         with replacing(self._file) as temporary:
-            temporary.write_text(json.dumps({"days": spans, "replies": [*self._replies]}, indent=1))
+            temporary.write_text(json.dumps(content, indent=1))
 
     def _load(self) -> None:
+        if not self._file.exists():
+            return
         try:
             content = json.loads(self._file.read_text())
-            for span in content["days"]:
+            for span in content["days"] if content.get("edition", 1) == self._edition else ():
                 first, last, due = (date.fromisoformat(span[k]) for k in ("first", "last", "due"))
                 self._due.update(dict.fromkeys(Span(first, last), due))
             self._replies = dict.fromkeys(content["replies"])
-        except (OSError, ValueError, KeyError, TypeError) as error:
+        except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
             raise WarehouseError(f"{self._file} is damaged. Delete it and pull again.") from error

@@ -15,7 +15,11 @@ class Mibgas(Client):
     description = "Spanish day-ahead gas prices and gas forwards."
     tables = (DAILY, GAS_FUTURES)
     default_address = "https://www.mibgas.es"
-    feeds = (Feed("trades", date(2019, 1, 1), longest_gap_days=4),)
+    feeds = (
+        Feed(
+            "trades", date(2019, 1, 1), longest_gap_days=4, columns=("gas_eur_mwh", "price_eur_mwh")
+        ),
+    )
 
     def download(self, order: Order) -> Iterator[Reply]:
         year = order.year

@@ -17,6 +17,7 @@ from warehouse.sources.reading.document import Document
 
 # A republished day keeps only its newest version, so a 404 does not end the search.
 _VERSIONS = range(1, 6)
+_PRICES = ("price_es_eur_mwh", "price_pt_eur_mwh")
 _FEWEST_DAYS_WORTH_AN_ARCHIVE = 8
 _MOST_ABSENT_DAYS_IN_A_ROW = 14
 _MEMBER = re.compile(r"marginalpdbc_(\d{8})\.(\d+)", re.IGNORECASE)
@@ -32,7 +33,7 @@ class Omie(Client):
     tables = (HOURLY, QUARTER_HOURLY)
     default_address = "https://www.omie.es"
     # Files are rewritten under the same name up to two days after delivery.
-    feeds = (Feed("prices", date(1998, 1, 1), until_tomorrow, revised_for_days=3),)
+    feeds = (Feed("prices", date(1998, 1, 1), until_tomorrow, revised_for_days=3, columns=_PRICES),)
 
     def download(self, order: Order) -> Iterator[Reply | Failure]:
         many = len(order.days) >= _FEWEST_DAYS_WORTH_AN_ARCHIVE

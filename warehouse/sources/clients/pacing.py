@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime
 from zoneinfo import ZoneInfo
 
@@ -38,6 +38,9 @@ class Pacer:
         self._pace = pace
         self._clock = clock
         self._full_at: dict[str, float] = {}
+
+    def slow_down(self) -> None:
+        self._pace = replace(self._pace, seconds=2 * self._pace.seconds)
 
     def wait_for_turn(self, endpoint: str) -> None:
         bucket = endpoint if self._pace.per_endpoint else ""

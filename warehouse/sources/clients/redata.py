@@ -10,14 +10,14 @@ from warehouse.sources.clients.client import Client, Reply, data_in
 from warehouse.sources.clients.feeds import Feed, Order, Span, until_last_month
 
 
-def _monthly(name: str, first_day: date) -> Feed:
+def _monthly(name: str, first_day: date, column: str) -> Feed:
     # A running month's value would later pass for that of the whole month.
-    return Feed(name, first_day, until_last_month, revised_for_days=75, longest_gap_days=30)
+    return Feed(name, first_day, until_last_month, 75, longest_gap_days=30, columns=(column,))
 
 
 _WIDGETS = {
-    _monthly("reservoirs", date(1990, 1, 1)): "reservas-hidroelectricas",
-    _monthly("inflow", date(2014, 1, 1)): "producible-hidraulico",
+    _monthly("reservoirs", date(1990, 1, 1), "reservoir_end_es_gwh"): "reservas-hidroelectricas",
+    _monthly("inflow", date(2014, 1, 1), "inflow_es_gwh"): "producible-hidraulico",
 }
 
 

@@ -16,6 +16,7 @@ class Report:
         skipped: Why the source was not asked at all, if it was not.
         awaited: By feed, recent days that the service does not have yet.
         missing: By feed, days that it should have had by now.
+        notices: By feed, a coming change that the service announces.
         errors: What failed. Everything else was stored.
     """
 
@@ -27,6 +28,7 @@ class Report:
     skipped: str = ""
     awaited: dict[str, list[date]] = field(default_factory=dict)
     missing: dict[str, list[date]] = field(default_factory=dict)
+    notices: dict[str, str] = field(default_factory=dict)
     errors: list[str] = field(default_factory=list)
 
     @property
@@ -36,6 +38,7 @@ class Report:
             *([self.skipped] if self.skipped else []),
             *_by_days("Not published yet", self.awaited),
             *_by_days("Missing at the source", self.missing),
+            *(f"{feed}: {notice} Upgrade mibelcast." for feed, notice in self.notices.items()),
         ]
 
 

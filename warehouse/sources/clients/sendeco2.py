@@ -16,7 +16,7 @@ class Sendeco2(Client):
     description = "Daily prices of EU emission allowances."
     tables = (DAILY,)
     default_address = "https://www.sendeco2.com"
-    feeds = (Feed("prices", date(2008, 1, 1), longest_gap_days=7),)
+    feeds = (Feed("prices", date(2008, 1, 1), longest_gap_days=7, columns=("co2_eur_t",)),)
 
     def download(self, order: Order) -> Iterator[Reply]:
         year = order.year

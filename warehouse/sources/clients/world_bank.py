@@ -11,6 +11,7 @@ from warehouse.sources.clients.errors import ServiceError
 from warehouse.sources.clients.feeds import Feed, Order, until_last_month
 
 _FILE = "CMO-Historical-Data-Monthly.xlsx"
+_COLUMNS = ("gas_europe_usd_mmbtu", "coal_usd_t")
 _PAGE = "/en/research/commodity-markets"
 _LINK = re.compile(rf"""href=["']([^"'<>\s]*{re.escape(_FILE)})""")
 _DOCUMENTS = "https://thedocs.worldbank.org"
@@ -24,7 +25,7 @@ class WorldBank(Client):
     description = "Monthly prices of European gas and South African coal."
     tables = (MONTHLY,)
     default_address = "https://www.worldbank.org"
-    feeds = (Feed("prices", date(1960, 1, 1), until_last_month, 45, None, longest_gap_days=30),)
+    feeds = (Feed("prices", date(1960, 1, 1), until_last_month, 45, None, 30, _COLUMNS),)
 
     def download(self, order: Order) -> Iterator[Reply]:
         link = self._link()

@@ -1,0 +1,90 @@
+"""Series that ESIOS defines otherwise than the history does."""
+
+from datetime import UTC, date, datetime, timedelta
+
+import polars as pl
+import pytest
+
+from tests.pulls import replies
+from tests.pulls.stand_in import market_day
+from warehouse.history import history_file, lags_behind_sources, merge_sources, write_history
+from warehouse.history_tables import HOURLY
+from warehouse.merging.components import HOURLY_COMPONENTS, hourly_forecasts
+from warehouse.merging.disagreement import find_disagreements, unreplaced_series
+from warehouse.merging.provenance import ensure_provenance, provenance, provenance_file
+from warehouse.observations import Batch, read_source, store
+from warehouse.sources.clients.feeds import Span
+from warehouse.sources.market_days import day_start
+from warehouse.sources.registry import parse_bytes
+
+AROUND_THE_CHANGE = Span(date(2025, 12, 10), date(2025, 12, 14))
+REDEFINED = ["demand_es_mw", "solar_es_mw", "demand_forecast_es_mw"]
+
+
+def test_self_consumption_never_enters_the_history(puller, home, server, services, market, time):
+    time.now = datetime(2025, 12, 20, tzinfo=UTC)
+    assert puller.pull("esios", AROUND_THE_CHANGE).errors == []
+    assert [request["end_date"][:10] for request in server.asked("/1293")] == ["2025-12-10"]
+    # As an earlier release or an import would have stored them.
+    for number in (1293, 1295, 1775):
+        (request,) = server.asked(f"/{number}")
+        request.query["end_date"] = ["2025-12-14T23:59:59+01:00"]
+        store(home, parse_bytes("reply.json", services(request).body).batches)
+    assert read_source(home, "esios", HOURLY)["demand_es_mw"].count() == 5 * 24
+
+    write_history(home, HOURLY, merge_sources(home, HOURLY))
+    assert [line.split(":")[0] for line in unreplaced_series(home)] == REDEFINED[:2]
+
+    puller.pull("energy_charts", AROUND_THE_CHANGE)
+    write_history(home, HOURLY, hours := merge_sources(home, HOURLY))
+    truth = market["hourly"].filter(market_day().is_in(list(AROUND_THE_CHANGE)))
+    for name in REDEFINED:
+        expected = truth[name.replace("_forecast", "")].to_list()
+        assert hours[name].to_list() == pytest.approx(expected)
+    assert provenance(home, HOURLY).select(REDEFINED).unique(maintain_order=True).rows() == [
+        ("esios", "esios", "esios"),
+        ("energy_charts", "energy_charts", "esios"),
+    ]
+    assert unreplaced_series(home) == find_disagreements(home, HOURLY) == []
+
+
+def solar_forecasts(thermal):
+    """On each of 60 days, with a photovoltaic forecast of 1,000 MW."""
+    times = replies.stamps(datetime(2025, 10, 1, tzinfo=UTC), 60 * 24, 60)
+    parts = pl.DataFrame({"time": times}).with_columns(
+        solar_thermal_es_mw=thermal, photovoltaic_forecast_es_mw=1_000
+    )
+    return hourly_forecasts(HOURLY_COMPONENTS.conform(parts)).select("time", "solar_forecast_es_mw")
+
+
+def test_the_solar_forecast_adds_the_thermal_output_of_the_last_metered_week():
+    thermal = 10.0 * pl.col("time").dt.day() + pl.col("time").dt.hour()
+    forecasts = dict(solar_forecasts(thermal).rows())
+    assert forecasts[datetime(2025, 10, 20, 13, tzinfo=UTC)] == 1_000 + 10 * (12 + 18) / 2 + 13
+    assert forecasts[datetime(2025, 10, 2, 23, tzinfo=UTC)] is None
+
+
+@pytest.mark.parametrize("day", [date(2025, 10, 15), date(2025, 10, 26)])
+def test_the_solar_forecast_uses_no_reading_that_came_after_it(day):
+    metered = pl.col("time") < day_start(day - timedelta(days=1)) + timedelta(hours=9)
+    thermal = pl.col("time").dt.ordinal_day()
+    then, later = (solar_forecasts(t) for t in (pl.when(metered).then(thermal), thermal))
+    assert then.filter(market_day() <= day).equals(later.filter(market_day() <= day))
+    assert then["solar_forecast_es_mw"].has_nulls()
+
+
+def test_an_earlier_releases_files_get_new_columns_without_a_merge(home):
+    hour = pl.DataFrame({"time": [day_start(date(2025, 1, 1))], "demand_pt_mw": [5_000.0]})
+    store(home, [Batch(HOURLY, "table", "test", hour)])
+    write_history(home, HOURLY, merge_sources(home, HOURLY))
+    ensure_provenance(home)
+    paths = history_file(home, HOURLY), provenance_file(home, HOURLY)
+    whole = [pl.read_parquet(path) for path in paths]
+    for path, rows in zip(paths, whole, strict=True):
+        rows.drop("gas_pt_mw").write_parquet(path)
+    store(home, [Batch(HOURLY, "table", "test", hour.with_columns(demand_pt_mw=6_000.0))])
+    written = paths[0].stat().st_mtime_ns
+    ensure_provenance(home)
+    for path, rows in zip(paths, whole, strict=True):
+        assert pl.read_parquet(path).equals(rows)
+    assert (paths[0].stat().st_mtime_ns, lags_behind_sources(home)) == (written, True)
