@@ -95,6 +95,10 @@ def first_values(table: Table, frames: list[pl.DataFrame]) -> pl.DataFrame:
 
 def _offered(home: Home, source: str, table: Table) -> list[pl.DataFrame]:
     frames = as_published(home, source, table)
+    if table is HOURLY and source in ("entsoe", "energy_charts"):
+        # ENTSO-E has published a load of 0 for hours that it had no reading of.
+        known = pl.col("^demand_.*$").replace(0, None)
+        frames = [_with_values(table, rows.with_columns(known)) for rows in frames]
     if table is HOURLY and source in REDEFINITIONS:
         frames = [REDEFINITIONS[source].withheld_from(rows) for rows in frames]
     if table is HOURLY and source_file(home, source, HOURLY_COMPONENTS).exists():

@@ -48,6 +48,14 @@ def test_self_consumption_never_enters_the_history(puller, home, server, service
     assert unreplaced_series(home) == find_disagreements(home, HOURLY) == []
 
 
+def test_redatas_copy_of_that_demand_stops_at_the_change_too():
+    hours = replies.stamps(day_start(date(2025, 12, 11)) - timedelta(hours=2), 5, 60)
+    reply = replies.redata({("1293", "Real"): [(time, 30_000) for time in hours]})
+    parsed = parse_bytes("demand.json", reply)
+    assert parsed.batches[0].rows["time"].to_list() == hours[:2]
+    assert parsed.notes == ["left out 3 hours of demand with an estimate of self-consumption"]
+
+
 def solar_forecasts(thermal):
     """On each of 60 days, with a photovoltaic forecast of 1,000 MW."""
     times = replies.stamps(datetime(2025, 10, 1, tzinfo=UTC), 60 * 24, 60)

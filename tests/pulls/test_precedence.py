@@ -50,6 +50,12 @@ def test_a_source_without_a_rank_fills_only_what_the_others_lack(home):
     assert provenance(home, HOURLY)[PRICE].to_list() == ["investing", "a_new_one"]
 
 
+def test_entsoes_load_of_zero_gives_way(home):
+    offer(home, "entsoe", "demand_es_mw", [25_000, 0, 0])
+    offer(home, "redata", "demand_es_mw", [25_100, 24_000])
+    assert merge_sources(home, HOURLY)["demand_es_mw"].to_list() == [25_000, 24_000]
+
+
 def test_an_hourly_mean_keeps_the_source_of_its_quarters(home):
     offer(home, "omie", PRICE, [1, 2, 3, 4], QUARTER_HOURLY)
     offer(home, "redata", PRICE, [2.5, 7])

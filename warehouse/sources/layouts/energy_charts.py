@@ -52,7 +52,7 @@ def _parse(document: Document) -> Parsed:
         raise document.error(f"Energy-Charts' endpoint {quoted(reply.endpoint)} is not used")
     if (load := reply.series.get("load")) is None or not (zeros := (load == 0).sum()):
         return _ENDPOINTS[reply.endpoint](reply)
-    # ENTSO-E has published 0 for hours that it had no reading of.
+    # They stand for missing readings, and would drag their hour's mean down.
     series = reply.series | {"load": load.replace(0, None)}
     parsed = _ENDPOINTS[reply.endpoint](replace(reply, series=series))
     return Parsed(parsed.batches, [*parsed.notes, f"left out {zeros:,} readings with a load of 0"])

@@ -41,13 +41,12 @@ _BOTH_ZONES = {
     "hydro": _Sum(("B11", "B12"), (PUMPED_OUTPUT,)),
     "pumping": _Sum((PUMPING,)),
     "biomass": _Sum(("B01",)),
+    "gas": _Sum(("B04",)),
 }
-# Portugal's gas has no column: ENTSO-E does not split it into combined cycles and cogeneration.
 _SUMS = {
     "es": _BOTH_ZONES
     | {
         "nuclear": _Sum(("B14",)),
-        "gas": _Sum(("B04",)),
         "run_of_river": _Sum(("B11",)),
         "other": _Sum(("B20",), ("B06", "B15", "B17")),
     },

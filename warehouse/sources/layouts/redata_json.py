@@ -1,10 +1,12 @@
 """REData's replies: the spot price, demand, reservoirs and inflow, each among other series."""
 
+from dataclasses import replace
 from typing import Any
 
 import polars as pl
 
 from warehouse.history_tables import HOURLY, MARKET_TIME_ZONE, MONTHLY
+from warehouse.merging.definitions import REDEFINITIONS
 from warehouse.observations import ROW_NUMBER, Batch
 from warehouse.sources.layout import Layout, Parsed
 from warehouse.sources.layouts.json_readings import has_keys, objects_at, ree_readings
@@ -22,7 +24,8 @@ from warehouse.sources.resampling import (
 SOURCE = "redata"
 
 _SPOT, _PVPC = "600", "1001"
-_DEMAND = ("10297", "1293")
+_REAL_TIME_DEMAND = "1293"
+_DEMAND = ("10297", _REAL_TIME_DEMAND)
 _TOTAL_GENERATION = "10296"
 # The ids of the hydro series are not documented, so they go by their Spanish titles.
 _HYDRO = {"total reservas": "reservoir_end_es_gwh", "producible hidraulico": "inflow_es_gwh"}
@@ -45,7 +48,22 @@ def _parse(document: Document) -> Parsed:
     if series and len(unused) == len(series):
         raise document.error(_why_unused(series))
     notes += [f"skipped {', '.join(quoted(_title(each)) for each in unused)}"] if unused else []
-    return Parsed([batch for batches in read for batch in batches or ()], notes)
+    kept = (
+        _without_self_consumption(batch)
+        if str(each.get("id")) == _REAL_TIME_DEMAND
+        else Parsed([batch])
+        for each, batches in zip(series, read, strict=True)
+        for batch in batches or ()
+    )
+    return Parsed.combine([Parsed([], notes), *kept])
+
+
+def _without_self_consumption(batch: Batch) -> Parsed:
+    """This series is ESIOS's, but shares its column with one that was not redefined."""
+    change = REDEFINITIONS["esios"]
+    rows = batch.rows.filter(pl.col("time") < change.start)
+    note = f"left out {len(batch.rows) - len(rows):,} hours of demand with {change.addition}"
+    return Parsed([replace(batch, rows=rows)], [note] if len(rows) < len(batch.rows) else [])
 
 
 def _batches(document: Document, series: dict[str, Any], notes: list[str]) -> list[Batch] | None:

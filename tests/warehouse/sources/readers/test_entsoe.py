@@ -107,6 +107,11 @@ def test_load_and_forecasts(kind, process, column):
     assert found["hourly"].to_dicts() == [{"time": START, column: 900}]
 
 
+def test_portugals_gas_has_a_column():
+    content = document("A75", quantities({1: 900}, "B04")).replace(SPAIN, "10YPT-REN------W")
+    assert tables(content)["hourly"].to_dicts() == [{"time": START, "gas_pt_mw": 900}]
+
+
 def test_capacity_and_reservoirs_are_dated_by_the_local_day():
     new_year = utc(2023, 12, 31, 23)
     year = quantities({1: 30_000}, "B19", start=new_year, hours=8784, step="P1Y")
