@@ -22,7 +22,7 @@ def build_definitions(home: Home, settings: Settings, *, here: bool = False) -> 
     warnings.filterwarnings("ignore", category=dg.BetaWarning)
     return dg.Definitions(
         assets=[
-            *pull_assets(),
+            pull_assets(),
             *history_assets(),
             *product_assets(settings, settings.short_term),
             dashboard_asset(settings),

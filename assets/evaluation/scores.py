@@ -72,7 +72,11 @@ class ScoringWorkspace(Workspace):
 
     def stored(self, month: Month) -> dict[Stage, Stamp]:
         """The stages that hold a forecast of the month, up to date or not."""
-        stamps = {s: read_stamp(self.home, s.tables[0], str(month)) for s in SCORES.upstream}
+        # Verbatim, since the scores' fingerprints hold the warnings.
+        stamps = {
+            s: read_stamp(self.home, s.tables[0], str(month), verbatim=True)
+            for s in SCORES.upstream
+        }
         return {stage: stamp for stage, stamp in stamps.items() if stamp}
 
     def issued(self, month: Month) -> Version | None:

@@ -8,6 +8,7 @@ from assets.stage import Make, Product, Stage, Workspace
 from assets.stage.declaration import MARKET_INPUTS
 from models.calendar import Month
 from models.market.behaviour import parameters_for
+from models.market.builtin_rules import overdue_review
 from models.market.calibration import calibrate, calibration_months
 from models.market.case import strategic_companies
 from models.readiness import late_series, require_inputs
@@ -70,7 +71,7 @@ def _make(workspace: Workspace, month: Month) -> Product:
         for past, solved in zip(fit.months, fit.solved, strict=True)
         for failure in solved.failures
     ]
-    warnings += fit.failures
+    warnings += [*fit.failures, *overdue_review(history.origin, settings.market.rules_reviewed)]
     return Product([parameters, backcast], metadata, [*late_series(history), *warnings])
 
 

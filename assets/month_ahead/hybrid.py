@@ -1,5 +1,6 @@
 """The statistical stages: recalibration, parametric densities, and their combination."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -34,7 +35,12 @@ from warehouse.tables import month_ahead as tables
 RECALIBRATED_MODEL = "hm2"
 PUBLISHED_MODEL = "published"
 
-_NO_QUOTE = "power_futures has no recent quote for the month, so the forecast goes without one."
+_NO_QUOTE = (
+    "power_futures has no recent quote for this month, unlike earlier ones, so the forecast goes "
+    "without. `mibelcast import` takes the latest."
+)
+# No service brings futures, so only someone who had them this recently is told of a lapse.
+_QUOTES_MISSED_FOR_MONTHS = 3
 
 RECALIBRATED = Stage(
     tables=(tables.RECALIBRATED_QUANTILES, tables.RECALIBRATION_COEFFICIENTS),
@@ -96,8 +102,13 @@ def _make_recalibrated(workspace: Workspace, month: Month) -> Product:
     return Product(
         [forecast_rows(forecast, RECALIBRATED_MODEL, month, outlook.limits), coefficients],
         forecast_metadata(forecast, month) | {"training months": len(examples)},
-        warnings=[_NO_QUOTE] if outlook.clues.futures_price is None else [],
+        warnings=[_NO_QUOTE] if _quotes_have_lapsed(outlook, examples) else [],
     )
+
+
+def _quotes_have_lapsed(outlook: Outlook, examples: Sequence[Example]) -> bool:
+    recent = (each.outlook.clues.futures_price for each in examples[-_QUOTES_MISSED_FOR_MONTHS:])
+    return outlook.clues.futures_price is None and any(quote is not None for quote in recent)
 
 
 def _load_recalibration(workspace: Workspace, month: Month) -> Recalibration:

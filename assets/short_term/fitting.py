@@ -15,6 +15,7 @@ from assets.stage.fan_out import process_pool
 from models.errors import FitError, ModelError
 from models.forecast import Forecast
 from models.history import History
+from models.market.rules import Rule
 from models.short_term.registry import FORECASTERS
 from models.short_term.task import HORIZONS, Task, origin_of
 from warehouse.point_in_time.daily_views import DailyViews
@@ -35,10 +36,14 @@ class Fitter(ExitStack):
     """Keeps its processes from one batch of fits to the next, until it is closed."""
 
     def __init__(
-        self, tables: Mapping[str, pl.DataFrame], workers: int, counter: Counter | None
+        self,
+        tables: Mapping[str, pl.DataFrame],
+        workers: int,
+        counter: Counter | None,
+        rules: tuple[Rule, ...] = (),
     ) -> None:
         super().__init__()
-        self._tables, self._workers = tables, workers
+        self._tables, self._workers, self._rules = tables, workers, rules
         self._counter = counter or (lambda _: nullcontext(lambda: None))
 
     def fit(self, keys: Sequence[Key]) -> Iterator[Fit]:
@@ -49,8 +54,8 @@ class Fitter(ExitStack):
 
     def _fits(self, keys: Sequence[Key]) -> Iterator[Fit]:
         if self._workers > 1 and len(keys) >= _FEWEST_FOR_A_POOL:
-            return self._pool.map(partial(_fit_from_snapshot, self._snapshot), keys)
-        return (_fit(self._views, key) for key in keys)
+            return self._pool.map(partial(_fit_from_snapshot, self._snapshot, self._rules), keys)
+        return (_fit(self._views, self._rules, key) for key in keys)
 
     @cached_property
     def _views(self) -> DailyViews:
@@ -78,14 +83,14 @@ def _views_in(snapshot: Path) -> DailyViews:
     return _views_of({path.name: pl.read_ipc(path.read_bytes()) for path in snapshot.iterdir()})
 
 
-def _fit_from_snapshot(snapshot: Path, key: Key) -> Fit:
-    return _fit(_views_in(snapshot), key)
+def _fit_from_snapshot(snapshot: Path, rules: tuple[Rule, ...], key: Key) -> Fit:
+    return _fit(_views_in(snapshot), rules, key)
 
 
-def _fit(views: DailyViews, key: Key) -> Fit:
+def _fit(views: DailyViews, rules: tuple[Rule, ...], key: Key) -> Fit:
     origin = origin_of(key.first_day)
     history = History(origin, **views.for_modelling(origin))
-    task = Task(history, HORIZONS[key.horizon], key.first_day)
+    task = Task(history, HORIZONS[key.horizon], key.first_day, rules)
     try:
         # One thread gives the same digits on any number of cores.
         with threadpool_limits(1):

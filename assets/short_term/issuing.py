@@ -16,6 +16,7 @@ from assets.stage.forecast_rows import distribution_rows
 from models.calendar import start_of
 from models.errors import MissingDataError, ModelError, chosen
 from models.forecast import Forecast
+from models.market.builtin_rules import overdue_review
 from models.market.terms import terms_on
 from models.quarter_hours import TRAINING_DAYS, quarter_offsets
 from models.short_term.dressing.registry import DRESSINGS
@@ -161,7 +162,9 @@ class Issuer:
     def _store(
         self, key: Key, maker: Key, times: pl.Series, forecast: Forecast, warnings: list[str]
     ) -> None:
-        limits = terms_on(key.first_day, origin_of(key.first_day)).price_limits
+        origin, market = origin_of(key.first_day), self._workspace.market
+        limits = terms_on(key.first_day, origin, market.rules).price_limits
+        warnings = [*warnings, *overdue_review(origin, market.rules_reviewed)]
         forecast = Forecast(forecast.mean.clip(*limits), forecast.quantiles.clip(*limits))
         rows = distribution_rows(forecast, made_by=maker.model).with_columns(times, **key.columns)
         if key.horizon == DAY.name:
@@ -174,7 +177,8 @@ class Issuer:
     def _lacking_now(self, key: Key) -> ModelError | None:
         names = self._workspace.lacking(FORECASTERS[key.horizon][key.model].needs, key.first_day)
         listed = ", ".join(name.partition("_")[0] for name in names)
-        return MissingDataError(f"The TSO's forecast of {listed} is missing.") if names else None
+        missing = f"The TSO's forecast of {listed} is missing. `pull` brings it with ESIOS_TOKEN."
+        return MissingDataError(missing) if names else None
 
 
 def _gravest(setbacks: Sequence[ModelError]) -> ModelError:

@@ -3,13 +3,17 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
-from functools import cached_property
+from functools import cache, cached_property
 
 import polars as pl
+from pydantic import TypeAdapter
 
 from assets.stage import Partition, Stage
 from assets.stage.declaration import MODEL_INPUTS
 from models.calendar import hours_between, start_of
+from models.market.builtin_rules import later_rules
+from models.market.rules import Rule
+from models.settings import MarketSettings
 from models.short_term.daily_grid import rows_between
 from models.short_term.settings import ShortTermSettings
 from models.short_term.task import origin_of
@@ -80,8 +84,9 @@ class DailyPartition(Partition):
 class DailyWorkspace:
     """Earlier origins need no place in a fingerprint: what they knew, a later one knows too."""
 
-    def __init__(self, home: Home, settings: ShortTermSettings) -> None:
-        self.home, self.settings = home, settings
+    def __init__(self, home: Home, settings: ShortTermSettings, market: MarketSettings) -> None:
+        """Of the `market` settings, only the rules count."""
+        self.home, self.settings, self.market = home, settings, market
         self.tables = {table.name: read_history(home, table) for table in SHORT_TERM.history}
         self._known: dict[date, str] = {}
 
@@ -125,9 +130,10 @@ class DailyWorkspace:
     def _wanted(self, stage: Stage, key: Key) -> Stamp:
         # Only the last step depends on the settings, so another dressing refits nothing.
         settings = self.settings.model_dump_json() if stage is SHORT_TERM else ""
-        month, part = key.place
-        fingerprint = stage.fingerprint([part], [self._known[key.first_day], settings])
-        return Stamp(month, origin_of(key.first_day), fingerprint, self.home.simulated)
+        (month, part), origin = key.place, origin_of(key.first_day)
+        rules = map(_written, later_rules(origin, self.market.rules))
+        fingerprint = stage.fingerprint([part], [self._known[key.first_day], settings, *rules])
+        return Stamp(month, origin, fingerprint, self.home.simulated)
 
     def _digest(self, days: Iterable[date]) -> None:
         if new := sorted(set(days) - self._known.keys()):
@@ -137,3 +143,8 @@ class DailyWorkspace:
     @cached_property
     def _digests(self) -> DailyDigests:
         return DailyDigests((table, self.tables[table.name]) for table in SHORT_TERM.history)
+
+
+@cache
+def _written(rule: Rule) -> str:
+    return TypeAdapter(Rule).dump_json(rule).decode()

@@ -2,8 +2,9 @@
 
 import dagster as dg
 
+from warehouse.history_tables import HOURLY
 from warehouse.home import Home
-from warehouse.provenance.disagreement import find_disagreements
+from warehouse.provenance.disagreement import find_disagreements, unreplaced_series
 from warehouse.schema import Table
 
 AGREEMENT_CHECK = "sources_agree"
@@ -18,10 +19,11 @@ def agreement_check(asset: dg.AssetKey) -> dg.AssetCheckSpec:
 
 def agreement_result(home: Home, table: Table) -> dg.AssetCheckResult:
     found = find_disagreements(home, table)
+    lines = [*map(str, found), *(unreplaced_series(home) if table is HOURLY else ())]
     return dg.AssetCheckResult(
         check_name=AGREEMENT_CHECK,
-        passed=not found,
+        passed=not lines,
         severity=dg.AssetCheckSeverity.WARN,
-        description="\n".join(map(str, found)) or None,
+        description="\n".join(lines) or None,
         metadata={"values_in_dispute": sum(disagreement.count for disagreement in found)},
     )

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from dataclasses import dataclass, field
 from logging import Logger
 from typing import Any
 
@@ -16,11 +17,11 @@ from assets.wiring.resources import HomeResource
 from models.calendar import MARKET_TIME_ZONE, Month
 from warehouse.schema import Table
 from warehouse.sources.clients.client import Client
-from warehouse.sources.clients.downloading import Progress
 from warehouse.sources.clients.feeds import DAY, Span
 from warehouse.sources.clients.puller import Puller
 from warehouse.sources.clients.registry import CLIENTS
 from warehouse.sources.clients.report import Report
+from warehouse.sources.clients.side_by_side import Watcher, pull_side_by_side
 
 FIRST_PULLED_MONTH = Month(1998, 1)
 
@@ -29,7 +30,16 @@ PULLED_MONTHS = dg.MonthlyPartitionsDefinition(
     str(FIRST_PULLED_MONTH), timezone=MARKET_TIME_ZONE, fmt="%Y-%m", end_offset=2
 )
 
-_progress: ContextVar[Progress | None] = ContextVar("progress", default=None)
+
+@dataclass
+class Onlooker:
+    """Follows a pull's progress, and is left with its reports."""
+
+    watch: Watcher | None = None
+    reports: list[Report] = field(default_factory=list)
+
+
+_onlooker: ContextVar[Onlooker | None] = ContextVar("onlooker", default=None)
 
 
 class PullConfig(dg.Config):
@@ -51,27 +61,35 @@ def days_of(first: Month, last: Month) -> Span:
 
 
 @contextmanager
-def watching(progress: Progress) -> Iterator[None]:
-    """Reports the progress of pulls that run in this process."""
-    previous = _progress.set(progress)
+def watching(onlooker: Onlooker) -> Iterator[None]:
+    """Tells the onlooker of the pulls that run in this process."""
+    previous = _onlooker.set(onlooker)
     try:
         yield
     finally:
-        _progress.reset(previous)
+        _onlooker.reset(previous)
 
 
-def pull_asset(client: type[Client]) -> dg.AssetsDefinition:
+def _spec(client: type[Client]) -> dg.AssetSpec:
     token = f" Needs {client.token_variable}." if client.token_variable else ""
-
-    @dg.asset(
-        key=pull_key(client.source),
+    return dg.AssetSpec(
+        pull_key(client.source),
         description=client.description + token,
         group_name="sources",
         kinds={"python", "parquet"},
         partitions_def=PULLED_MONTHS,
+        skippable=True,
+    )
+
+
+def pull_assets() -> dg.AssetsDefinition:
+    """One step for all the chosen sources, so that they are pulled side by side."""
+
+    @dg.multi_asset(
+        specs=[_spec(client) for client in CLIENTS.values()],
+        can_subset=True,
         # One request can bring a year, so a range of months is one run.
         backfill_policy=dg.BackfillPolicy.single_run(),
-        output_required=False,
         pool=SOURCES_POOL,
     )
     def downloads(
@@ -80,36 +98,42 @@ def pull_asset(client: type[Client]) -> dg.AssetsDefinition:
         home: HomeResource,
         services: Services,
     ) -> Iterator[Any]:
+        sources = [source for source in CLIENTS if pull_key(source) in context.selected_asset_keys]
         with faults_as_failures():
             puller, months = services.puller(home.open()), map(Month.parse, context.partition_keys)
             yield from downloading(
-                context.log, puller, client.source, sorted(months), refresh=config.refresh
+                context.log, puller, sources, sorted(months), refresh=config.refresh
             )
 
     return downloads
 
 
 def downloading(
-    log: Logger, puller: Puller, source: str, months: Sequence[Month], *, refresh: bool = False
+    log: Logger,
+    puller: Puller,
+    sources: Sequence[str],
+    months: Sequence[Month],
+    *,
+    refresh: bool = False,
+    seconds: float = float("inf"),
 ) -> Iterator[dg.AssetMaterialization]:
-    """Pulls a stretch of months, and yields the events of the source's asset."""
-    days = days_of(months[0], months[-1])
-    report = puller.pull(source, days, refresh=refresh, progress=_progress.get())
-    for note in report.notes:
-        log.info(note)
-    if report.skipped:
-        return
-    # The months that are complete stay done, so that only the others show as failed.
-    left = puller.due(source, days).values() if report.errors else ()
-    due = {Month(day.year, day.month) for each in left for day in each}
-    for month in (month for month in months if month not in due):
-        yield dg.AssetMaterialization(pull_key(source), None, _metadata(report), str(month))
-    if report.errors:
-        raise dg.Failure("\n".join(report.errors), _metadata(report))
-
-
-def pull_assets() -> list[dg.AssetsDefinition]:
-    return [pull_asset(client) for client in CLIENTS.values()]
+    """Pulls a stretch of months for at most `seconds`, and yields the events of the assets."""
+    days, onlooker = days_of(months[0], months[-1]), _onlooker.get() or Onlooker()
+    reports = pull_side_by_side(
+        puller, sources, days, refresh=refresh, watch=onlooker.watch, seconds=seconds
+    )
+    onlooker.reports += reports
+    for report in reports:
+        for note in report.notes:
+            log.info(f"{report.source}: {note}")
+        # The months that are complete stay done, so that only the others show as failed.
+        left = puller.due(report.source, days).values() if report.errors else ()
+        due = {Month(day.year, day.month) for each in left for day in each}
+        for month in () if report.skipped else (month for month in months if month not in due):
+            key = pull_key(report.source)
+            yield dg.AssetMaterialization(key, None, _metadata(report), str(month))
+    if errors := [f"{report.source}: {error}" for report in reports for error in report.errors]:
+        raise dg.Failure("\n".join(errors))
 
 
 def _metadata(report: Report) -> dict[str, Any]:

@@ -20,5 +20,5 @@ def product_assets(
         equilibrium_asset(settings),
         *(scores_asset(stage, settings) for stage in SCORING_STAGES),
         *(on_demand_asset(product, settings) for product in ON_DEMAND),
-        *short_term_assets(short_term),
+        *short_term_assets(short_term, settings.market),
     ]

@@ -17,6 +17,7 @@ from assets.wiring.keys import DAYS, history_key
 from assets.wiring.queue import REPORTS_POOL, after_its_inputs
 from assets.wiring.resources import Cores, HomeResource
 from assets.wiring.stages import stage_asset, stamp_metadata
+from models.settings import MarketSettings
 from models.short_term.settings import ShortTermSettings
 from models.short_term.task import HORIZONS
 from warehouse.home import Home
@@ -46,7 +47,11 @@ def watching(counter: "Counter") -> Iterator[None]:
 
 
 def forecasting(
-    home: Home, settings: ShortTermSettings, keys: Sequence[Key], workers: int
+    home: Home,
+    settings: ShortTermSettings,
+    market: MarketSettings,
+    keys: Sequence[Key],
+    workers: int,
 ) -> Iterator[Any]:
     """Makes forecasts of one horizon, and yields the events of its asset."""
     # No other run should wait for the models to load.
@@ -56,8 +61,8 @@ def forecasting(
     with faults_as_failures():
         for horizon, model in {(key.horizon, key.model) for key in keys}:
             require_model(horizon, model)
-        workspace = DailyWorkspace(home, settings)
-        with Fitter(workspace.tables, workers, _counter.get()) as fitter:
+        workspace = DailyWorkspace(home, settings, market)
+        with Fitter(workspace.tables, workers, _counter.get(), market.rules) as fitter:
             issuer = Issuer(workspace, fitter)
             failures = issuer.issue(keys)
     # A partition stands for its published forecast, and each has its own record.
@@ -80,7 +85,9 @@ def scoring(home: Home) -> Iterator[Any]:
     yield check_result(problems)
 
 
-def short_term_assets(settings: ShortTermSettings) -> list[dg.AssetsDefinition]:
+def short_term_assets(
+    settings: ShortTermSettings, market: MarketSettings
+) -> list[dg.AssetsDefinition]:
     def run(home: HomeResource) -> Iterator[Any]:
         yield from scoring(home.open())
 
@@ -91,16 +98,18 @@ def short_term_assets(settings: ShortTermSettings) -> list[dg.AssetsDefinition]:
         automation_condition=after_its_inputs(),
         pool=REPORTS_POOL,
     )
-    return [*(_horizon_asset(horizon, settings) for horizon in HORIZONS), scores]
+    return [*(_horizon_asset(horizon, settings, market) for horizon in HORIZONS), scores]
 
 
-def _horizon_asset(horizon: str, settings: ShortTermSettings) -> dg.AssetsDefinition:
+def _horizon_asset(
+    horizon: str, settings: ShortTermSettings, market: MarketSettings
+) -> dg.AssetsDefinition:
     def run(
         context: dg.AssetExecutionContext, config: ShortTermConfig, home: HomeResource, cores: Cores
     ) -> Iterator[Any]:
         days = [date.fromisoformat(day) for day in context.partition_keys]
         keys = [Key(horizon, model, day) for model in config.models for day in days]
-        yield from forecasting(home.open(), settings, keys, cores.count)
+        yield from forecasting(home.open(), settings, market, keys, cores.count)
 
     return stage_asset(
         run,

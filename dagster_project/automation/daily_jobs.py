@@ -1,6 +1,7 @@
 """The jobs of every day: the pull after the auction, and the forecasts before it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import dagster as dg
 
@@ -29,21 +30,31 @@ from warehouse.tables.short_term import PUBLISHED
 
 # The sources that carry the TSO's forecasts, the last auction and this morning's meter readings.
 _MORNING_SOURCES = ("omie", "esios", "energy_charts")
+_LONGEST_URGENT_PULL_SECONDS = 600
 
 
 def pull_and_merge(
-    step: Step, sources: Sequence[str] = tuple(CLIENTS), since: Month | None = None
+    step: Step,
+    sources: Sequence[str] = tuple(CLIENTS),
+    since: Month | None = None,
+    *,
+    urgent: bool = False,
 ) -> None:
-    """By default as far back as the settings say. A source that fails stops nothing."""
+    """By default as far back as the settings say. A source that fails stops nothing.
+
+    An `urgent` pull waits neither for another one nor, beyond a limit, for a slow service.
+    """
     if step.home.simulated:
         return
     pull = Pull(step.home, step.settings, ())
-    puller = Services.of(step.settings.pull).puller(step.home)
+    puller = replace(Services.of(step.settings.pull).puller(step.home), urgent=urgent)
     days = pull.days(str(since), str(next_month())) if since else pull.days(None, None)
-    for source in sources:
-        if not puller.why_skipped(source) and (months := pull.due_months(source, days)):
-            events = downloading(step.context.log, puller, source, months)
-            step.make(pull_key(source), events, prefix=f"{source}: ")
+    wanted, months = pull.due(sources, days)
+    if wanted:
+        seconds = _LONGEST_URGENT_PULL_SECONDS if urgent else float("inf")
+        events = downloading(step.context.log, puller, wanted, months, seconds=seconds)
+        # Each event names its own asset.
+        step.make(pull_key(wanted[0]), events)
     for table in HISTORY_TABLES.values():
         step.make(history_key(table), merging(step.home, table))
     publish_catalog(step.home, RESULT_TABLES)
@@ -59,10 +70,12 @@ def pull_every_source(context: dg.OpExecutionContext, home: HomeResource) -> Non
 @dg.op
 def forecast_tomorrow(context: dg.OpExecutionContext, home: HomeResource, cores: Cores) -> None:
     with Step(context, home) as step:
-        pull_and_merge(step, _MORNING_SOURCES, since=next_month() - 2)
+        pull_and_merge(step, _MORNING_SOURCES, since=next_month() - 2, urgent=True)
         for horizon in HORIZONS:
             keys = [Key(horizon, PUBLISHED, tomorrow())]
-            events = forecasting(step.home, step.settings.short_term, keys, cores.count)
+            events = forecasting(
+                step.home, step.settings.short_term, step.settings.market, keys, cores.count
+            )
             step.make(asset_name(horizon), events)
         step.make(SHORT_TERM_SCORES.name, scoring(step.home))
         step.make(DASHBOARD, refreshing(step.home, step.settings))

@@ -45,7 +45,7 @@ class Step:
         if self.faults:
             raise dg.Failure("\n".join(self.faults), allow_retries=False) from fault
 
-    def make(self, asset: dg.AssetKey | str, events: Iterable[Any], prefix: str = "") -> None:
+    def make(self, asset: dg.AssetKey | str, events: Iterable[Any]) -> None:
         """Records the events of an asset's own function as that asset's, in this run."""
         key = dg.AssetKey.from_coercible(asset)
         try:
@@ -53,7 +53,7 @@ class Step:
                 for event in events:
                     self._record(key, event)
         except dg.Failure as failure:
-            self.faults += [prefix + line for line in str(failure.description).splitlines()]
+            self.faults += str(failure.description).splitlines()
 
     def _record(self, key: dg.AssetKey, event: Any) -> None:
         if isinstance(event, dg.MaterializeResult):

@@ -1,21 +1,32 @@
-"""Launches the pull assets, one run a source."""
+"""Launches the pull assets, in one run."""
 
-from collections.abc import Sequence
+import time
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
-from assets.sources.pulls import FIRST_PULLED_MONTH, days_of, pull_key, watching
+import polars as pl
+
+from assets.sources.pulls import FIRST_PULLED_MONTH, Onlooker, days_of, pull_key, watching
+from assets.sources.readiness import suffices
 from assets.sources.services import Services
 from dagster_project.errors import CommandError
 from dagster_project.months import month_range, next_month, one_month
 from dagster_project.progress import showing_progress
-from dagster_project.running.runner import Result, Runner, failure_reasons
+from dagster_project.running.runner import Runner, failure_reasons
 from dagster_project.settings import Settings
+from dagster_project.terminal import messages
 from models.calendar import Month
 from warehouse.errors import WarehouseError
+from warehouse.history import merge_sources, read_history
 from warehouse.home import Home
+from warehouse.schema import Table
+from warehouse.sources.clients.checking import Finding, check_feeds
 from warehouse.sources.clients.feeds import Span
+from warehouse.sources.clients.needs import lacking
 from warehouse.sources.clients.registry import CLIENTS, client_named
+from warehouse.sources.clients.report import Report
+
+_SECONDS_BETWEEN_LOOKS = 30
 
 
 @dataclass(frozen=True)
@@ -31,6 +42,18 @@ class Outcome:
     skipped: bool = False
 
 
+@dataclass(frozen=True)
+class Check:
+    """What each feed answered, and a sentence for each thing that a forecast would lack."""
+
+    findings: Sequence[Finding]
+    lacking: Sequence[str]
+
+    @property
+    def passed(self) -> bool:
+        return all(finding.state in ("works", "skipped") for finding in self.findings)
+
+
 class Pull:
     """The sources that were named, or all of them."""
 
@@ -40,21 +63,21 @@ class Pull:
         self._named = list(dict.fromkeys(client_named(name.lower()).source for name in named))
 
     def download(self, first: str | None, last: str | None, *, refresh: bool) -> list[Outcome]:
-        for source in self._named:
-            if reason := self._puller.why_skipped(source):
-                raise CommandError(f"{source}: {reason}")
-        days, runner = self.days(first, last), Runner(self._home, self._settings)
-        outcomes = []
-        for source in self._named or CLIENTS:
-            try:
-                outcomes.append(self._download(runner, source, days, refresh=refresh))
-            except WarehouseError as error:
-                outcomes.append(Outcome(source, errors=[str(error)]))
-        return outcomes
+        sources, outcomes = self._sources(), {}
+        wanted, months = self.due(sources, self.days(first, last), refresh=refresh)
+        if wanted:
+            outcomes = {each.source: each for each in self._download(wanted, months, refresh)}
+        return [outcomes.get(source) or self._idle(source) for source in sources]
+
+    def check(self) -> Check:
+        """It stores nothing, so it is no run."""
+        findings = check_feeds(self._puller, self._sources())
+        # Some sources alone say nothing of what all would lack.
+        return Check(findings, [] if self._named else lacking(findings))
 
     def reparse(self) -> list[Outcome]:
         reports = map(self._puller.reparse, self._named or CLIENTS)
-        return [Outcome(r.source, 0, r.added, r.revised, errors=r.errors) for r in reports]
+        return list(map(_outcome, reports))
 
     def days(self, first: str | None, last: str | None) -> Span:
         latest = next_month()
@@ -65,32 +88,80 @@ class Pull:
             raise CommandError(f"There is data only from {FIRST_PULLED_MONTH} to {latest}.")
         return days_of(max(start, FIRST_PULLED_MONTH), min(end, latest))
 
-    def due_months(self, source: str, days: Span, *, refresh: bool = False) -> list[Month]:
-        """Dagster records each partition of a run, so months that are done stay out of it."""
-        if not (due := self._puller.due(source, days, refresh=refresh).values()):
-            return []
-        first, last = min(each[0] for each in due), max(each[-1] for each in due)
-        return Month(first.year, first.month).through(Month(last.year, last.month))
+    def due(
+        self, sources: Sequence[str], days: Span, *, refresh: bool = False
+    ) -> tuple[list[str], list[Month]]:
+        """The sources with days to download, and the months from the first of those to the last.
 
-    def _download(self, runner: Runner, source: str, days: Span, *, refresh: bool) -> Outcome:
-        if reason := self._puller.why_skipped(source):
-            return Outcome(source, notes=[reason], skipped=True)
-        if not (months := self.due_months(source, days, refresh=refresh)):
-            return Outcome(source)
-        ends = str(months[0]), str(months[-1])
-        with showing_progress(f"Pulling {source}", "days") as show, watching(show):
-            result = runner.attempt([pull_key(source)], None, ends, {"refresh": refresh})
-        return _outcome(source, result)
+        Dagster records each partition of a run, so the months that are done stay out of it.
+        """
+        due = {
+            source: [day for each in feeds.values() for day in (each[0], each[-1])]
+            for source in sources
+            if not self._puller.why_skipped(source)
+            and (feeds := self._puller.due(source, days, refresh=refresh))
+        }
+        months = [Month(day.year, day.month) for ends in due.values() for day in ends]
+        return list(due), min(months).through(max(months)) if months else []
+
+    def _sources(self) -> list[str]:
+        for source in self._named:
+            if reason := self._puller.why_skipped(source):
+                raise CommandError(f"{source}: {reason}")
+        return self._named or list(CLIENTS)
+
+    def _idle(self, source: str) -> Outcome:
+        reason = self._puller.why_skipped(source)
+        return Outcome(source, notes=[reason] if reason else [], skipped=bool(reason))
+
+    def _download(self, sources: list[str], months: list[Month], refresh: bool) -> list[Outcome]:
+        keys, ends = list(map(pull_key, sources)), (str(months[0]), str(months[-1]))
+        herald = _Herald(self._home, self._settings)
+        with showing_progress("Pulling", "days") as show:
+
+            def watch(days: Mapping[str, tuple[int, int]]) -> None:
+                show(*map(sum, zip(*days.values(), strict=True)))
+                herald.look_now_and_then()
+
+            with watching(onlooker := Onlooker(watch)):
+                runner = Runner(self._home, self._settings)
+                result = runner.attempt(keys, None, ends, {"refresh": refresh})
+        if not onlooker.reports:
+            raise CommandError("\n".join(failure_reasons(result)))
+        herald.look("Run `mibelcast forecast`.")
+        return list(map(_outcome, onlooker.reports))
 
 
-def _outcome(source: str, result: Result) -> Outcome:
-    failures = (event.step_failure_data for event in result.get_step_failure_events())
-    records = [
-        *(each.user_failure_data.metadata for each in failures if each.user_failure_data),
-        *(event.materialization.metadata for event in result.get_asset_materialization_events()),
-    ]
-    values: dict[str, Any] = {name: v.value for record in records for name, v in record.items()}
-    counts = (values.get(name, 0) for name in ("requests", "values_added", "values_revised"))
-    requests, added, revised = counts
-    errors = [] if result.success else "\n".join(failure_reasons(result)).splitlines()
-    return Outcome(source, requests, added, revised, values.get("notes", "").splitlines(), errors)
+class _Herald:
+    """Says once that next month can be forecast, if it could not be before the pull."""
+
+    def __init__(self, home: Home, settings: Settings) -> None:
+        self._home, self._settings, self._month = home, settings, next_month()
+        self._looked = time.monotonic()
+        self._is_known = self._suffices(read_history)
+
+    def look_now_and_then(self) -> None:
+        if time.monotonic() - self._looked > _SECONDS_BETWEEN_LOOKS:
+            self.look(
+                "`mibelcast forecast` works now, in another terminal. The older months that are "
+                "still to come will improve the forecast, and so make it stale."
+            )
+
+    def look(self, advice: str) -> None:
+        if not self._is_known and self._suffices(merge_sources):
+            messages.print(f"There is enough to forecast {self._month}. {advice}")
+            self._is_known = True
+        self._looked = time.monotonic()
+
+    def _suffices(self, read: Callable[[Home, Table], pl.DataFrame]) -> bool:
+        try:
+            return suffices(read, self._home, self._month, self._settings)
+        except WarehouseError:  # The merge after the pull replaces a damaged file, or names it.
+            return False
+
+
+def _outcome(report: Report) -> Outcome:
+    errors = "\n".join(report.errors).splitlines()
+    return Outcome(
+        report.source, report.requests, report.added, report.revised, report.notes, errors
+    )

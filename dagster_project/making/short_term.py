@@ -27,7 +27,9 @@ from warehouse.tables.short_term import SCORES
 def make_forecasts(home: Home, settings: Settings, keys: Sequence[Key]) -> list[str]:
     """Makes those that are not up to date and scores them. Returns why any of them failed."""
     days = defaultdict(list)
-    for key in DailyWorkspace(home, settings.short_term).outdated(SHORT_TERM, keys):
+    for key in DailyWorkspace(home, settings.short_term, settings.market).outdated(
+        SHORT_TERM, keys
+    ):
         days[key.horizon, key.model].append(key.first_day)
     runner, faults = Runner(home, settings), []
     for (horizon, model), wanted in days.items():

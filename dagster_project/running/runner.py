@@ -53,7 +53,8 @@ class Runner:
     ) -> Result:
         """The same, but a failed run is returned. Each of the assets gets the `config`."""
         keys, run_id = set(map(dg.AssetKey.from_coercible, assets)), str(uuid.uuid4())
-        ops = {key.to_python_identifier(): {"config": config} for key in keys if config}
+        steps = (self._job.asset_layer.get(key).assets_def.node_def.name for key in keys)
+        ops = {step: {"config": config} for step in steps} if config else {}
         tags = {COMMAND_TAG: "true", **range_tags(partition_range)}
         if partition is not None:
             tags |= self._job.get_tags_for_partition_key(partition, keys)

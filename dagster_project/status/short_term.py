@@ -27,7 +27,7 @@ def find_faults(
     """
     if not (keys := _keys(home, (FORECASTS, FAILURES), months)):
         return []
-    workspace = DailyWorkspace(home, settings.short_term)
+    workspace = DailyWorkspace(home, settings.short_term, settings.market)
     scores = (p for p in score_partitions(home) if _among(p.month, months))
     points = _keys(home, (POINTS,), months) if verify else []
 

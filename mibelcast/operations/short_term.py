@@ -72,7 +72,11 @@ def _made(home: Home, keys: Sequence[Key]) -> tuple[dict[date, Version], list[st
     settings = load_settings(home)
     require_prices(home, [key.first_day for key in keys])
     faults = make_forecasts(home, settings, keys)
-    unmade = DailyWorkspace(home, settings.short_term).outdated(SHORT_TERM, keys) if faults else []
+    unmade = (
+        DailyWorkspace(home, settings.short_term, settings.market).outdated(SHORT_TERM, keys)
+        if faults
+        else []
+    )
     versions = {
         key.first_day: version
         for key in keys

@@ -7,8 +7,10 @@ import polars as pl
 import pytest
 from typer.testing import CliRunner
 
+from assets.forecast_graph import MAKERS
 from assets.month_ahead import calibration
-from assets.month_ahead.hybrid import COMBINED
+from assets.month_ahead.calibration import CALIBRATION
+from assets.month_ahead.hybrid import COMBINED, RECALIBRATED
 from assets.on_demand.as_of_workspace import as_of
 from assets.on_demand.what_if import safe_name
 from assets.stage import Workspace
@@ -17,6 +19,7 @@ from dagster_project.instance.storage import open_instance
 from dagster_project.settings import load_settings
 from mibelcast.cli.main import app
 from models.errors import ModelError
+from models.market import builtin_rules
 from models.market.dispatch import FailedSolve, MarketModel
 from tests.pipeline.small_home import MONTH, SETTINGS
 from warehouse.files import write_parquet
@@ -151,6 +154,21 @@ def test_what_came_after_a_day_in_mid_month_does_not_matter(home):
         again, new_stamp = november_as_of_mid_september(home)
         assert again.equals(forecast)
         assert new_stamp == stamp
+
+
+def test_lapsed_futures_and_long_unreviewed_rules_are_warned_of(home, monkeypatch):
+    workspace = Workspace(opened := Home.open(home), load_settings(opened))
+    assert not workspace.stamp(COMBINED, MONTH).warnings
+    last = MONTH - 2
+    quote = {"trade_date": (last - 2).last_day, "price_eur_mwh": 80.0}
+    quote |= {"delivery_start": last.first_day, "delivery_end": last.last_day}
+    write_parquet(pl.DataFrame(quote), home / "history" / "power_futures.parquet")
+    monkeypatch.setattr(builtin_rules, "REVIEWED", date(2023, 1, 1))
+    workspace = Workspace(opened, workspace.settings)
+    (lapsed,) = workspace.compute(RECALIBRATED, MONTH, MAKERS[RECALIBRATED]).warnings
+    assert lapsed.startswith("power_futures has no recent quote")
+    (unreviewed,) = workspace.compute(CALIBRATION, MONTH, MAKERS[CALIBRATION]).warnings
+    assert "last reviewed on 2023-01-01" in unreviewed
 
 
 def test_an_empty_what_if_changes_exactly_nothing(run, home):

@@ -16,6 +16,7 @@ from assets.short_term import fitting
 from assets.short_term.issuing import Issuer
 from assets.short_term.workspace import SHORT_TERM, DailyWorkspace
 from assets.stage import Product
+from assets.wiring.short_term import forecasting
 from dagster_project.instance.storage import open_instance
 from dagster_project.settings import load_settings
 from dagster_project.status.freshness import Verdict, check_freshness
@@ -23,6 +24,9 @@ from dagster_project.status.short_term import find_faults
 from mibelcast.cli.main import app
 from models.calendar import MADRID, start_of
 from models.errors import FitError
+from models.market import builtin_rules
+from models.market.rules import Rule
+from models.settings import MarketSettings
 from models.short_term.daily_grid import PRICE
 from models.short_term.registry import FORECASTERS
 from models.short_term.settings import ShortTermSettings
@@ -203,7 +207,7 @@ def test_a_failed_fit_is_not_hidden_by_the_refusal_of_its_stand_ins(home, monkey
     broken = replace(FORECASTERS["day"]["ensemble"], predict=lambda task: np.full(24, np.nan))
     monkeypatch.setitem(FORECASTERS["day"], "ensemble", broken)
     settings = load_settings(home)
-    space = DailyWorkspace(home, settings.short_term)
+    space = DailyWorkspace(home, settings.short_term, settings.market)
     with fitting.Fitter(space.tables, 1, None) as fitter:
         Issuer(space, fitter).issue([Key("day", "published", date(2023, 7, 4))])
     (fault,) = find_faults(home, settings, None)
@@ -255,7 +259,7 @@ def test_an_issued_forecast_is_read_from_the_record_and_nothing_is_made(home, mo
 def test_a_missed_morning_is_overdue_only_where_forecasts_are_issued_on_their_eve(
     home, monkeypatch
 ):
-    space = DailyWorkspace(home, ShortTermSettings())
+    space = DailyWorkspace(home, ShortTermSettings(), MarketSettings())
     stored = Key("day", "published", LONG_DAY).rows(home, FORECASTS)
 
     def issue(back, *, live):
@@ -304,10 +308,42 @@ def test_a_month_of_daily_means_takes_its_bands_from_earlier_months(home):
     assert "Track record" in text_of(home, "short-term/month.html")
 
 
+def test_a_rule_changes_the_fingerprints_of_the_origins_that_know_it(home, monkeypatch):
+    keys = [Key("day", "published", LONG_DAY - timedelta(days=back)) for back in (1, 0)]
+    rule = Rule("generation_tax_pu", 0.4, LONG_DAY - timedelta(days=2), LONG_DAY)
+
+    def fingerprints(*own):
+        space = DailyWorkspace(home, ShortTermSettings(), MarketSettings(rules=own))
+        return np.array(
+            [
+                [p.wanted.fingerprint, p.fitted.fingerprint]
+                for p in space.partitions(SHORT_TERM, keys)
+            ]
+        )
+
+    usual, only_the_later = fingerprints(), [[False, False], [True, True]]
+    assert (fingerprints(rule) != usual).tolist() == only_the_later
+    monkeypatch.setattr(builtin_rules, "ADDED_RULES", (rule,))
+    assert (fingerprints() != usual).tolist() == only_the_later
+
+
+def test_the_settings_rules_reach_the_fit_and_the_limits_and_old_ones_warn(home, monkeypatch):
+    monkeypatch.setattr(builtin_rules, "REVIEWED", date(2023, 1, 1))
+    key, fitted = Key("day", "published", LONG_DAY), Key("day", "ensemble", LONG_DAY)
+    usual, since = fitted.rows(home, POINTS), (LONG_DAY - timedelta(days=2), LONG_DAY)
+    rules = Rule("generation_tax_pu", 0.4, *since), Rule("price_cap_eur_mwh", 20, *since)
+    settings = load_settings(home).short_term
+    made, _ = forecasting(home, settings, MarketSettings(rules=rules), [key], workers=1)
+    assert not fitted.rows(home, POINTS).equals(usual)
+    assert key.rows(home, FORECASTS)["p99"].max() == 20
+    assert "last reviewed on 2023-01-01" in made.metadata["warnings"].value
+
+
 def test_other_processes_fit_the_same(home, monkeypatch):
     monkeypatch.setattr(fitting, "_FEWEST_FOR_A_POOL", 1)
     key = Key("day", "ensemble", LONG_DAY)
-    with fitting.Fitter(DailyWorkspace(home, ShortTermSettings()).tables, 2, None) as fitter:
+    tables = DailyWorkspace(home, ShortTermSettings(), MarketSettings()).tables
+    with fitting.Fitter(tables, 2, None) as fitter:
         (rows,) = fitter.fit([key])
     assert_frame_equal(rows, key.rows(home, POINTS))
 

@@ -41,6 +41,11 @@ _FORECASTS = {
     1777: pl.col("wind_es_mw"),
     1779: 0.9 * _SOLAR,
 }
+_CAPACITY = {
+    1485: pl.col("wind_capacity_es_mw"),
+    1486: 0.9 * pl.col("solar_capacity_es_mw"),
+    1487: 0.1 * pl.col("solar_capacity_es_mw"),
+}
 
 
 class Esios:
@@ -59,10 +64,11 @@ class Esios:
         number = int(request.path.rpartition("/")[2])
         start, end = (datetime.fromisoformat(request[name]) for name in ("start_date", "end_date"))
         start, end = day_start(start.date()), day_start(end.date() + _DAY)
-        if number in (1485, 1486, 1487):
+        if number in _CAPACITY:
             if request.query.get("time_trunc") != ["month"]:
                 return as_json({"message": "Internal Server Error"}, 500)
-            return Response(replies.esios(number, self._capacity(request, start, end)))
+            places = self._capacity(request, _CAPACITY[number], start, end)
+            return Response(replies.esios(number, places))
         content = replies.esios(number, self._places(number, start, end))
         if self.storage is None or end - start < 32 * _DAY:
             return Response(content)
@@ -99,16 +105,18 @@ class Esios:
         stocks = [(day_start(day), mwh) for day, mwh in weeks if day + 9 * _DAY < services.today()]
         return {_PENINSULA: [stock for stock in stocks if start <= stock[0] < end]}
 
-    def _capacity(self, request, start, end):
-        """Each figure is 2,000 MW in the peninsula, if the request is right."""
+    def _capacity(self, request, figure, start, end):
+        """The market's figure in the peninsula, if the request is right."""
         times = self._services.hours(start, end)["time"]
         firsts = [time for time in times if f"{time.astimezone(MADRID):%d %H}" == "01 00"]
-        places = {(4, "Andalucía"): 1_000.0, (5, "Aragón"): 1_000.0, (8742, "Canarias"): 500.0}
+        shares = {(4, "Andalucía"): 0.5, (5, "Aragón"): 0.5, (8742, "Canarias"): 0.1}
         if "geo_trunc" in request.query:
             added = request.query.get("geo_agg", ["sum"]) == ["sum"]
-            places = {_PENINSULA: 2_000.0 if added else 1_000.0, (8742, "Canarias"): 500.0}
+            shares = {_PENINSULA: 1 if added else 0.5, (8742, "Canarias"): 0.1}
         days = 1 if request.query.get("time_agg") == ["average"] else 30
-        return {place: [(time, days * mw) for time in firsts] for place, mw in places.items()}
+        years = self._services.market["capacity"].select(pl.col("date").dt.year(), figure)
+        mw = {time: dict(years.rows()).get((time + 32 * _DAY).year, 0) for time in firsts}
+        return {p: [(t, days * share * mw[t]) for t in firsts] for p, share in shares.items()}
 
     def _steps(self, hours, value):
         steps = [timedelta(minutes=minutes) for minutes in range(0, 60, self.minutes)]

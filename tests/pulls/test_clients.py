@@ -141,7 +141,9 @@ def test_esios_gives_back_the_market_and_has_the_service_group_only_capacity(
     columns = [*PRICES, "price_fr_eur_mwh", *(f"{plant}_es_mw" for plant in plants)]
     assert_as_simulated(home, market, HOURLY, columns, AUTUMN)
     assert merge_sources(home, WEEKLY)["week"].to_list() == [date(2025, 10, 20)]
-    assert merge_sources(home, CAPACITY).row(0)[:3] == (date(2025, 11, 1), 2_000, 4_000)
+    day, *installed = merge_sources(home, CAPACITY).row(0)[:3]
+    true = market["capacity"].select("wind_capacity_es_mw", "solar_capacity_es_mw").row(-1)
+    assert (day, installed) == (date(2025, 11, 1), pytest.approx(true))
     assert [request.path[-4:] for request in server.asked("_trunc")] == ["1485", "1486", "1487"]
     available = merge_sources(home, HOURLY_COMPONENTS)["nuclear_available_es_mw"]
     assert available.to_list() == [4_000] * 24 + [3_000] * 25 + [4_000] * 24

@@ -7,12 +7,12 @@ import pytest
 
 from tests.pulls import replies
 from tests.pulls.stand_in import market_day
-from warehouse.history import history_file, lags_behind_sources, merge_sources, write_history
+from warehouse.history import merge_sources, write_history
 from warehouse.history_tables import HOURLY
 from warehouse.merging.components import HOURLY_COMPONENTS, hourly_forecasts
-from warehouse.merging.disagreement import find_disagreements, unreplaced_series
-from warehouse.merging.provenance import ensure_provenance, provenance, provenance_file
-from warehouse.observations import Batch, read_source, store
+from warehouse.observations import read_source, store
+from warehouse.provenance.attribution import provenance
+from warehouse.provenance.disagreement import find_disagreements, unreplaced_series
 from warehouse.sources.clients.feeds import Span
 from warehouse.sources.market_days import day_start
 from warehouse.sources.registry import parse_bytes
@@ -79,20 +79,3 @@ def test_the_solar_forecast_uses_no_reading_that_came_after_it(day):
     then, later = (solar_forecasts(t) for t in (pl.when(metered).then(thermal), thermal))
     assert then.filter(market_day() <= day).equals(later.filter(market_day() <= day))
     assert then["solar_forecast_es_mw"].has_nulls()
-
-
-def test_an_earlier_releases_files_get_new_columns_without_a_merge(home):
-    hour = pl.DataFrame({"time": [day_start(date(2025, 1, 1))], "demand_pt_mw": [5_000.0]})
-    store(home, [Batch(HOURLY, "table", "test", hour)])
-    write_history(home, HOURLY, merge_sources(home, HOURLY))
-    ensure_provenance(home)
-    paths = history_file(home, HOURLY), provenance_file(home, HOURLY)
-    whole = [pl.read_parquet(path) for path in paths]
-    for path, rows in zip(paths, whole, strict=True):
-        rows.drop("gas_pt_mw").write_parquet(path)
-    store(home, [Batch(HOURLY, "table", "test", hour.with_columns(demand_pt_mw=6_000.0))])
-    written = paths[0].stat().st_mtime_ns
-    ensure_provenance(home)
-    for path, rows in zip(paths, whole, strict=True):
-        assert pl.read_parquet(path).equals(rows)
-    assert (paths[0].stat().st_mtime_ns, lags_behind_sources(home)) == (written, True)

@@ -7,6 +7,7 @@ import polars as pl
 from assets.short_term.days import tomorrow
 from dagster_project.automation import daily_jobs
 from dagster_project.automation.schedules import automation
+from dagster_project.instance.storage import open_instance
 from dagster_project.running.runner import failure_reasons
 from dagster_project.settings import Settings
 from models.calendar import Month
@@ -30,15 +31,18 @@ def test_it_runs_between_the_origin_and_the_auction(home):
     assert schedule.execution_timezone == "Europe/Madrid"
 
 
-def test_it_pulls_first_and_forecasts_although_a_source_fails(home, monkeypatch):
+def test_it_pulls_first_and_forecasts_although_a_source_fails_and_another_is_busy(
+    home, monkeypatch
+):
     monkeypatch.setattr(daily_jobs, "HORIZONS", [DAY.name])
     now = Month.containing(datetime.now(UTC) + timedelta(days=1))
     with Server(Services(simulate_market(now - 2, now + 1, seed=5), Clock().today)) as server:
         point_at(home, server, "run.workers = 1\nshort_term.past_days = 7")
         server.answer("/energy_charts", FIREWALL)
-        result = run_job(home.root, "short_term_forecasts")
+        with home.lock("pull-omie"):  # As a long pull holds it.
+            result = run_job(home.root, "short_term_forecasts")
     (reason,) = failure_reasons(result)
-    made = {event.asset_key.path[0] for event in result.get_asset_materialization_events()}
+    made = {key.path[0] for key in open_instance(home).get_asset_keys()}
     assert {"omie_downloads", "hourly_history", "day_ahead_forecast", "dashboard"} <= made
     assert {fault.partition(":")[0] for fault in reason.splitlines()} == {"energy_charts"}
     rows = Key(DAY.name, "published", tomorrow()).rows(home, FORECASTS)

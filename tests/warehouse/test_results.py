@@ -38,6 +38,13 @@ def test_a_partition_comes_back_with_its_stamp(home, rows, part):
     assert stamps.rows() == [(JUNE, STAMP.origin, "abc", True)] * len(rows)
 
 
+def test_a_warning_that_nobody_could_act_on_is_no_longer_shown(home):
+    old = "power_futures has no recent quote for the month, so the forecast goes without one."
+    write_partition(home, TABLE, ROWS, replace(STAMP, warnings=[old, *STAMP.warnings]))
+    assert read_stamp(home, TABLE, JUNE) == STAMP
+    assert read_stamp(home, TABLE, JUNE, verbatim=True).warnings == [old, "no θ"]
+
+
 @pytest.mark.parametrize(
     "spoil",
     [

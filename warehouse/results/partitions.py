@@ -21,6 +21,11 @@ from warehouse.tables.stamp import STAMP_COLUMNS
 _STAMP_KEY = "mibelcast"
 # Apart from the rest, since the first release would take a longer stamp for a damaged one.
 _MADE_AT_KEY = "mibelcast_made_at"
+# The first release gave these to every home, although no service brings either series.
+_RETIRED_WARNINGS = (
+    "power_futures has no recent quote for the month, so the forecast goes without one.",
+    "reservoir_pt_gwh has no full month of values; the normal stock stands in.",
+)
 
 
 @dataclass(frozen=True)
@@ -63,11 +68,18 @@ def _stamp_columns(height: int, *values: Any) -> pl.DataFrame:
     )
 
 
-def read_stamp(home: Home, table: Table, month: str, part: str | None = None) -> Stamp | None:
-    """None if the partition is absent or unreadable: either way it has to be made."""
+def read_stamp(
+    home: Home, table: Table, month: str, part: str | None = None, *, verbatim: bool = False
+) -> Stamp | None:
+    """None if the partition is absent or unreadable: either way it has to be made.
+
+    Only `verbatim` keeps the warnings that are no longer given.
+    """
     try:
         text = pl.read_parquet_metadata(partition_file(home, table, month, part).resolve())
         record = json.loads(text[_STAMP_KEY])
+        if not verbatim:
+            record["warnings"] = [w for w in record["warnings"] if w not in _RETIRED_WARNINGS]
         if made_at := text.get(_MADE_AT_KEY):
             record["made_at"] = datetime.fromisoformat(made_at)
         return Stamp(**record | {"origin": datetime.fromisoformat(record["origin"])})

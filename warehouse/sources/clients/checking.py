@@ -11,8 +11,8 @@ from typing import Literal
 import polars as pl
 
 from warehouse.errors import BadDataError
-from warehouse.merging.disagreement import beyond, tolerance_of
 from warehouse.observations import Batch, faults
+from warehouse.provenance.disagreement import beyond, tolerance_of
 from warehouse.sources.clients.client import Client, Failure
 from warehouse.sources.clients.downloading import outcomes_of
 from warehouse.sources.clients.errors import SourceUnavailableError
