@@ -54,6 +54,7 @@ class Home:
         source: str | Sequence[str] = (),
         refresh: bool = False,
         reparse: bool = False,
+        check: bool = False,
     ) -> "pl.DataFrame":
         """Downloads what is missing or may have been revised, and returns a row for each source.
 
@@ -65,6 +66,8 @@ class Home:
             source: Only this source or these, such as "omie".
             refresh: Also downloads the days that count as final.
             reparse: Reads the kept replies again, with no download.
+            check: Tries every feed with one request and stores nothing. It returns a row for each
+                feed, and warns of what a forecast would lack.
         """
         return make(
             "pull",
@@ -74,6 +77,7 @@ class Home:
             sources=listed(source),
             refresh=refresh,
             reparse=reparse,
+            check=check,
         )
 
     @checked

@@ -49,10 +49,6 @@ class Check:
     findings: Sequence[Finding]
     lacking: Sequence[str]
 
-    @property
-    def passed(self) -> bool:
-        return all(finding.state in ("works", "skipped") for finding in self.findings)
-
 
 class Pull:
     """The sources that were named, or all of them."""

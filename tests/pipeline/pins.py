@@ -27,6 +27,7 @@ from assets.stage import Product
 from dagster_project.settings import load_settings
 from models.curve.shapes.registry import SHAPE_MODELS
 from models.errors import ModelError
+from models.settings import MarketSettings
 from models.short_term.registry import FORECASTERS
 from models.short_term.settings import ShortTermSettings
 from tests.pipeline.small_home import MONTH, imported_home, market, mibelcast
@@ -129,7 +130,7 @@ def _short_term(home):
     forecasts = {f"{name}_forecast_es_mw": hourly[f"{name}_es_mw"] * errors for name in series}
     write_history(home, HOURLY, hourly.with_columns(**forecasts))
 
-    workspace = DailyWorkspace(home, ShortTermSettings(past_days=7))
+    workspace = DailyWorkspace(home, ShortTermSettings(past_days=7), MarketSettings())
     keys = [Key(horizon, model, DAY) for horizon, models in FORECASTERS.items() for model in models]
     issued = [Key("day", "similar_day", DAY), Key("month", "recent_mean", DAY)]
     with Fitter(workspace.tables, 1, None) as fitter:

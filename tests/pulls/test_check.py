@@ -81,3 +81,4 @@ def test_a_silent_service_cannot_keep_it_past_its_time(puller, server):
     server.answer("/redata", Response(hangs=True))
     findings = check_feeds(puller, ["redata"], seconds=0.2)
     assert [(f.state, "too slow" in f.detail) for f in findings] == [("failed", True)] * 2
+    assert lacking(findings) == ["No feed brings anything, so a forecast has only what you import."]

@@ -19,6 +19,7 @@ from dagster_project.definitions import build_definitions
 from dagster_project.instance.storage import open_instance
 from dagster_project.making.history import unheard
 from dagster_project.settings import Settings
+from mibelcast import open_home
 from mibelcast.cli.main import main
 from models.calendar import Month
 from models.short_term.task import DAY
@@ -239,6 +240,7 @@ def test_reparsing_restores_a_source_with_no_request(mibelcast, home, server, pu
         (["--from", "2025-06", "--to", "2025-01"], "Swap them"),
         (["--from", "2999-01"], "There is data only from 1998-01"),
         (["--reparse", "--refresh"], "Drop --refresh"),
+        (["--check", "--from", "2025-06"], "no option but --source"),
     ],
 )
 def test_a_mistake_is_named_before_any_request(mibelcast, home, server, arguments, message):
@@ -246,6 +248,21 @@ def test_a_mistake_is_named_before_any_request(mibelcast, home, server, argument
     ran = mibelcast("pull", *arguments)
     assert (ran.status, server.requests) == (1, [])
     assert message in ran.messages
+
+
+def test_the_check_says_what_works_and_what_a_forecast_would_lack(mibelcast, home):
+    now = Month.containing(datetime.now(UTC))
+    with Server(Services(simulate_market(now - 24, now + 1, seed=5), Clock().today)) as server:
+        point_at(home, server, redata=closed_address())
+        ran = mibelcast("pull", "--check")
+        feeds = open_home(home.root).pull(source="ecb", check=True)
+    assert ran.status == 1
+    assert ran.row("energy_charts").split()[1:] == ["8", "0", "0", "0"]
+    assert "esios: No token" in ran.output
+    assert "Error: redata, reservoirs, inflow: failed. No network" in ran.messages
+    assert "Without Spanish reservoirs, typical values stand in." in ran.messages
+    assert feeds.rows() == [("ecb", "rates", "works", "")]
+    assert {path.name for path in home.root.iterdir()} == {"home.json", "mibelcast.toml"}
 
 
 def test_a_simulated_home_refuses(mibelcast, server, tmp_path):

@@ -28,6 +28,9 @@ def pull(
     reparse: Annotated[
         bool, typer.Option("--reparse", help="Read the kept replies again, with no download.")
     ] = False,
+    check: Annotated[
+        bool, typer.Option("--check", help="Try every feed with one request, and store nothing.")
+    ] = False,
 ) -> None:
     """Download what is missing or may have been revised. No account is needed.
 
@@ -35,12 +38,12 @@ def pull(
 
     If a source fails, the others go on and the exit status is 1.
     """
-    from mibelcast.cli.printing.pull import print_outcomes
+    from mibelcast.cli.printing.pull import print_check, print_outcomes
     from mibelcast.operations import pull as operation
 
     answer = operation.pull(
-        first=first, last=last, sources=source or (), refresh=refresh, reparse=reparse
+        first=first, last=last, sources=source or (), refresh=refresh, reparse=reparse, check=check
     )
-    print_outcomes(answer.result, answer.faults)
+    (print_check if check else print_outcomes)(answer.result, answer.faults)
     if answer.faults:
         raise typer.Exit(1)

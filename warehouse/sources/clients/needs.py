@@ -71,4 +71,6 @@ _NEEDS = (
 def lacking(findings: Iterable[Finding]) -> list[str]:
     """A sentence for each thing that these feeds would leave a forecast without."""
     columns = {name for finding in findings for name in finding.columns}
+    if not columns:
+        return ["No feed brings anything, so a forecast has only what you import."]
     return [f"Without {n.subject}, {n.consequence}." for n in _NEEDS if not n.is_met_by(columns)]
