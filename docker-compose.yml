@@ -19,23 +19,30 @@ x-cluster: &cluster
   MIBELCAST_POSTGRES_URL: "postgresql+psycopg2://dagster:${POSTGRES_PASSWORD:?Set it in .env}@postgres:5432/dagster"
   ESIOS_TOKEN: "${ESIOS_TOKEN:-}"
 
+x-servers: &servers
+  postgres: { condition: service_healthy }
+  redis: { condition: service_healthy }
+
 x-mibelcast: &mibelcast
   <<: *service
   build: .
   init: true
   environment: *cluster
+  # Containers that fill a new volume from the image at once can fail, so only the web server does.
   volumes:
-    - home:/data
-    - ./deploy/mibelcast.toml:/data/mibelcast.toml:ro
+    - { type: volume, source: home, target: /data, volume: { nocopy: true } }
+    - &settings ./deploy/mibelcast.toml:/data/mibelcast.toml:ro
   depends_on:
-    postgres: { condition: service_healthy }
-    redis: { condition: service_healthy }
+    <<: *servers
+    webserver: { condition: service_started }
 
 services:
   webserver:
     <<: *mibelcast
     command: [service, webserver, --host, 0.0.0.0]
     ports: ["127.0.0.1:3000:3000"]
+    volumes: ["home:/data", *settings]
+    depends_on: *servers
     healthcheck:
       <<: *pace
       test: [CMD, python, -c, "import urllib.request as u; u.urlopen('http://127.0.0.1:3000/server_info')"]

@@ -36,6 +36,21 @@ def test_each_service_is_checked_unprivileged_and_closed_to_other_hosts(name):
             assert (ROOT / mount.partition(":")[0]).is_file()
 
 
+def test_one_service_fills_the_new_home_and_the_others_wait_for_it():
+    users = {
+        name: mount
+        for name, service in SERVICES.items()
+        for mount in service["volumes"]
+        if (mount.partition(":")[0] if isinstance(mount, str) else mount["source"]) == "home"
+    }
+    (filler,) = (name for name, mount in users.items() if isinstance(mount, str))
+    assert "build" in SERVICES[filler]
+    assert not users.keys() & SERVICES[filler]["depends_on"].keys()
+    for name in users.keys() - {filler}:
+        assert users[name]["volume"]["nocopy"]
+        assert filler in SERVICES[name]["depends_on"]
+
+
 def test_no_password_has_a_default():
     assert set(re.findall(r"\$\{\w*PASSWORD(..)", TEXT)) == {":?"}
 
