@@ -3,6 +3,7 @@
 import shutil
 from datetime import UTC, date, datetime
 
+import numpy as np
 import polars as pl
 import pytest
 from typer.testing import CliRunner
@@ -11,8 +12,8 @@ from assets.forecast_graph import MAKERS
 from assets.month_ahead import calibration
 from assets.month_ahead.calibration import CALIBRATION
 from assets.month_ahead.hybrid import COMBINED, RECALIBRATED
-from assets.on_demand.as_of_workspace import as_of
-from assets.on_demand.what_if import safe_name
+from assets.on_demand.as_of_workspace import AsOfWorkspace, as_of
+from assets.on_demand.what_if import WHAT_IF, safe_name
 from assets.stage import Workspace
 from dagster_project.errors import CommandError
 from dagster_project.instance.storage import open_instance
@@ -21,6 +22,7 @@ from mibelcast.cli.main import app
 from models.errors import ModelError
 from models.market import builtin_rules
 from models.market.dispatch import FailedSolve, MarketModel
+from models.market.rules import Rule
 from tests.pipeline.small_home import MONTH, SETTINGS
 from warehouse.files import write_parquet
 from warehouse.home import Home
@@ -169,6 +171,22 @@ def test_lapsed_futures_and_long_unreviewed_rules_are_warned_of(home, monkeypatc
     assert lapsed.startswith("power_futures has no recent quote")
     (unreviewed,) = workspace.compute(CALIBRATION, MONTH, MAKERS[CALIBRATION]).warnings
     assert "last reviewed on 2023-01-01" in unreviewed
+
+
+def test_a_rule_of_a_later_release_makes_stale_what_its_origin_knew(home, monkeypatch, tmp_path):
+    opened, day = Home.open(home), date(2023, 9, 14)
+
+    def fingerprints(announced):
+        added = [Rule("generation_tax_pu", 0.2, announced, MONTH.first_day)] if announced else []
+        monkeypatch.setattr(builtin_rules, "ADDED_RULES", added)
+        scheduled = Workspace(opened, load_settings(opened))
+        spaces = scheduled, AsOfWorkspace(scheduled, day, tmp_path)
+        return np.array([s.fingerprint(x, MONTH) for s in spaces for x in (COMBINED, WHAT_IF)])
+
+    usual = fingerprints(None)
+    assert (fingerprints(day) == usual).all()
+    assert (fingerprints(date(2023, 9, 1)) != usual).tolist() == [False, False, True, True]
+    assert (fingerprints(date(2023, 8, 31)) != usual).all()
 
 
 def test_an_empty_what_if_changes_exactly_nothing(run, home):

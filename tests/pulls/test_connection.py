@@ -171,7 +171,7 @@ def test_a_fault_of_the_storage_is_blamed_on_neither_the_token_nor_the_service(
         server.answer("/", redirect(storage.address))
         storage.answer("/", response)
         with pytest.raises(LostReplyError, match=message):
-            get(token=TOKEN, attempts=1, timeout_seconds=0.5)
+            get(token=TOKEN, attempts=1, timeout_seconds=0.5 if response.hangs else 60)
     assert len(storage.requests) == 1
 
 

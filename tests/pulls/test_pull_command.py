@@ -205,7 +205,8 @@ def test_ctrl_c_stops_every_source_and_keeps_what_has_arrived(mibelcast, home, s
     def interrupt_midway(request):
         if "20250620" in request.target:
             signal.raise_signal(signal.SIGINT)
-            time.sleep(1)  # The caller's thread notices it at its next glance.
+        if "/omie" in request.target and server.asked("20250620"):
+            time.sleep(0.4)  # The caller's thread notices it at its next glance.
         return services(request)
 
     point_at(home, server)
