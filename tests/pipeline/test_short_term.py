@@ -241,7 +241,9 @@ def test_damage_inside_a_file_is_found_by_verify_and_mended(home):
 
 def test_an_issued_forecast_is_read_from_the_record_and_nothing_is_made(home, monkeypatch):
     key, day_after = Key("day", "published", LONG_DAY), LONG_DAY + timedelta(days=1)
-    partition = DailyWorkspace(home, ShortTermSettings()).partition(SHORT_TERM, key)
+    partition = DailyWorkspace(home, ShortTermSettings(), MarketSettings()).partition(
+        SHORT_TERM, key
+    )
     stored = key.rows(home, FORECASTS)
     with monkeypatch.context() as patch:
         patch.setattr(record, "_now", lambda: origin_of(LONG_DAY))
