@@ -64,6 +64,7 @@ def test_the_step_may_change_within_a_reply():
 def test_an_incomplete_hour_is_missing_and_not_too_small(middle):
     readings = timed([100] * 4, 15) + timed(middle, 15, HOURS[1]) + timed([100] * 4, 15, HOURS[2])
     assert column_of(indicator(10209, readings), "time") == [HOURS[0], HOURS[2]]
+    assert "first row 5" in " ".join(parse_bytes("reply.json", indicator(10209, readings)).notes)
 
 
 def test_both_hours_of_the_autumn_change_are_kept(load):
@@ -124,7 +125,10 @@ def test_a_load_of_zero_is_missing(load):
     reply = replies.energy_charts(stamps(START, 12, 15), series=series)
     hours = load(HOURLY, reply, "spain.json")
     assert hours.select("demand_es_mw", "solar_es_mw").rows() == [(25_000, 0), (None, 0), (None, 0)]
-    assert parse_bytes("spain.json", reply).notes == ["left out 5 readings with a load of 0"]
+    assert parse_bytes("spain.json", reply).notes == [
+        "skipped 3 values in hours that lack another reading, first row 5",
+        "left out 5 readings with a load of 0",
+    ]
 
 
 def test_reservoirs_go_from_mwh_to_gwh_under_their_monday(load):

@@ -7,12 +7,13 @@ from datetime import date
 import polars as pl
 
 from warehouse.history_tables import CAPACITY, HOURLY
-from warehouse.observations import Batch
+from warehouse.observations import ROW_NUMBER, Batch
 from warehouse.sources.layout import Layout, Parsed
 from warehouse.sources.layouts.energy_charts_reply import Reply, is_reply, read_reply
 from warehouse.sources.reading.dates import YEARS
 from warehouse.sources.reading.document import Document
 from warehouse.sources.reading.origin import quoted
+from warehouse.sources.reading.skipping import skipped
 from warehouse.sources.reading.text import plain
 from warehouse.sources.resampling import price_batches, to_hours
 
@@ -98,9 +99,10 @@ def _price(reply: Reply) -> Parsed:
     if plain(unit) != "eur mwh" or len(reply.series) != 1:
         raise document.error(f"this is not one series of prices in EUR/MWh (unit: {quoted(unit)})")
     readings = reply.times().with_columns(*reply.series.values())
-    batches = price_batches(readings, f"price_{zone}_eur_mwh", SOURCE, document.label)
+    notes: list[str] = []
+    batches = price_batches(readings, f"price_{zone}_eur_mwh", SOURCE, document.label, notes)
     private = "Energy-Charts allows only private, internal use of Iberian prices"
-    return Parsed(batches, [] if zone == "fr" else [private])
+    return Parsed(batches, notes if zone == "fr" else [*notes, private])
 
 
 def _capacity(reply: Reply) -> Parsed:
@@ -143,7 +145,17 @@ def _hourly(reply: Reply, columns: Mapping[str, pl.Series | None]) -> Parsed:
     if not hours:
         return Parsed([])
     rows = pl.concat(hours, how="diagonal").group_by("time", maintain_order=True)
-    return Parsed([Batch(HOURLY, SOURCE, label, rows.agg(pl.all().first(ignore_nulls=True)))])
+    batch = Batch(HOURLY, SOURCE, label, rows.agg(pl.all().first(ignore_nulls=True)))
+    cells = ((name, values) for name, values in columns.items() if values is not None)
+    unused = [
+        times.filter(values.is_not_null())
+        .with_columns(pl.col("time").dt.truncate("1h"))
+        .join(batch.rows.drop_nulls(name), on="time", how="anti")[ROW_NUMBER]
+        for name, values in cells
+    ]
+    return Parsed(
+        [batch], skipped(pl.concat(unused), "in hours that lack another reading", "value")
+    )
 
 
 def _check_demand(reply: Reply, zone: str) -> None:

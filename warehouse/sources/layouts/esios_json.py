@@ -4,6 +4,7 @@ import polars as pl
 
 from warehouse.sources.esios_indicators import indicator_batches
 from warehouse.sources.layout import Layout, Parsed
+from warehouse.sources.layouts.esios_left_out import left_out
 from warehouse.sources.layouts.json_readings import has_keys, objects_at, ree_readings
 from warehouse.sources.reading.document import Document
 
@@ -33,7 +34,9 @@ def _parse(document: Document) -> Parsed:
             [str(entry.get("geo_name") or "") for entry in entries], dtype=pl.String
         ),
     )
-    return Parsed(indicator_batches(int(indicator["id"]), readings, document.label))
+    number = int(indicator["id"])
+    batches = indicator_batches(number, readings, document.label)
+    return Parsed(batches, left_out(number, readings, batches))
 
 
 LAYOUT = Layout("ESIOS reply", _recognises, _parse)
