@@ -6,7 +6,7 @@ import dagster as dg
 
 from assets.dashboard import dashboard_asset
 from assets.sources.history import history_assets
-from assets.sources.pulls import pull_assets
+from assets.sources.pulls import pull_assets, pull_sources
 from assets.sources.services import Services
 from assets.wiring.products import product_assets
 from assets.wiring.resources import Cores, HomeResource
@@ -22,12 +22,12 @@ def build_definitions(home: Home, settings: Settings, *, here: bool = False) -> 
     warnings.filterwarnings("ignore", category=dg.BetaWarning)
     return dg.Definitions(
         assets=[
-            pull_assets(),
+            *pull_assets(),
             *history_assets(),
             *product_assets(settings, settings.short_term),
             dashboard_asset(settings),
         ],
-        jobs=list(jobs()),
+        jobs=[*jobs(), pull_sources],
         resources={
             "home": HomeResource(root=str(home.root)),
             "cores": Cores(workers=1 if on_cluster() else settings.run.workers),

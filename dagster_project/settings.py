@@ -9,7 +9,7 @@ from pydantic import AfterValidator, Field, ValidationError
 from dagster_project.errors import CommandError
 from models.calendar import Month
 from models.contenders.settings import StudySettings
-from models.settings import Section
+from models.section import Section
 from models.short_term.settings import ShortTermSettings
 from warehouse.errors import BadDataError
 from warehouse.home import Home

@@ -1,26 +1,15 @@
 """The models' settings. Each section feeds one stage, and a change redoes only what follows."""
 
-from collections.abc import Collection
-from datetime import date, datetime
+from datetime import datetime
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+from pydantic import Field
 
 from models.densities.registry import FAMILIES
-from models.errors import chosen
 from models.market.builtin_rules import later_rules
-from models.market.rules import Rule
+from models.market.settings import MarketSettings
+from models.section import Section, one_of
 from solvers.back_ends import BACK_ENDS
-
-
-class Section(BaseModel):
-    """Immutable, and strict about names so that a typing slip cannot pass for a default."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
-
-
-def one_of(names: Collection[str], kind: str = "model") -> AfterValidator:
-    return AfterValidator(lambda name: chosen(name, names, kind))
 
 
 class MonteCarloSettings(Section):
@@ -28,24 +17,6 @@ class MonteCarloSettings(Section):
 
     draws: int = Field(default=250, ge=8, le=10_000)
     seed: int = Field(default=2016, ge=0)
-
-
-class MarketSettings(Section):
-    """The equilibrium and its calibration."""
-
-    load_levels: bool = False
-    working_day_states: int = Field(default=8, ge=1, le=24)
-    saturday_states: int = Field(default=4, ge=1, le=24)
-    holiday_states: int = Field(default=4, ge=1, le=24)
-    strategic_companies: int = Field(default=4, ge=0, le=20)
-    calibration_months: int = Field(default=12, ge=1, le=60)
-    calibration_half_life_months: float = Field(default=4.0, gt=0)
-    rules: tuple[Rule, ...] = ()
-    rules_reviewed: date | None = Field(default=None, exclude_if=lambda day: day is None)
-
-    @property
-    def state_counts(self) -> tuple[int, int, int]:
-        return self.working_day_states, self.saturday_states, self.holiday_states
 
 
 class SolverSettings(Section):

@@ -13,7 +13,7 @@ from assets.stage.declaration import MODEL_INPUTS
 from models.calendar import hours_between, start_of
 from models.market.builtin_rules import later_rules
 from models.market.rules import Rule
-from models.settings import MarketSettings
+from models.market.settings import MarketSettings
 from models.short_term.daily_grid import rows_between
 from models.short_term.settings import ShortTermSettings
 from models.short_term.task import origin_of

@@ -19,7 +19,7 @@ from warehouse.schema import Table
 from warehouse.sources.clients.client import Client
 from warehouse.sources.clients.feeds import DAY, Span
 from warehouse.sources.clients.puller import Puller
-from warehouse.sources.clients.registry import CLIENTS
+from warehouse.sources.clients.registry import CLIENTS, client_named
 from warehouse.sources.clients.report import Report
 from warehouse.sources.clients.side_by_side import Watcher, pull_side_by_side
 
@@ -48,6 +48,14 @@ class PullConfig(dg.Config):
     refresh: bool = Field(False, description="Also download the days that count as final.")
 
 
+class JointPullConfig(PullConfig):
+    """Which sources and months to pull."""
+
+    sources: list[str] = Field(description="Their names, such as omie.")
+    first: str = Field(description="The first month, YYYY-MM.")
+    last: str = Field(description="The last one, included.")
+
+
 def pull_key(source: str) -> dg.AssetKey:
     return dg.AssetKey(f"{source}_downloads")
 
@@ -70,26 +78,18 @@ def watching(onlooker: Onlooker) -> Iterator[None]:
         _onlooker.reset(previous)
 
 
-def _spec(client: type[Client]) -> dg.AssetSpec:
+def pull_asset(client: type[Client]) -> dg.AssetsDefinition:
     token = f" Needs {client.token_variable}." if client.token_variable else ""
-    return dg.AssetSpec(
-        pull_key(client.source),
+
+    @dg.asset(
+        key=pull_key(client.source),
         description=client.description + token,
         group_name="sources",
         kinds={"python", "parquet"},
         partitions_def=PULLED_MONTHS,
-        skippable=True,
-    )
-
-
-def pull_assets() -> dg.AssetsDefinition:
-    """One step for all the chosen sources, so that they are pulled side by side."""
-
-    @dg.multi_asset(
-        specs=[_spec(client) for client in CLIENTS.values()],
-        can_subset=True,
         # One request can bring a year, so a range of months is one run.
         backfill_policy=dg.BackfillPolicy.single_run(),
+        output_required=False,
         pool=SOURCES_POOL,
     )
     def downloads(
@@ -98,14 +98,35 @@ def pull_assets() -> dg.AssetsDefinition:
         home: HomeResource,
         services: Services,
     ) -> Iterator[Any]:
-        sources = [source for source in CLIENTS if pull_key(source) in context.selected_asset_keys]
         with faults_as_failures():
             puller, months = services.puller(home.open()), map(Month.parse, context.partition_keys)
             yield from downloading(
-                context.log, puller, sources, sorted(months), refresh=config.refresh
+                context.log, puller, [client.source], sorted(months), refresh=config.refresh
             )
 
     return downloads
+
+
+def pull_assets() -> list[dg.AssetsDefinition]:
+    return [pull_asset(client) for client in CLIENTS.values()]
+
+
+@dg.op(pool=SOURCES_POOL, out={})
+def download_together(
+    context: dg.OpExecutionContext, config: JointPullConfig, home: HomeResource, services: Services
+) -> Iterator[Any]:
+    with faults_as_failures():
+        sources = [client_named(name).source for name in config.sources]
+        months = Month.parse(config.first).through(Month.parse(config.last))
+        puller = services.puller(home.open())
+        yield from downloading(context.log, puller, sources, months, refresh=config.refresh)
+
+
+# The steps of an asset job would take turns, and each source would wait for the one before.
+@dg.job(executor_def=dg.in_process_executor)
+def pull_sources() -> None:
+    """Downloads some months from several sources side by side."""
+    download_together()
 
 
 def downloading(

@@ -17,7 +17,7 @@ from assets.wiring.keys import DAYS, history_key
 from assets.wiring.queue import REPORTS_POOL, after_its_inputs
 from assets.wiring.resources import Cores, HomeResource
 from assets.wiring.stages import stage_asset, stamp_metadata
-from models.settings import MarketSettings
+from models.market.settings import MarketSettings
 from models.short_term.settings import ShortTermSettings
 from models.short_term.task import HORIZONS
 from warehouse.home import Home

@@ -1,4 +1,4 @@
-"""Launches the pull assets, in one run."""
+"""Pulls the sources that are due, in one run."""
 
 import time
 from collections.abc import Callable, Mapping, Sequence
@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from assets.sources.pulls import FIRST_PULLED_MONTH, Onlooker, days_of, pull_key, watching
+from assets.sources.pulls import FIRST_PULLED_MONTH, Onlooker, days_of, pull_sources, watching
 from assets.sources.readiness import suffices
 from assets.sources.services import Services
 from dagster_project.errors import CommandError
@@ -111,7 +111,7 @@ class Pull:
         return Outcome(source, notes=[reason] if reason else [], skipped=bool(reason))
 
     def _download(self, sources: list[str], months: list[Month], refresh: bool) -> list[Outcome]:
-        keys, ends = list(map(pull_key, sources)), (str(months[0]), str(months[-1]))
+        ends = {"first": str(months[0]), "last": str(months[-1])}
         herald = _Herald(self._home, self._settings)
         with showing_progress("Pulling", "days") as show:
 
@@ -121,7 +121,9 @@ class Pull:
 
             with watching(onlooker := Onlooker(watch)):
                 runner = Runner(self._home, self._settings)
-                result = runner.attempt(keys, None, ends, {"refresh": refresh})
+                result = runner.attempt_job(
+                    pull_sources.name, {"sources": sources, "refresh": refresh, **ends}
+                )
         if not onlooker.reports:
             raise CommandError("\n".join(failure_reasons(result)))
         herald.look("Run `mibelcast forecast`.")

@@ -28,8 +28,8 @@ class Runner:
     def __init__(self, home: Home, settings: Settings, *, remote: bool = False) -> None:
         self.home, self.settings, self._remote = home, settings, remote
         self._instance = open_instance(home)
-        definitions = build_definitions(home, settings, here=not remote)
-        self._job = definitions.resolve_implicit_global_asset_job_def()
+        self._definitions = build_definitions(home, settings, here=not remote)
+        self._job = self._definitions.resolve_implicit_global_asset_job_def()
 
     def materialize(
         self,
@@ -52,30 +52,44 @@ class Runner:
         config: Mapping[str, object] | None = None,
     ) -> Result:
         """The same, but a failed run is returned. Each of the assets gets the `config`."""
-        keys, run_id = set(map(dg.AssetKey.from_coercible, assets)), str(uuid.uuid4())
-        steps = (self._job.asset_layer.get(key).assets_def.node_def.name for key in keys)
-        ops = {step: {"config": config} for step in steps} if config else {}
-        tags = {COMMAND_TAG: "true", **range_tags(partition_range)}
+        keys = set(map(dg.AssetKey.from_coercible, assets))
+        steps = [key.to_python_identifier() for key in keys]
+        tags = range_tags(partition_range)
         if partition is not None:
             tags |= self._job.get_tags_for_partition_key(partition, keys)
+        return self._run(self._job, dict.fromkeys(steps, config) if config else {}, tags, keys)
+
+    def attempt_job(self, name: str, config: Mapping[str, object]) -> Result:
+        """One run of a job that has no assets. Each of its steps gets the `config`."""
+        job = self._definitions.resolve_job_def(name)
+        return self._run(job, {node.name: config for node in job.nodes}, {})
+
+    def _run(
+        self,
+        job: dg.JobDefinition,
+        configs: Mapping[str, object],
+        tags: Mapping[str, str],
+        assets: set[dg.AssetKey] | None = None,
+    ) -> Result:
+        run_id = str(uuid.uuid4())
+        ops = {step: {"config": config} for step, config in configs.items()}
         with storage_faults(self.home), owning(self.home, self._instance, run_id):
             run = self._instance.create_run_for_job(
-                self._job,
+                job,
                 run_id=run_id,
                 run_config={**_QUIET, "ops": ops},
-                tags=tags,
-                asset_selection=keys,
-                remote_job_origin=remote_origin(self._job.name),
-                job_code_origin=code_origin(self._job.name),
+                tags={COMMAND_TAG: "true", **tags},
+                asset_selection=assets,
+                remote_job_origin=remote_origin(job.name),
+                job_code_origin=code_origin(job.name),
             )
-            result = execute_run(self._executable(), run, self._instance)
+            executable = self._for_workers() if self._remote else InMemoryJob(job)
+            result = execute_run(executable, run, self._instance)
         if _was_interrupted(result) and not _was_terminated(result):
             raise KeyboardInterrupt
         return result
 
-    def _executable(self) -> IJob:
-        if not self._remote:
-            return InMemoryJob(self._job)
+    def _for_workers(self) -> IJob:
         # The workers get these very settings, even if the file changes meanwhile.
         recipe = {"root": str(self.home.root), "settings": self.settings.model_dump_json()}
         return dg.build_reconstructable_job(

@@ -5,7 +5,8 @@ from typing import Annotated
 from pydantic import AfterValidator, Field
 
 from models.errors import chosen
-from models.settings import ModelSettings, Section
+from models.section import Section
+from models.settings import ModelSettings
 
 
 def _contender(name: str) -> str:

@@ -11,9 +11,9 @@ from models.history import History
 from models.market.behaviour import Behaviour, market_of, parameters_for
 from models.market.case import MW_PER_GW, Case, case_of, setting_of, strategic_companies
 from models.market.dispatch import cleared_prices
+from models.market.settings import MarketSettings
 from models.scenarios.regression import decay
 from models.scenarios.required import LOADING_COMMANDS
-from models.settings import MarketSettings
 from solvers.arrays import Floats, Integers
 from solvers.equilibrium.market import PUMPED, SPAIN, Equilibrium
 from solvers.equilibrium.solve import Solved, compile_structure, solve_market

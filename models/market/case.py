@@ -11,9 +11,9 @@ from models.calendar import ZONES, Month, day_types
 from models.history import History
 from models.market.costs import full_load_cost, mean_fuel_prices, reference_cost
 from models.market.fleet import TECHNOLOGIES, Fleet, fleet_in, leading_companies
+from models.market.settings import MarketSettings
 from models.market.states import States, system_states
 from models.market.terms import Terms, terms_of
-from models.settings import MarketSettings
 from solvers.arrays import Floats, Integers
 from solvers.equilibrium.market import Structure
 

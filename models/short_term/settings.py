@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from models.errors import chosen
-from models.settings import Section
+from models.section import Section
 
 if TYPE_CHECKING:
     from models.short_term.forecaster import Dressing

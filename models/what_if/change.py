@@ -12,7 +12,7 @@ from models.errors import ModelError
 from models.history import History
 from models.market.case import Setting
 from models.market.rules import ZoneName
-from models.settings import Section
+from models.section import Section
 from solvers.arrays import Floats
 
 Percent = Annotated[float, Field(ge=-100, le=1000)]

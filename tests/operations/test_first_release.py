@@ -52,6 +52,7 @@ offered = {
     "settings": settings.Settings().model_dump(mode="json"),
     "assets": [key.to_user_string() for key in defined.resolve_all_asset_keys()],
     "jobs": [job.name for job in defined.resolve_all_job_defs()],
+    "steps": [node.name for node in defined.resolve_implicit_global_asset_job_def().nodes],
     "schedules": [schedule.name for schedule in defined.schedules],
 }
 pathlib.Path("offered.json").write_text(json.dumps(offered))
@@ -131,14 +132,18 @@ def test_all_that_it_offered_is_still_there(release, monkeypatch):
     assert Settings.model_validate(offered["settings"]) == Settings()
     assert set(map(dg.AssetKey, offered["assets"])) <= set(defined.resolve_all_asset_keys())
     assert set(offered["jobs"]) <= {job.name for job in defined.resolve_all_job_defs()}
+    # A run's configuration is by step.
+    steps = defined.resolve_implicit_global_asset_job_def().nodes
+    assert set(offered["steps"]) <= {node.name for node in steps}
     assert set(offered["schedules"]) <= {schedule.name for schedule in defined.schedules}
 
 
 def test_the_imports_and_registries_of_its_manual_work(release):
     manual = (release / "code" / "docs" / "extending.md").read_text("utf-8")
-    imports = [line for line in manual.splitlines() if line.startswith("from ")]
-    assert len(imports) > 10
-    exec("\n".join(imports), {})
+    examples = re.findall(r"(?s)```python\n(.*?)```", manual)
+    assert len(examples) == 4
+    for code in examples:
+        exec(code, {})
     for path in re.findall(
         r"`((?:\w+/)+(?:registry|forecast_graph|__init__|history))\.py`", manual
     ):

@@ -27,7 +27,7 @@ from assets.stage import Product
 from dagster_project.settings import load_settings
 from models.curve.shapes.registry import SHAPE_MODELS
 from models.errors import ModelError
-from models.settings import MarketSettings
+from models.market.settings import MarketSettings
 from models.short_term.registry import FORECASTERS
 from models.short_term.settings import ShortTermSettings
 from tests.pipeline.small_home import MONTH, imported_home, market, mibelcast

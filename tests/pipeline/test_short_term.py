@@ -26,7 +26,7 @@ from models.calendar import MADRID, start_of
 from models.errors import FitError
 from models.market import builtin_rules
 from models.market.rules import Rule
-from models.settings import MarketSettings
+from models.market.settings import MarketSettings
 from models.short_term.daily_grid import PRICE
 from models.short_term.registry import FORECASTERS
 from models.short_term.settings import ShortTermSettings

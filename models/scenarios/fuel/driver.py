@@ -22,8 +22,8 @@ from models.scenarios.fuel.quotes import (
     gas_quotes,
     monthly_fuel_prices,
 )
+from models.scenarios.fuel.required import require_gas
 from models.scenarios.regression import shrunk_fit, shrunk_mean
-from models.scenarios.required import require_gas
 from models.scenarios.seasons import DAYS_A_MONTH, DAYS_A_YEAR, harmonics
 from models.scenarios.timeline import Timeline
 from solvers.arrays import Floats

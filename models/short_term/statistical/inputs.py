@@ -7,7 +7,7 @@ import polars as pl
 
 from models.calendar import Month, start_of
 from models.errors import MissingDataError
-from models.scenarios.required import require_gas
+from models.scenarios.fuel.required import require_gas
 from models.scenarios.series import held, period_means
 from models.scenarios.weather.special_days import calendar_effects
 from models.short_term.fuel import gas_plant_costs

@@ -8,7 +8,7 @@ import polars as pl
 from models.calendar import Month, hour_of_day
 from models.market.behaviour import parameters_for
 from models.market.case import case_of, setting_of
-from models.settings import MarketSettings
+from models.market.settings import MarketSettings
 from tests.support import history_at
 from warehouse.history_tables import FLEET
 

@@ -11,8 +11,9 @@ from models.calendar import Month, start_of
 from models.market.builtin_rules import FIRST_RULES, REVIEWED, overdue_review
 from models.market.case import case_of
 from models.market.rules import Rule
+from models.market.settings import MarketSettings
 from models.market.terms import terms_of, terms_on
-from models.settings import MarketSettings, ModelSettings
+from models.settings import ModelSettings
 from tests.models.market.cases import MONTH, case_for, drivers_of
 
 EARLY = date(2020, 1, 1)

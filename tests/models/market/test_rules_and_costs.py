@@ -9,8 +9,8 @@ from models.calendar import MADRID, Month
 from models.market.costs import full_load_cost, mean_fuel_prices, reference_cost
 from models.market.fleet import TECHNOLOGIES, Technology
 from models.market.rules import Rule
+from models.market.settings import MarketSettings
 from models.market.terms import Terms, terms_of
-from models.settings import MarketSettings
 
 HINDSIGHT = Month(2030, 1).start
 NO_RULES = Terms(-500, 4000, 0, 0, 0, 0, 0)
