@@ -55,7 +55,10 @@ class Scorecard:
         if self.as_issued:
             return "As issued: each forecast is the last that was made before its month began."
         if not count:
-            return "Each published forecast was issued before its month began."
+            return (
+                "Each published forecast was issued before its month began. "
+                "Those of the other models may be backtests."
+            )
         share = "" if count == months else f" in {count} of the {months} months"
         return f"A backtest{share}: the forecasts were made after their delivery had begun."
 

@@ -25,6 +25,10 @@ class RejectedError(ModelError):
         self.problems = problems
 
 
+class OutdatedInputError(WarehouseError):
+    """A stage was started before what it reads. That is no failure of its own."""
+
+
 def problems_of(table: Table, rows: pl.DataFrame) -> list[str]:
     return [
         f"{table.name}: {violation.cause} in {violation.count} rows, such as "

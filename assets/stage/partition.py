@@ -8,7 +8,7 @@ from enum import StrEnum
 import polars as pl
 
 from assets.stage.declaration import Product, Stage
-from assets.stage.failures import RejectedError, problems_of, reason_of
+from assets.stage.failures import OutdatedInputError, RejectedError, problems_of, reason_of
 from models.calendar import Month
 from warehouse.errors import WarehouseError
 from warehouse.home import Home
@@ -90,6 +90,8 @@ class Partition:
         self._clear_failures()
         try:
             product = compute()
+        except OutdatedInputError:
+            raise
         except Exception as fault:
             self.fail(reason_of(fault))
             raise

@@ -8,11 +8,11 @@ import polars as pl
 from threadpoolctl import threadpool_limits
 
 from assets.stage.declaration import MODEL_INPUTS, Product, Stage
+from assets.stage.failures import OutdatedInputError
 from assets.stage.partition import Partition
 from models.calendar import Month
 from models.history import History
 from models.settings import ModelSettings
-from warehouse.errors import WarehouseError
 from warehouse.home import Home
 from warehouse.point_in_time.archive import open_archive
 from warehouse.results.partitions import Stamp, read_partition, read_stamp
@@ -69,7 +69,7 @@ class Workspace:
         """The stamp of a partition that another needs, which must be up to date."""
         partition = self.partition(stage, month, part)
         if (stamp := partition.current()) is None:
-            raise WarehouseError(
+            raise OutdatedInputError(
                 f"{stage.name} is {'stale' if partition.stored() else 'missing'} for {month}"
                 f"{'' if part is None else f', draw {part}'}. Materialize it first. The job "
                 "forecast_months, or `mibelcast forecast`, makes all that a month needs."

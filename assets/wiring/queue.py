@@ -16,6 +16,9 @@ OUTDATED_ONLY_TAG = "mibelcast/outdated_only"
 def after_its_inputs() -> dg.AutomationCondition[Any]:
     """Once an input has changed, and no run is still at work on the inputs or on the asset."""
     condition = dg.AutomationCondition
-    changed = condition.any_deps_updated().since_last_handled()
+    # Another run's result does not settle it: that run may have read the inputs too early.
+    changed = condition.any_deps_updated().since(
+        condition.newly_requested() | condition.initial_evaluation()
+    )
     follow = changed & ~condition.any_deps_in_progress() & ~condition.in_progress()
     return follow.with_label("after its inputs")

@@ -56,7 +56,8 @@ def monthly_asset(stage: Stage, make: Make, settings: ModelSettings) -> dg.Asset
         with faults_as_failures():
             workspace = Workspace(home.open(), settings)
             partition = workspace.partition(stage, month)
-            if OUTDATED_ONLY_TAG in context.run.tags and (stamp := partition.current()):
+            stamp = partition.current() if OUTDATED_ONLY_TAG in context.run.tags else None
+            if stamp and None not in partition.failures():
                 yield from _stored(stamp, {"up to date already": True})
             else:
                 yield from making(partition, partial(workspace.compute, stage, month, make))

@@ -2,6 +2,7 @@
 
 import time
 from collections import defaultdict
+from textwrap import shorten
 
 import dagster as dg
 from dagster._core.definitions.assets.graph.asset_graph_subset import AssetGraphSubset
@@ -21,6 +22,8 @@ from models.calendar import Month
 URGENT, PATIENT = 1, -1
 
 _BACKFILL_TAG = "dagster/backfill"
+# Dagster refuses a longer one, and one with a comma.
+_LONGEST_TITLE = 100
 
 
 def submit_backfill(
@@ -47,7 +50,7 @@ def submit_backfill(
         tags={OUTDATED_ONLY_TAG: "true", "dagster/priority": str(priority)},
         dynamic_partitions_store=instance,
         asset_graph_subset=AssetGraphSubset(subsets),  # type: ignore[call-arg]
-        title=title,
+        title=shorten(title.replace(",", " and"), _LONGEST_TITLE, placeholder=" and more"),
         description=None,
         run_config=None,
     )

@@ -1,6 +1,6 @@
 """The jobs of every day: the pull after the auction, and the forecasts before it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import dagster as dg
@@ -11,7 +11,7 @@ from assets.short_term.days import tomorrow
 from assets.short_term.scores import SHORT_TERM_SCORES
 from assets.short_term.workspace import asset_name
 from assets.sources.history import merging
-from assets.sources.pulls import downloading, pull_key
+from assets.sources.pulls import downloading
 from assets.sources.services import Services
 from assets.wiring.keys import history_key
 from assets.wiring.queue import SOURCES_POOL
@@ -46,18 +46,23 @@ def pull_and_merge(
     """
     if step.home.simulated:
         return
-    pull = Pull(step.home, step.settings, ())
-    puller = replace(Services.of(step.settings.pull).puller(step.home), urgent=urgent)
-    days = pull.days(str(since), str(next_month())) if since else pull.days(None, None)
-    wanted, months = pull.due(sources, days)
-    if wanted:
-        seconds = _LONGEST_URGENT_PULL_SECONDS if urgent else float("inf")
-        events = downloading(step.context.log, puller, wanted, months, seconds=seconds)
-        # Each event names its own asset.
-        step.make(pull_key(wanted[0]), events)
+    # Each event names its own source's asset.
+    step.make("downloads", _due_downloads(step, sources, since, urgent=urgent))
     for table in HISTORY_TABLES.values():
         step.make(history_key(table), merging(step.home, table))
     publish_catalog(step.home, RESULT_TABLES)
+
+
+def _due_downloads(
+    step: Step, sources: Sequence[str], since: Month | None, *, urgent: bool
+) -> Iterator[dg.AssetMaterialization]:
+    pull = Pull(step.home, step.settings, ())
+    days = pull.days(str(since), str(next_month())) if since else pull.days(None, None)
+    wanted, months = pull.due(sources, days)
+    if wanted:
+        puller = replace(Services.of(step.settings.pull).puller(step.home), urgent=urgent)
+        seconds = _LONGEST_URGENT_PULL_SECONDS if urgent else float("inf")
+        yield from downloading(step.context.log, puller, wanted, months, seconds=seconds)
 
 
 @dg.op(pool=SOURCES_POOL)

@@ -107,8 +107,6 @@ def _carry_out(step: Step, plan: Plan, title: str, priority: int) -> list[str]:
         return reach({}, plan, step.home, step.settings).faults
     if plan.waits:
         make_ready(plan, Workspace(step.home, step.settings))
-        backfill = submit_backfill(
-            context.instance, plan, draws, title.replace(",", " and"), priority
-        )
+        backfill = submit_backfill(context.instance, plan, draws, title, priority)
         context.log.info(f"{title}: the backfill {backfill} makes them. See Runs, then Backfills.")
     return by_months(sorted(plan.impossible.items()))

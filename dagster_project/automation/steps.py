@@ -54,6 +54,9 @@ class Step:
                     self._record(key, event)
         except dg.Failure as failure:
             self.faults += str(failure.description).splitlines()
+        except Exception as error:  # Not even a bug in one asset may cost the others.
+            self.context.log.exception(f"{key.to_user_string()} failed.")
+            self.faults.append(f"{key.to_user_string()} failed: {error!r}")
 
     def _record(self, key: dg.AssetKey, event: Any) -> None:
         if isinstance(event, dg.MaterializeResult):

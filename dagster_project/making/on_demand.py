@@ -3,7 +3,7 @@
 from datetime import date
 
 from assets.month_ahead.equilibrium import EQUILIBRIUM
-from assets.on_demand.as_of import FORECAST_AS_OF, outdated_months, request_for, training_partitions
+from assets.on_demand.as_of import FORECAST_AS_OF, request_for, training_partitions
 from assets.on_demand.what_if import WHAT_IF_RUN, WhatIfRequest, workspace_for
 from assets.stage import Partition, Workspace
 from assets.stage.on_demand import OnDemand, Request
@@ -35,7 +35,8 @@ def answer(
 def forecast_as_of(home: Home, settings: Settings, day: date, months: list[Month]) -> Outcome:
     """Each month is a run, so a failed one stops no other. Those up to date are skipped."""
     workspace = prepared_workspace(home, settings)
-    if not (outdated := outdated_months(workspace, day, months)):
+    stored = {m: FORECAST_AS_OF.partition(workspace, request_for(day, m)) for m in months}
+    if not (outdated := [month for month in months if stored[month].examine(verify=True)]):
         return Outcome([], {})
     _make_scheduled(workspace, settings, training_partitions(workspace, day))
     failures = {}

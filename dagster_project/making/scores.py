@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from assets.evaluation.scores import ScoringWorkspace
+from assets.evaluation.scores import ISSUED_SCORES, ScoringWorkspace
 from assets.forecast_graph import RESULT_TABLES, SCORING_STAGES
 from dagster_project.making.home import after_each_forecast
 from dagster_project.progress import counting
@@ -17,7 +17,7 @@ from warehouse.sql.catalog import publish_catalog
 
 @dataclass(frozen=True)
 class Scoring:
-    """What became of the months. The last three are among the scored."""
+    """What became of the months. The `issued` ones are those that are scored as issued."""
 
     scored: Sequence[Month]
     without_forecast: Sequence[Month]
@@ -33,15 +33,18 @@ def score_months(home: Home, settings: Settings, months: Sequence[Month]) -> Sco
     workspace = ScoringWorkspace(home, settings)
     stored = {month: stages for month in months if (stages := workspace.stored(month))}
     scored = [month for month in stored if workspace.priced_hours(month)]
-    outdated, stale = list[str](), []
+    issued = [month for month in months if workspace.can_score(ISSUED_SCORES, month)]
+    outdated, stale = workspace.outdated(months), []
     with counting("Checking what is stored", len(scored)) as done:
         for month in scored:
-            outdated += map(str, workspace.outdated([month]))
             if not all(workspace.is_current(stage, month) for stage in stored[month]):
                 stale.append(month)
             done()
     if outdated:
-        span, names = (outdated[0], outdated[-1]), [stage.name for stage in SCORING_STAGES]
+        span, names = (
+            (str(outdated[0]), str(outdated[-1])),
+            [stage.name for stage in SCORING_STAGES],
+        )
         with messages.status(f"Scoring {span[0]} to {span[1]}"):
             Runner(home, settings).materialize(names, partition_range=span)
             after_each_forecast(home, settings)
@@ -51,5 +54,5 @@ def score_months(home: Home, settings: Settings, months: Sequence[Month]) -> Sco
         without_prices=[month for month in stored if month not in scored],
         partly_priced=[m for m in scored if workspace.priced_hours(m) < m.hour_count],
         stale=stale,
-        issued=[month for month in scored if workspace.issued(month)],
+        issued=issued,
     )

@@ -1,6 +1,6 @@
 """Which partitions of a month are not up to date. It reads the files, never Dagster's records."""
 
-from assets.forecast_graph import STAGES
+from assets.forecast_graph import SCORING_STAGES, STAGES
 from assets.month_ahead.equilibrium import EQUILIBRIUM, draw_key
 from assets.stage import Stage, Workspace
 from assets.stage.partition import Finding
@@ -24,8 +24,8 @@ def draw_of(finding: Finding) -> int | None:
 def forget_outdated_failures(workspace: Workspace, month: Month) -> None:
     """A failure under other data, settings or code says nothing about the month as it is now."""
     for part in stored_parts(workspace.home, FAILURES, str(month)):
-        if (stage := STAGES.get(part.partition("-")[0])) is None:
-            continue  # Of a product on demand. It stands until that is asked for again.
+        if (stage := STAGES.get(part.partition("-")[0])) is None or stage in SCORING_STAGES:
+            continue  # It stands until that product is made again.
         stamp = read_stamp(workspace.home, FAILURES, str(month), part)
         if not (stamp and stamp.fingerprint == workspace.fingerprint(stage, month)):
             remove_partition(workspace.home, FAILURES, str(month), part)

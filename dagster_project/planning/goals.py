@@ -1,7 +1,8 @@
 """Which months should have a forecast, and which forecasts stay as they are unless named."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
+from assets.forecast_graph import FORECAST_STAGES
 from assets.month_ahead.hybrid import COMBINED
 from assets.month_ahead.portugal import PUBLISHED
 from assets.stage import Stage, Workspace
@@ -12,6 +13,8 @@ from warehouse.results.record import has_begun, issued_version, stored_version
 from warehouse.results.requested import requested_months
 
 _PUBLISHED = COMBINED.tables[0]
+# The published forecast, and all that is read off it.
+_ANSWERS = [stage for stage in FORECAST_STAGES if COMBINED in (stage, *stage.ancestors)]
 
 
 def forecast_months(home: Home) -> list[Month]:
@@ -20,7 +23,9 @@ def forecast_months(home: Home) -> list[Month]:
     return sorted(map(Month.parse, names))
 
 
-def past_and_stale(workspace: Workspace, months: Iterable[Month]) -> list[Month]:
+def past_and_stale(
+    workspace: Workspace, months: Iterable[Month], stages: Collection[Stage] = PUBLISHED.values()
+) -> list[Month]:
     """The stale forecasts whose delivery has begun. Made again, they would have hindsight."""
 
     def is_stale(stage: Stage, month: Month) -> bool:
@@ -29,12 +34,12 @@ def past_and_stale(workspace: Workspace, months: Iterable[Month]) -> list[Month]
         return stamp is not None and stamp.fingerprint != partition.wanted.fingerprint
 
     past = (month for month in months if has_begun(str(month)))
-    return [month for month in past if any(is_stale(s, month) for s in PUBLISHED.values())]
+    return [month for month in past if any(is_stale(s, month) for s in stages)]
 
 
 def without_past_stale(workspace: Workspace, months: Iterable[Month]) -> list[Month]:
     """Those that may be made or completed although nobody has named them."""
-    return [month for month in months if not past_and_stale(workspace, [month])]
+    return [month for month in months if not past_and_stale(workspace, [month], _ANSWERS)]
 
 
 def kept_as_issued(workspace: Workspace, months: Iterable[Month]) -> list[Month]:
@@ -42,7 +47,7 @@ def kept_as_issued(workspace: Workspace, months: Iterable[Month]) -> list[Month]
     home = workspace.home
     return [
         month
-        for month in past_and_stale(workspace, months)
+        for month in past_and_stale(workspace, months, _ANSWERS)
         if (issued := issued_version(home, _PUBLISHED, str(month)))
         and (stored := stored_version(home, _PUBLISHED, str(month)))
         and issued.made_at == stored.made_at

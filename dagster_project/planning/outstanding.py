@@ -57,9 +57,10 @@ def find_outstanding(
     scores = [
         finding
         for stage in SCORING_STAGES
-        for month in map(Month.parse, stored_months(workspace.home, stage.tables[0]))
+        for month in _months_with_traces(workspace.home, stage)
         if (months is None or month in months) and scoring.can_score(stage, month)
         for finding in examine(scoring, stage, month, verify=verify)
+        if finding.state is not State.MISSING
     ]
     plan = plan_for(workspace, goals, refit=True, verify=verify)
     return Outstanding(wanted, kept, goals, plan, scores)

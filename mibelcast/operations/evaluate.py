@@ -97,9 +97,9 @@ def _result(home: Home, card: Scorecard) -> Evaluation:
 
 def _gaps(scoring: Scoring, *, issued: bool) -> list[str]:
     unmade = "No forecast for {}: `mibelcast backfill` makes it.", scoring.without_forecast
-    backtests = [month for month in scoring.scored if month not in scoring.issued]
+    others = [m for m in (*scoring.without_forecast, *scoring.scored) if m not in scoring.issued]
     return _sentences(
-        (_NOT_ISSUED, [*scoring.without_forecast, *backtests]) if issued else unmade,
+        (_NOT_ISSUED, others) if issued else unmade,
         ("No prices for {}: `mibelcast pull` loads those published.", scoring.without_prices),
     )
 

@@ -30,7 +30,14 @@ def workspace_with(home: Home, month: Month) -> Workspace:
     if update_forecasts(home, [month], remake=False):
         messages.print(f"The forecast of {month} was missing or stale, and has been made.")
     workspace = Workspace(home, settings := load_settings(home))
-    return StoredWorkspace(home, settings) if kept_stale(workspace, [month]) else workspace
+    if not kept_stale(workspace, [month]):
+        return workspace
+    if (stored := StoredWorkspace(home, settings)).has_later_draws(month):
+        warn(
+            f"The draws of {month} were solved again for later months to learn from. Each hour's "
+            "distribution is as stored, but its paths and drivers rest on the new draws."
+        )
+    return stored
 
 
 def kept_stale(workspace: Workspace, months: Sequence[Month]) -> list[Month]:

@@ -1,15 +1,19 @@
 from datetime import date, datetime
+from unittest import mock
 
 import polars as pl
 import pytest
 
+from dagster_project.automation import daily_jobs
 from dagster_project.automation import webhook as sending
 from dagster_project.errors import CommandError
+from dagster_project.running.runner import failure_reasons
 from dagster_project.status.freshness import check_freshness
 from models.calendar import MADRID, Month, hours_between
+from tests.operations.homes import run_job
 from tests.operations.hook import SECRET, webhook
 from warehouse.history import write_history
-from warehouse.history_tables import DAILY, HOURLY, MONTHLY
+from warehouse.history_tables import DAILY, HISTORY_TABLES, HOURLY, MONTHLY
 from warehouse.home import Home
 from warehouse.results.partitions import Stamp, write_partition
 from warehouse.tables.month_ahead import COMBINED_DENSITY
@@ -94,3 +98,10 @@ def test_a_fault_of_the_webhook_never_gives_its_address_away(point_at):
     for caught in (refused, closed, malformed):
         assert SECRET not in str(caught.value)
         assert caught.value.__context__ is None
+
+
+def test_a_bug_in_one_asset_of_a_daily_job_is_reported_and_costs_no_other(tmp_path, monkeypatch):
+    monkeypatch.setattr(daily_jobs.Pull, "due", mock.Mock(side_effect=KeyError("odd reply")))
+    result = run_job(tmp_path, "daily_pull")
+    assert failure_reasons(result) == ["downloads failed: KeyError('odd reply')"]
+    assert len(result.get_asset_materialization_events()) == len(HISTORY_TABLES)

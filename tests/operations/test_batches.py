@@ -1,12 +1,15 @@
 """How plans are cut into runs, whichever draws are left."""
 
+import dagster as dg
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from assets.forecast_graph import FORECAST_STAGES
 from assets.month_ahead.equilibrium import EQUILIBRIUM
+from assets.month_ahead.scenarios import DESIGN
 from assets.stage.partition import Finding, State
-from dagster_project.automation.backfills import linked
+from dagster_project.automation.backfills import linked, submit_backfill
+from dagster_project.months import spans
 from dagster_project.planning.batches import cut
 from dagster_project.planning.plan import Plan, Task
 from models.calendar import Month
@@ -47,3 +50,11 @@ def test_in_a_backfill_each_task_follows_all_that_it_reads_by_way_of_its_parents
 
     assert all(stage.ancestors & stages <= awaited(stage) for stage in stages)
     assert stages <= targets <= stages.union(*(stage.ancestors for stage in stages))
+
+
+def test_a_backfill_of_many_scattered_months_gets_a_title_that_dagster_takes():
+    months = [MONTH - 2 * step for step in range(20)]
+    plan = Plan({Task(DESIGN, month): frozenset() for month in months}, {}, {})
+    with dg.DagsterInstance.ephemeral() as instance:
+        backfill = instance.get_backfill(submit_backfill(instance, plan, 16, spans(months), 0))
+    assert backfill.title.endswith("and more")

@@ -3,6 +3,7 @@
 import json
 import os
 import shutil
+from unittest import mock
 
 import dagster as dg
 import duckdb
@@ -11,7 +12,7 @@ import pytest
 from polars.testing import assert_frame_equal
 from pydantic import BaseModel
 
-from assets.evaluation.scores import SCORES
+from assets.evaluation.scores import SCORES, ScoringWorkspace
 from assets.forecast_graph import FORECAST_STAGES
 from assets.month_ahead import hybrid
 from assets.month_ahead.calibration import CALIBRATION
@@ -115,6 +116,8 @@ def test_a_rerun_draw_of_a_training_month_releases_the_forecast_that_waited(home
         error = run(home, "retry", status=1).messages
     assert f"{MONTH}: Held back by the failure of {training}." in error
 
+    # Starting a stage too early is refused, and holds nothing back.
+    assert not Runner(*opened(home)).attempt([FUNDAMENTAL.name], str(training)).success
     before = written(home)
     whole_month = run_key(training, 0), run_key(training, 15)
     Runner(*opened(home)).materialize([EQUILIBRIUM.name], partition_range=whole_month)
@@ -232,10 +235,13 @@ def test_an_issued_forecast_outlives_an_upgrade_until_its_month_is_named(home, r
     issued, scores = published(home), query(home, "FROM issued_scores_by_model")
     assert scores["model"].to_list() == ["published", "reference"]
 
-    add_settings(home, '[combination]\nfamilies = ["st3"]')
-    run(home, "retry")
-    assert f"Stale, and kept as issued: {MONTH}." in run(home, "status", "--check").output
+    before = written(home, f"low_price_*/{MONTH}.parquet")
+    for setting in ("[low_prices]\nthreshold_eur_mwh = 1", '[combination]\nfamilies = ["st3"]'):
+        add_settings(home, setting)
+        run(home, "retry")
+        assert f"Stale, and kept as issued: {MONTH}." in run(home, "status", "--check").output
     assert published(home).equals(issued)
+    assert written(home, f"low_price_*/{MONTH}.parquet") == before
 
     run(home, "retry", "--from", MONTH, "--to", MONTH)
     assert not published(home)["p95"].equals(issued["p95"])
@@ -281,3 +287,13 @@ def test_a_new_product_needs_a_table_a_function_and_a_registry_line(home, run, m
     assert listed() == {("1", "failed"), ("95", "stale")}
     (home / "results" / "bands" / str(MONTH) / "95.parquet").write_bytes(b"PAR1")
     assert listed() == {("1", "failed"), ("95", "damaged")}
+
+
+def test_a_failed_scoring_is_listed_and_retried(home, run, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(ScoringWorkspace, "score", mock.Mock(side_effect=FitError("No scores.")))
+        assert not run_job(home, "monthly_scoring").success
+    run(home, "forecast", "--month", MONTH)
+    assert f"hourly_scores, {MONTH}: No scores." in run(home, "status", "--check", status=1).output
+    run(home, "retry")
+    assert written(home, f"hourly_scores/{MONTH}.parquet")

@@ -63,14 +63,14 @@ class Version:
 
 
 def stored_version(home: Home, table: Table, month: str, part: str | None = None) -> Version | None:
-    """The forecast as it is stored now. A table that has no record is never issued."""
+    """The forecast as it is stored now."""
     if (stamp := read_stamp(home, table, month, part)) is None:
         return None
     made_at = stamp.made_at or _first_release_date(home, table, month, part)
     start = _month_start(month)
     if part is not None and start <= made_at < start + _LATEST_DELIVERY:
         start = _delivery_start(month, read_partition(home, table, month, part))
-    return Version(home, table, table, month, part, made_at, table in VERSIONS and made_at < start)
+    return Version(home, table, table, month, part, made_at, made_at < start)
 
 
 def issued_version(home: Home, table: Table, month: str, part: str | None = None) -> Version | None:
