@@ -8,8 +8,9 @@ demo: setup
 	$(BIN)/mibelcast demo
 
 # In the order of the folders, the slow files come early and the quick ones even out the end.
+# Even two cores get three workers, since the daemon's tests mostly wait.
 test: setup
-	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile --no-loadscope-reorder
+	$(BIN)/pytest --numprocesses=3 --dist=loadfile --no-loadscope-reorder
 
 lint: setup
 	$(BIN)/ruff check .

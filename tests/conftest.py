@@ -2,6 +2,7 @@ import pytest
 
 from dagster_project.automation.webhook import WEBHOOK_VARIABLE
 from dagster_project.instance.cluster import BROKER_VARIABLE, POSTGRES_VARIABLE
+from warehouse.sql import catalog
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -11,3 +12,10 @@ def _no_deployment():
         for variable in (BROKER_VARIABLE, POSTGRES_VARIABLE, WEBHOOK_VARIABLE):
             patch.delenv(variable, raising=False)
         yield
+
+
+@pytest.fixture(autouse=True)
+def _no_column_comments(request, monkeypatch):
+    """Thousands of them take a second for each new home. The warehouse's own tests keep them."""
+    if request.path.parent.name != "warehouse":
+        monkeypatch.setattr(catalog, "_column_comments", lambda view: ())

@@ -1,6 +1,6 @@
 """The assets of the month-ahead scores: a partition a month, and many months to a run."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import Any
 
@@ -20,25 +20,9 @@ from models.settings import ModelSettings
 
 def scores_asset(stage: Stage, settings: ModelSettings) -> dg.AssetsDefinition:
     def run(context: dg.AssetExecutionContext, home: HomeResource) -> Iterator[Any]:
-        problems: list[str] = []
         with faults_as_failures():
-            workspace = ScoringWorkspace(home.open(), settings)
-            chosen = context.has_partition_key or context.has_partition_key_range
-            for month in map(Month.parse, context.partition_keys) if chosen else workspace.due():
-                # Stamped first: a forecast that is replaced meanwhile then leaves the scores stale.
-                partition = workspace.partition(stage, month)
-                if not workspace.can_score(stage, month):
-                    context.log.info(f"{month} has no such forecast or no prices, and is skipped.")
-                    partition.remove()
-                    continue
-                try:
-                    stamp, product = partition.make(partial(workspace.score, stage, month))
-                except RejectedError as rejected:
-                    problems += rejected.problems
-                    continue
-                metadata = stamp_metadata(stamp) | dict(product.metadata)
-                yield dg.AssetMaterialization(stage.name, None, metadata, str(month))
-        yield check_result(problems)
+            months = map(Month.parse, context.partition_keys)
+            yield from scoring_months(ScoringWorkspace(home.open(), settings), stage, months)
 
     return stage_asset(
         run,
@@ -48,3 +32,24 @@ def scores_asset(stage: Stage, settings: ModelSettings) -> dg.AssetsDefinition:
         backfill_policy=dg.BackfillPolicy.single_run(),
         pool=REPORTS_POOL,
     )
+
+
+def scoring_months(
+    workspace: ScoringWorkspace, stage: Stage, months: Iterable[Month]
+) -> Iterator[Any]:
+    """Scores those that have such a forecast and prices, and yields the events of the asset."""
+    problems: list[str] = []
+    for month in months:
+        # Stamped first: a forecast that is replaced meanwhile then leaves the scores stale.
+        partition = workspace.partition(stage, month)
+        if not workspace.can_score(stage, month):
+            partition.remove()
+            continue
+        try:
+            stamp, product = partition.make(partial(workspace.score, stage, month))
+        except RejectedError as rejected:
+            problems += rejected.problems
+        else:
+            metadata = stamp_metadata(stamp) | dict(product.metadata)
+            yield dg.AssetMaterialization(stage.name, None, metadata, str(month))
+    yield check_result(problems)

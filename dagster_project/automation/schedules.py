@@ -10,7 +10,8 @@ from dagster_project.automation.forecast_jobs import (
     request_asset,
 )
 from dagster_project.automation.health import check_health, pipeline_health
-from dagster_project.automation.sensors import monthly_scoring, refresh_dashboard, sensors
+from dagster_project.automation.report_jobs import monthly_scoring, refresh_dashboard
+from dagster_project.automation.sensors import sensors
 from dagster_project.settings import Settings
 from models.calendar import MARKET_TIME_ZONE
 from warehouse.home import Home

@@ -4,7 +4,6 @@ from datetime import UTC, datetime
 
 import dagster as dg
 
-from assets.dashboard import DASHBOARD
 from assets.evaluation.scores import ScoringWorkspace
 from assets.forecast_graph import FORECAST_STAGES, SCORING_STAGES, STAGES
 from assets.month_ahead.equilibrium import EQUILIBRIUM
@@ -12,11 +11,11 @@ from assets.stage import Workspace
 from assets.stage.declaration import digest
 from dagster_project.automation.backfills import is_in_hand
 from dagster_project.automation.forecast_jobs import Solved, make_what_waited, refresh_after_draws
-from dagster_project.automation.steps import HERE
+from dagster_project.automation.report_jobs import monthly_scoring, refresh_dashboard
 from dagster_project.automation.webhook import send_alert
 from dagster_project.instance.origins import launched_by_daemon
 from dagster_project.planning.follow_up import plan_after
-from dagster_project.running.runner import range_tags, reasons_among
+from dagster_project.running.runner import reasons_among
 from dagster_project.settings import ScheduleSettings, load_settings
 from models.calendar import Month
 from warehouse.home import Home
@@ -26,19 +25,6 @@ _STATUS = dg.DagsterRunStatus
 _FINISHED = [_STATUS.SUCCESS, _STATUS.FAILURE]
 _UNDER_WAY = [_STATUS.QUEUED, _STATUS.STARTING, _STATUS.STARTED]
 _MOST_REASONS = 20
-
-monthly_scoring = dg.define_asset_job(
-    "monthly_scoring",
-    dg.AssetSelection.assets(*(stage.name for stage in SCORING_STAGES)),
-    description="Scores the months whose prices are complete: by default all that need it.",
-    executor_def=HERE,
-)
-refresh_dashboard = dg.define_asset_job(
-    "refresh_dashboard",
-    dg.AssetSelection.assets(DASHBOARD),
-    description="Writes the dashboard's pages.",
-    executor_def=HERE,
-)
 
 
 def sensors(home: Home, settings: ScheduleSettings) -> list[dg.SensorDefinition]:
@@ -59,7 +45,7 @@ def sensors(home: Home, settings: ScheduleSettings) -> list[dg.SensorDefinition]
         # The key keeps a scoring that has failed from being repeated until something changes.
         wanted = (workspace.partition(s, month).wanted for month in months for s in SCORING_STAGES)
         key = f"{months[-1]} {digest(*(stamp.fingerprint for stamp in wanted))}"
-        return dg.RunRequest(key, tags=range_tags((str(months[0]), str(months[-1]))))
+        return dg.RunRequest(key)
 
     @dg.sensor(job=refresh_after_draws, minimum_interval_seconds=pace, default_status=_ON)
     def draws_complete(context: dg.SensorEvaluationContext) -> dg.RunRequest | dg.SkipReason:

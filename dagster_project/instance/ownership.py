@@ -12,7 +12,7 @@ from pathlib import Path
 
 import dagster as dg
 import sqlalchemy
-from dagster._utils.interrupts import capture_interrupts
+from dagster._utils.interrupts import capture_interrupts, pop_captured_interrupt
 from filelock import Timeout
 
 from warehouse.home import Home
@@ -24,12 +24,13 @@ _STOPPED = (dg.DagsterRunStatus.CANCELING, dg.DagsterRunStatus.CANCELED)
 @contextmanager
 def owning(home: Home, instance: dg.DagsterInstance, run_id: str) -> Iterator[None]:
     """Meanwhile an interrupt goes to Dagster, which ends the run in good order."""
-    finished = threading.Event()
+    finished, terminated = threading.Event(), threading.Event()
 
     def interrupt_if_terminated() -> None:
         while not finished.wait(_SECONDS_BETWEEN_LOOKS):
             with suppress(sqlalchemy.exc.SQLAlchemyError):
                 if (run := instance.get_run_by_id(run_id)) and run.status in _STOPPED:
+                    terminated.set()
                     os.kill(os.getpid(), signal.SIGINT)
                     return
 
@@ -41,6 +42,9 @@ def owning(home: Home, instance: dg.DagsterInstance, run_id: str) -> Iterator[No
         finally:
             finished.set()
             watcher.join()
+        # One that came after the run's last step would otherwise be lost.
+        if pop_captured_interrupt() and not terminated.is_set():
+            raise KeyboardInterrupt
 
 
 def has_owner(home: Home, run_id: str) -> bool:

@@ -5,7 +5,9 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import dagster as dg
+from dagster._core.code_pointer import CustomPointer, ModuleCodePointer
 from dagster._core.definitions.job_base import IJob, InMemoryJob
+from dagster._core.definitions.reconstruct import ReconstructableRepository
 from dagster._core.execution.api import execute_run
 
 from dagster_project.asset_definitions import build_definitions
@@ -54,7 +56,7 @@ class Runner:
         """The same, but a failed run is returned. Each of the assets gets the `config`."""
         keys = set(map(dg.AssetKey.from_coercible, assets))
         steps = [key.to_python_identifier() for key in keys]
-        tags = range_tags(partition_range)
+        tags = dict(zip(_RANGE_TAGS, partition_range or (), strict=False))
         if partition is not None:
             tags |= self._job.get_tags_for_partition_key(partition, keys)
         return self._run(self._job, dict.fromkeys(steps, config) if config else {}, tags, keys)
@@ -91,23 +93,16 @@ class Runner:
 
     def _for_workers(self) -> IJob:
         # The workers get these very settings, even if the file changes meanwhile.
-        recipe = {"root": str(self.home.root), "settings": self.settings.model_dump_json()}
-        return dg.build_reconstructable_job(
-            __name__,
-            cluster_job.__name__,
-            reconstructable_kwargs=recipe,
-            reconstructor_working_directory=str(self.home.dagster),
-        )
+        recipe = [str(self.home.root), self.settings.model_dump_json()]
+        builder = ModuleCodePointer(__name__, cluster_repository.__name__, str(self.home.dagster))
+        repository = ReconstructableRepository(CustomPointer(builder, recipe, []))
+        return repository.get_reconstructable_job(self._job.name)
 
 
-def cluster_job(root: str, settings: str) -> dg.JobDefinition:
-    """The job that a worker rebuilds."""
+def cluster_repository(root: str, settings: str) -> dg.RepositoryDefinition:
+    """What a worker rebuilds."""
     definitions = build_definitions(Home.open(Path(root)), Settings.model_validate_json(settings))
-    return definitions.resolve_implicit_global_asset_job_def()
-
-
-def range_tags(partition_range: tuple[str, str] | None) -> dict[str, str]:
-    return dict(zip(_RANGE_TAGS, partition_range or (), strict=False))
+    return definitions.get_repository_def()
 
 
 def failure_reasons(result: Result | dg.ExecuteInProcessResult) -> list[str]:

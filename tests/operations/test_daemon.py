@@ -82,6 +82,7 @@ def deployment(first_forecast, hook, tmp_path_factory):
         add_settings(root, f'[schedules]\nhealth = "* * * * *"\nfirst_month = "{NEXT_MONTH}"')
         add_settings(root, "sensor_seconds = 8")
         add_settings(root, "[short_term]\npast_days = 7\n[pull]\nhistory_months = 1")
+        add_settings(root, "first_retry_seconds = 0")
         for name in CLIENTS:
             add_settings(root, f'[pull.sources.{name}]\naddress = "{services.address}/{name}"')
             add_settings(
@@ -119,6 +120,7 @@ def test_in_a_browser_a_month_is_materialized_and_its_failed_draw_re_executed(de
         before = written(home)
         page.goto(f"/runs/{failed.run_id}")
         page.get_by_role("button", name="Re-execute").first.click()
+        page.get_by_role("button", name="Confirm").click()
         deployment.until(lambda: written(home, f"month_statistics/{MONTH}.parquet"))
         page.goto(f"/assets/combined_density?view=partitions&partition={MONTH}")
         base = page.get_by_text(f"{round(expected['mean'].mean(), 2)}", exact=True)

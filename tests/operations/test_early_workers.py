@@ -4,7 +4,7 @@ import sys
 import pytest
 
 PROBE = """
-import dagster_project.lanes, dagster_project.settings, polars
+import dagster_project.running.workers, dagster_project.settings, polars
 from dagster_project.running.early_workers import polars_has_run
 print(polars_has_run())
 polars.LazyFrame({"a": [1, 2]}).sum().collect()

@@ -3,7 +3,8 @@ import shutil
 import pytest
 from filelock import FileLock
 
-from tests.pipeline.small_home import MONTH, imported_home, market, mibelcast
+from tests.pipeline.small_home import MONTH, SETTINGS, imported_home, market, mibelcast
+from warehouse.home import Home
 
 
 def _made_once(tmp_path_factory, worker_id, name, command):
@@ -29,8 +30,14 @@ def first_forecast(tmp_path_factory, worker_id):
 
 @pytest.fixture(scope="session")
 def demo_made(tmp_path_factory, worker_id):
-    """The demo has run."""
-    return _made_once(tmp_path_factory, worker_id, "demo", lambda f: mibelcast(f / "home", "demo"))
+    """The demo has run, on the small home's settings in place of its own."""
+
+    def command(folder):
+        demo = Home.open(folder / "home" / "demo", create_simulated=True)
+        demo.settings_file.write_text(SETTINGS)
+        return mibelcast(folder / "home", "demo")
+
+    return _made_once(tmp_path_factory, worker_id, "demo", command)
 
 
 @pytest.fixture
