@@ -13,7 +13,9 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from importlib import import_module
 from pathlib import Path
+from queue import Empty, SimpleQueue
 from tempfile import TemporaryDirectory
+from threading import Thread
 from typing import Any
 
 from mibelcast.errors import Error, ResultWarning
@@ -21,6 +23,7 @@ from mibelcast.packages import child_environment, names_are_taken
 
 # From `warnings.warn`, past this module, the method and its check, to the user's line.
 _STACK_LEVEL = 5
+_SECONDS_BETWEEN_LOOKS = 0.05
 
 
 @dataclass
@@ -99,12 +102,19 @@ def _wait_for(command: list[str | Path]) -> int:
         errors="replace",
         start_new_session=True,  # Or a terminal's Ctrl-C would reach it twice.
     ) as child:
+        # Not read here: once Polars is loaded, Ctrl-C no longer ends a wait for input.
+        lines: SimpleQueue[str] = SimpleQueue()
+        reader = Thread(target=lambda: list(map(lines.put, child.stdout or ())), daemon=True)
+        reader.start()
         try:
-            for line in child.stdout or ():
-                sys.stderr.write(line)
-            return child.wait()
+            while child.poll() is None or reader.is_alive() or not lines.empty():
+                with suppress(Empty):
+                    sys.stderr.write(lines.get(timeout=_SECONDS_BETWEEN_LOOKS))
+            return child.returncode
         except BaseException:
             with suppress(KeyboardInterrupt):
-                child.communicate("stop")
+                if child.stdin:
+                    child.stdin.close()
+                child.wait()
             child.kill()
             raise

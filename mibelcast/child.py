@@ -21,7 +21,7 @@ def main(request: Path, reply: Path) -> None:
 
 
 def _interrupt_when_told() -> None:
-    """The caller writes to our input to stop us. If it dies, the system closes it."""
+    """The caller closes our input to stop us. If it dies, the system does."""
     os.read(sys.stdin.fileno(), 1)
     os.kill(os.getpid(), signal.SIGINT)
 

@@ -7,6 +7,7 @@ import pytest
 from dagster_project.automation import daily_jobs
 from dagster_project.automation import webhook as sending
 from dagster_project.errors import CommandError
+from dagster_project.instance.storage import open_instance
 from dagster_project.running.runner import failure_reasons
 from dagster_project.status.freshness import check_freshness
 from models.calendar import MADRID, Month, hours_between
@@ -104,4 +105,4 @@ def test_a_bug_in_one_asset_of_a_daily_job_is_reported_and_costs_no_other(tmp_pa
     monkeypatch.setattr(daily_jobs.Pull, "due", mock.Mock(side_effect=KeyError("odd reply")))
     result = run_job(tmp_path, "daily_pull")
     assert failure_reasons(result) == ["downloads failed: KeyError('odd reply')"]
-    assert len(result.get_asset_materialization_events()) == len(HISTORY_TABLES)
+    assert len(open_instance(Home.open(tmp_path)).get_asset_keys()) == len(HISTORY_TABLES)

@@ -127,6 +127,7 @@ def test_a_month_survives_the_loss_of_a_worker_and_the_daemon_joins_in(
     local_forecast = published(home)
     unmake(home, [EQUILIBRIUM, *AFTER_DRAWS])
     add_settings(home, "[cluster]\nruns_at_once = 3\ndraws_per_run = 3\nlost_after_seconds = 20")
+    add_settings(home, "[schedules]\nsensor_seconds = 5")
     with ExitStack() as stack:
         monkeypatch.setenv("MIBELCAST_HOME", str(home))
         monkeypatch.setenv(BROKER_VARIABLE, stack.enter_context(redis(tmp_path)))

@@ -133,7 +133,7 @@ def test_in_a_browser_a_month_is_materialized_and_its_failed_draw_re_executed(de
     # The dashboard follows by itself.
     shown = home / "dashboard" / "forecast" / f"{MONTH}-es.html"
     made = max(written(home, f"month_statistics/{MONTH}.parquet").values())
-    deployment.until(lambda: shown.stat().st_mtime_ns > made)
+    deployment.until(lambda: shown.exists() and shown.stat().st_mtime_ns > made)
 
 
 def test_a_backfill_of_some_draws_of_many_months(deployment):
