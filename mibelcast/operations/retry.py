@@ -33,12 +33,12 @@ def retry(
     months, home = wanted_months(first, last), open_home(root)
     settings = load_settings(home)
     with early_workers(home):
-        backlog, outcome = retry_months(home, settings, months, verify=verify)
+        outstanding, outcome = retry_months(home, settings, months, verify=verify)
     workspace = Workspace(home, settings)
-    refitted = {(found.stage, found.month): None for found in backlog.findings if found.model}
+    refitted = {(found.stage, found.month): None for found in outstanding.findings if found.model}
     again = [found for task in refitted for found in examine(workspace, *task) if found.model]
     daily, left = retry_short_term(home, settings, months, verify=verify)
     if lines := [*outcome.faults, *finding_lines(again), *left]:
         raise CommandError("\n".join([*lines, "`mibelcast status` lists what is left."]))
-    rows = finding_rows([*backlog.findings, *daily])
-    return Answer(home, labelled(home, rows), Mended(backlog.findings, daily))
+    rows = finding_rows([*outstanding.findings, *daily])
+    return Answer(home, labelled(home, rows), Mended(outstanding.findings, daily))

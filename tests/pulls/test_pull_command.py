@@ -34,11 +34,12 @@ from warehouse.provenance.disagreement import find_disagreements
 from warehouse.sources.clients.pacing import Clock
 from warehouse.sources.clients.registry import CLIENTS
 
-SMALL_FORECAST = """
+SMALL_FORECAST = f"""
 run.workers = 1
 monte_carlo.draws = 12
-interpolation = { points = 500, neighbours = 8 }
+interpolation = {{ points = 500, neighbours = 8 }}
 market.calibration_months = 2
+market.rules_reviewed = {tomorrow()}  # Or a warning would come with time.
 recalibration.training_months = 3
 """
 
