@@ -1,8 +1,16 @@
+import gc
+
 import pytest
 
 from dagster_project.automation.webhook import WEBHOOK_VARIABLE
 from dagster_project.instance.cluster import BROKER_VARIABLE, POSTGRES_VARIABLE
 from warehouse.sql import catalog
+
+
+def pytest_collection_finish():
+    """As the command does: the collector would keep going through the libraries' objects."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -1,14 +1,13 @@
 """A simulated market and settings small enough to run the whole graph in seconds."""
 
 import os
-import subprocess
-import sys
 from functools import cache
 
 import polars as pl
 
 from models.calendar import Month
 from models.simulated_market import simulate_market
+from tests.forked import run_command
 
 MONTH = Month(2023, 10)
 
@@ -36,13 +35,7 @@ def market():
 
 def mibelcast(home, *arguments, status=0):
     """Runs the command as a user would, in a process of its own."""
-    done = subprocess.run(
-        [sys.executable, "-m", "dagster_project", *map(str, arguments)],
-        env=os.environ | {"MIBELCAST_HOME": str(home), "PYTHONUTF8": "1"},
-        capture_output=True,
-        encoding="utf-8",
-        check=False,
-    )
+    done = run_command(list(map(str, arguments)), os.environ | {"MIBELCAST_HOME": str(home)})
     assert done.returncode == status, done.stderr
     assert "Traceback" not in done.stderr
     return done
