@@ -11,6 +11,7 @@ from subprocess import CompletedProcess
 from tempfile import TemporaryDirectory
 
 from mibelcast.cli.main import main
+from warehouse.sql import catalog
 
 _PRELOADED = [
     __name__,
@@ -44,4 +45,5 @@ def _run(arguments, environment, streams):
     os.environ.clear()
     os.environ.update(environment)
     sys.argv = ["mibelcast", *arguments]
+    catalog._column_comments = lambda view: ()  # As conftest.py does, and for the same reason.
     main()

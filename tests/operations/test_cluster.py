@@ -16,11 +16,12 @@ import polars as pl
 import pytest
 
 from assets.month_ahead.equilibrium import EQUILIBRIUM
+from assets.month_ahead.fundamental import FUNDAMENTAL
 from assets.month_ahead.hybrid import COMBINED
 from dagster_project.instance.cluster import BROKER_VARIABLE, POSTGRES_VARIABLE
 from dagster_project.instance.storage import open_instance
 from tests.operations.deployment import deployed
-from tests.operations.homes import AFTER_DRAWS, add_settings, draw_file, opened, published, unmake
+from tests.operations.homes import add_settings, draw_file, opened, published, unmake
 from tests.operations.processes import (
     MIBELCAST,
     free_port,
@@ -125,7 +126,7 @@ def test_a_month_survives_the_loss_of_a_worker_and_the_daemon_joins_in(
 ):
     local_draws = [pl.read_parquet(draw_file(home, draw)) for draw in range(16)]
     local_forecast = published(home)
-    unmake(home, [EQUILIBRIUM, *AFTER_DRAWS])
+    unmake(home, [EQUILIBRIUM, FUNDAMENTAL, COMBINED])
     add_settings(home, "[cluster]\nruns_at_once = 3\ndraws_per_run = 3\nlost_after_seconds = 20")
     add_settings(home, "[schedules]\nsensor_seconds = 5")
     with ExitStack() as stack:
