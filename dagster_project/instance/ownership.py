@@ -31,8 +31,7 @@ def owning(home: Home, instance: dg.DagsterInstance, run_id: str) -> Iterator[No
             with suppress(sqlalchemy.exc.SQLAlchemyError):
                 if (run := instance.get_run_by_id(run_id)) and run.status in _STOPPED:
                     terminated.set()
-                    os.kill(os.getpid(), signal.SIGINT)
-                    return
+                    os.kill(os.getpid(), signal.SIGINT)  # At each look: one may be swallowed.
 
     watcher = threading.Thread(target=interrupt_if_terminated, daemon=True)
     with _held(home, run_id), capture_interrupts():
