@@ -22,7 +22,10 @@ class Forecast:
     @classmethod
     def of_sample(cls, sample: Floats) -> Self:
         """From equally likely values along the first axis."""
-        return cls(sample.mean(axis=0), np.quantile(sample, LEVELS, axis=0).T)
+        # NumPy's linear quantiles. For so many, sorting is five times as quick as selecting.
+        ordered, places = np.sort(sample.T), LEVELS * (len(sample) - 1)
+        low, high = (ordered[..., to(places).astype(np.int64)] for to in (np.floor, np.ceil))
+        return cls(sample.mean(axis=0), low + (high - low) * (places % 1))
 
     @classmethod
     def of_quantiles(cls, quantiles: Floats) -> Self:

@@ -9,13 +9,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.special import ndtri
 
 from solvers.arrays import Floats, Integers
 
 _KNOTS = 124
-_DISTANCES_AT_ONCE = 500_000
+_DISTANCES_AT_ONCE = 250_000
 _RIDGE = 1e-2
 _LEAST_IMPORTANCE = 0.15
 
@@ -24,14 +25,14 @@ _LEAST_IMPORTANCE = 0.15
 class Cloud:
     """Interpolated months of hourly prices, held compactly."""
 
-    cents: Integers  # (draw, knot, point): the curves of the points that borrow the draw's order
+    cents: NDArray[np.int32]  # (knot, draw, point): the curves of the points that borrow its order
     knots: Integers  # (draw, hour): where the hour stands on the draw's duration curve
 
-    def hours(self) -> Iterator[Integers]:
+    def hours(self) -> Iterator[NDArray[np.int32]]:
         """Each hour's price at all points, in cents."""
-        draws = np.arange(len(self.cents))
+        draws = np.arange(len(self.knots))
         for knots in self.knots.T:
-            yield self.cents[draws, knots]
+            yield self.cents[knots, draws]
 
 
 def interpolate(
@@ -51,27 +52,59 @@ def interpolate(
 
     known, wanted = _coordinates(draws, points, solved)
     wanted = wanted[_lenders(known, wanted)]
-    chunks = np.array_split(wanted, -(-len(wanted) * len(known) // _DISTANCES_AT_ONCE))
-    curves = np.concatenate([_blend(known, solved, chunk, neighbours) for chunk in chunks])
-    return Cloud(curves.reshape(len(draws), -1, _KNOTS).transpose(0, 2, 1).copy(), knots)
+    # Negative weights can overshoot what any draw gave, and with it the price limits.
+    lowest, highest = solved.min(axis=0), solved.max(axis=0)
+    cents, step = np.empty((_KNOTS, len(wanted)), np.int32), -(-_DISTANCES_AT_ONCE // len(known))
+    for start in range(0, len(wanted), step):
+        curves = local_weights(known, wanted[start : start + step], neighbours) @ solved
+        np.clip(curves, lowest, highest, out=curves)
+        curves *= 100
+        cents[:, start : start + step] = np.rint(curves, out=curves).T
+    return Cloud(cents.reshape(_KNOTS, len(draws), -1), knots)
 
 
-def local_weights(known: Floats, wanted: Floats, neighbours: int) -> tuple[Integers, Floats]:
-    """Each wanted point's nearest known ones, and weights on them that add up to one.
+def local_weights(known: Floats, wanted: Floats, neighbours: int) -> "csr_array":
+    """For each wanted point, weights on the nearest known ones, which add up to one.
 
     The weights rebuild the point from its neighbours as nearly as they can (equation 2.18). With
     more neighbours than dimensions many weights do so, and a ridge picks the most even.
     """
     count = min(neighbours, len(known))
-    distances = (known**2).sum(axis=1) - 2 * wanted @ known.T
-    nearest = np.argpartition(distances, count - 1, axis=1)[:, :count]
-    offsets = known[nearest] - wanted[:, None, :]
-    gram = offsets.transpose(0, 2, 1) @ offsets
-    ridge = _RIDGE * np.trace(gram, axis1=1, axis2=2) / count + 1e-12
-    gram += ridge[:, None, None] * np.eye(known.shape[1])
+    nearest = _nearest(known, wanted, count)
+    offsets = known.take(nearest, axis=0)
+    offsets -= wanted[:, None, :]
+    gram = offsets.transpose(0, 2, 1).copy() @ offsets
+    diagonal = np.einsum("pii->pi", gram)
+    diagonal += _RIDGE * diagonal.sum(axis=1, keepdims=True) / count + 1e-12
     # By the Woodbury identity this is (offsets offsetsᵀ + ridge)⁻¹ 1, from the smaller system.
-    weights = 1 - (offsets @ np.linalg.solve(gram, offsets.sum(axis=1)[..., None]))[..., 0]
-    return nearest, weights / weights.sum(axis=1, keepdims=True)
+    weights = 1 - (offsets @ _solve_each(gram, np.ones(count) @ offsets)[..., None])[..., 0]
+    weights /= weights.sum(axis=1, keepdims=True)
+    starts = np.arange(0, weights.size + 1, count)
+    return csr_array((weights.ravel(), nearest.ravel(), starts), (len(wanted), len(known)))
+
+
+def _nearest(known: Floats, wanted: Floats, count: int) -> Integers:
+    """Selecting values is several times as quick as selecting positions, and only ties need those."""
+    distances = wanted @ (-2 * known.T)
+    distances += (known**2).sum(axis=1)
+    reach = np.partition(distances, count - 1, axis=1)[:, count - 1, None]
+    if len(within := np.flatnonzero(distances <= reach)) == count * len(wanted):
+        return within.reshape(-1, count) - len(known) * np.arange(len(wanted))[:, None]
+    return np.argpartition(distances, count - 1, axis=1)[:, :count]
+
+
+def _solve_each(matrices: Floats, targets: Floats) -> Floats:
+    """Many small positive definite systems, by elimination on all of them at once."""
+    upper, x = matrices.transpose(1, 2, 0).copy(), targets.T.copy()
+    for pivot in range(len(x)):
+        factors = upper[pivot, pivot + 1 :] / upper[pivot, pivot]
+        for row, factor in enumerate(factors, pivot + 1):
+            upper[row, row:] -= factor * upper[pivot, row:]
+        x[pivot + 1 :] -= factors * x[pivot]
+    for row in reversed(range(len(x))):
+        x[row] /= upper[row, row]
+        x[:row] -= upper[:row, row] * x[row]
+    return x.T
 
 
 def _coordinates(draws: Floats, points: Floats, curves: Floats) -> tuple[Floats, Floats]:
@@ -89,12 +122,3 @@ def _lenders(known: Floats, wanted: Floats) -> Integers:
     groups = wanted[:, factor].argsort().reshape(len(known), -1)
     lent: Integers = groups[known[:, factor].argsort().argsort()].ravel()
     return lent
-
-
-def _blend(known: Floats, solved: Floats, wanted: Floats, neighbours: int) -> Integers:
-    nearest, weights = local_weights(known, wanted, neighbours)
-    starts = np.arange(0, weights.size + 1, weights.shape[1])
-    blend = csr_array((weights.ravel(), nearest.ravel(), starts), (len(wanted), len(known)))
-    # Negative weights can overshoot what any draw gave, and with it the price limits.
-    curves: Floats = np.clip(blend @ solved, solved.min(axis=0), solved.max(axis=0))
-    return np.rint(100 * curves).astype(np.int64)

@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solvers.arrays import Floats, Integers
 
@@ -20,13 +21,13 @@ class Tally:
     counts: Integers
 
     @classmethod
-    def of(cls, cents: Integers) -> Self:
+    def of(cls, cents: NDArray[np.signedinteger[Any]]) -> Self:
         lowest = int(cents.min())
-        return cls(lowest, np.bincount(cents.ravel() - lowest))
+        return cls(lowest, np.bincount(np.subtract(cents.ravel(), lowest, dtype=np.intp)))
 
     @cached_property
     def _prices(self) -> Floats:
-        return (self.lowest + np.arange(len(self.counts))) / 100
+        return np.arange(self.lowest, self.lowest + len(self.counts), dtype=np.float64) / 100
 
     @cached_property
     def _running_counts(self) -> Integers:
@@ -57,5 +58,6 @@ class Tally:
         starts = np.arange(0, len(shares), width)
         centres = self._prices[starts] + (width - 1) / 200
         grid = np.linspace(low - bandwidth, high + bandwidth, GRID_POINTS)
-        kernel = 0.75 * np.maximum(1 - ((grid[:, None] - centres) / bandwidth) ** 2, 0)
-        return grid, kernel @ np.add.reduceat(shares, starts) / bandwidth
+        kernel = np.subtract.outer(grid / bandwidth, centres / bandwidth)
+        np.subtract(1, np.square(kernel, out=kernel), out=kernel).clip(0, 1, out=kernel)
+        return grid, 0.75 * (kernel @ np.add.reduceat(shares, starts)) / bandwidth

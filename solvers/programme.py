@@ -34,3 +34,19 @@ class Solution:
 
     x: Floats
     duals: Floats
+
+
+@dataclass(frozen=True)
+class Shifts:
+    """How nearby programmes differ from one, seen from its optimum. There is a column for each.
+
+    Attributes:
+        gradient: The rise of the Lagrangian's gradient, without the inequalities' part.
+        shortfall: By how much the optimum now misses each equality's target.
+    """
+
+    gradient: Floats
+    shortfall: Floats
+    limits: Floats
+    lower: Floats
+    upper: Floats

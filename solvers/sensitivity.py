@@ -1,13 +1,11 @@
 """How an optimum moves when the programme does, for the price of one factorisation."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from solvers.arrays import Floats
-from solvers.programme import QuadraticProgramme, Solution
+from solvers.programme import QuadraticProgramme, Shifts, Solution
 
 # Each inequality acts as a spring, as on an interior-point path: rigid where it binds and
 # negligible a short way off. The ridge keeps degenerate optima solvable.
@@ -17,46 +15,32 @@ _RIDGE = 1e-9
 
 
 def first_order_changes(
-    programme: QuadraticProgramme, solution: Solution, nearby: Sequence[QuadraticProgramme]
+    programme: QuadraticProgramme, solution: Solution, shifts: Shifts
 ) -> tuple[Floats, Floats]:
-    """The changes in `x` and in the duals, one row for each nearby programme of the same shape.
+    """The changes in `x` and in the duals, one row for each nearby programme.
 
-    It linearises the optimality conditions. The nearby programmes may differ in anything but the
-    matrix of inequalities.
+    It linearises the optimality conditions.
     """
     x, inequalities = solution.x, programme.inequalities
-    if not all(np.array_equal(case.inequalities.data, inequalities.data) for case in nearby):
-        raise ValueError("A nearby programme differs in the matrix of inequalities.")
-    row_stiffness = _stiffness(programme.limits - inequalities @ x)
-    lower_stiffness = _stiffness(x - programme.lower)
-    upper_stiffness = _stiffness(programme.upper - x)
-    curvature = (
-        programme.quadratic
-        + inequalities.T @ sparse.diags(row_stiffness) @ inequalities
-        + sparse.diags(lower_stiffness + upper_stiffness + _RIDGE)
-    )
-    ridge = -_RIDGE * sparse.identity(len(programme.targets))
-    system = sparse.bmat([[curvature, programme.equalities.T], [programme.equalities, ridge]])
+    lower, upper = _stiffness(x - programme.lower), _stiffness(programme.upper - x)
+    springs = inequalities.copy()
+    springs.data *= _stiffness(programme.limits - inequalities @ x)[springs.indices]
+    pull = springs.T @ shifts.limits + lower[:, None] * shifts.lower + upper[:, None] * shifts.upper
+    forces = np.concatenate([pull - shifts.gradient, shifts.shortfall])
 
-    def imbalance(case: QuadraticProgramme) -> Floats:
-        pull = (
-            inequalities.T @ (row_stiffness * (case.limits - programme.limits))
-            + lower_stiffness * _shift(programme.lower, case.lower)
-            + upper_stiffness * _shift(programme.upper, case.upper)
-        )
-        gradient = case.quadratic @ x + case.linear - solution.duals @ case.equalities
-        return np.concatenate([pull - gradient, case.targets - case.equalities @ x])
-
-    forces = np.array([imbalance(case) for case in nearby]) - imbalance(programme)
-    changes = splu(system.tocsc(), permc_spec="MMD_AT_PLUS_A").solve(forces.T).T
+    curvature = (programme.quadratic + springs.T @ inequalities).tocoo()
+    equalities = programme.equalities.tocoo()
+    diagonal = np.concatenate([lower + upper + _RIDGE, np.full(len(programme.targets), -_RIDGE)])
+    every, below = np.arange(len(diagonal)), len(x) + equalities.row
+    # Entry by entry, since stacking the blocks takes as long as factorising them.
+    entries = np.concatenate([curvature.data, diagonal, equalities.data, equalities.data])
+    rows = np.concatenate([curvature.row, every, below, equalities.col])
+    columns = np.concatenate([curvature.col, every, equalities.col, below])
+    system = sparse.csc_matrix((entries, (rows, columns)))
+    changes = splu(system, permc_spec="MMD_AT_PLUS_A").solve(forces).T
     return changes[:, : len(x)], -changes[:, len(x) :]
 
 
 def _stiffness(slack: Floats) -> Floats:
     stiffness: Floats = _BARRIER / np.maximum(slack, _NEAREST_SLACK) ** 2
     return stiffness
-
-
-def _shift(bound: Floats, moved: Floats) -> Floats:
-    shift: Floats = np.subtract(moved, bound, out=np.zeros_like(bound), where=np.isfinite(bound))
-    return shift

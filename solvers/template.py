@@ -1,6 +1,6 @@
 """A compiled model: fill in its parameters and get a quadratic programme."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,7 +10,7 @@ from scipy.sparse import csc_matrix
 
 from solvers.arrays import Booleans, Floats, Integers
 from solvers.errors import SolverError
-from solvers.programme import QuadraticProgramme
+from solvers.programme import QuadraticProgramme, Shifts, Solution
 
 # By component name, the positions of its members, shaped like its index sets.
 Layout = Mapping[str, Integers]
@@ -26,8 +26,15 @@ class Coefficients:
     parameters: Integers  # (degree, terms); position -1 holds the constant 1
 
     def evaluate(self, values: Floats) -> Floats:
-        terms = self.factor * values[self.parameters].prod(axis=0)
+        terms = self.factor * values.take(self.parameters).prod(axis=0)
         return np.bincount(self.owner, terms, self.size).astype(np.float64, copy=False)
+
+    def changes(self, values: Floats, nearby: Floats) -> Floats:
+        """From `values` to each column of `nearby`. Only the terms that move are evaluated."""
+        moving = (nearby != values[:, None]).any(axis=1)[self.parameters].any(axis=0)
+        parameters = self.parameters[:, moving]
+        products = nearby[parameters].prod(axis=0) - values[parameters].prod(axis=0)[:, None]
+        return _sums(self.owner[moving], self.factor[moving], products, self.size)
 
 
 @dataclass(frozen=True)
@@ -51,10 +58,12 @@ class MatrixTemplate:
 
 @dataclass(frozen=True)
 class Instance:
-    """A programme, and which of the template's variables it kept."""
+    """A programme, its parameters, and which of the template's variables and rows it kept."""
 
     programme: QuadraticProgramme
+    values: Floats
     kept: Booleans
+    kept_inequalities: Booleans
 
     def expand(self, x: Floats) -> Floats:
         """Values along the last axis for all the template's variables, NaN for dropped ones."""
@@ -104,7 +113,29 @@ class Template:
             self.lower.evaluate(values)[columns],
             upper[columns],
         )
-        return Instance(programme, columns)
+        return Instance(programme, values, columns, rows)
+
+    def shifts(
+        self, instance: Instance, optimum: Solution, nearby: Sequence[Mapping[str, ArrayLike]]
+    ) -> Shifts:
+        """The nearby values may move anything but the matrix of inequalities."""
+        moved = instance.values, np.column_stack([self._vector(each) for each in nearby])
+        if self.inequalities.entries.changes(*moved).any():
+            raise ValueError("A nearby programme differs in the matrix of inequalities.")
+        x, kept = np.nan_to_num(instance.expand(optimum.x)), instance.kept
+        square, equal = self.quadratic, self.equalities
+        entries = equal.entries.changes(*moved)
+        gradient = self.linear.changes(*moved)
+        gradient += _sums(square.rows, x[square.columns], square.entries.changes(*moved), len(x))
+        gradient -= _sums(equal.columns, optimum.duals[equal.rows], entries, len(x))
+        reached = _sums(equal.rows, x[equal.columns], entries, self.targets.size)
+        return Shifts(
+            gradient[kept],
+            self.targets.changes(*moved) - reached,
+            self.limits.changes(*moved)[instance.kept_inequalities],
+            self.lower.changes(*moved)[kept],
+            self.upper.changes(*moved)[kept],
+        )
 
     def _vector(self, parameters: Mapping[str, ArrayLike]) -> Floats:
         values = np.ones(1 + sum(positions.size for positions in self.parameters.values()))
@@ -121,3 +152,10 @@ class Template:
         matrices = (self.quadratic, self.equalities, self.inequalities)
         uses = np.bincount(np.concatenate([matrix.columns for matrix in matrices]))
         return np.flatnonzero(uses[self.inequalities.columns] == 1)
+
+
+def _sums(owners: Integers, weights: Floats, rows: Floats, size: int) -> Floats:
+    """For each of `size` owners, the weighted sum of its rows."""
+    starts = np.arange(len(owners) + 1)
+    sums: Floats = csc_matrix((weights, owners, starts), shape=(size, len(owners))) @ rows
+    return sums

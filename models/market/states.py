@@ -1,7 +1,10 @@
 """System states: hours of like net demand, and how the system moves between them."""
 
+from bisect import bisect_left
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate, pairwise
+from operator import ge
 
 import numpy as np
 
@@ -45,38 +48,42 @@ def system_states(net_demand: Floats, day_types: Integers, counts: tuple[int, ..
     return States(of_hour, first)
 
 
-def _two_step_edges(ordered: Floats, count: int) -> Integers:
+def _two_step_edges(ordered: Floats, count: int) -> list[int]:
     """Makes more clusters than wanted, then merges inner neighbours and spares both ends."""
     if count < 3:
         return k_means_edges(ordered, count)
     edges = k_means_edges(ordered, min(_FINE_STATES_PER_STATE * count, len(ordered)))
-    totals = np.concatenate([[0.0], ordered.cumsum()])
+    totals = [0.0, *ordered.cumsum().tolist()]
+
+    def added_variance(edge: int) -> float:
+        start, middle, end = edges[edge - 1 : edge + 2]
+        left, right = middle - start, end - middle
+        gap: float = (totals[end] - totals[middle]) / right
+        gap -= (totals[middle] - totals[start]) / left
+        return gap * gap * right * left / (right + left)
+
     while len(edges) > count + 1:
-        sizes = np.diff(edges)
-        gaps = np.diff(np.diff(totals[edges]) / sizes)
-        added_variance = gaps**2 * sizes[1:] * sizes[:-1] / (sizes[1:] + sizes[:-1])
-        edges = np.delete(edges, 2 + added_variance[1:-1].argmin())
+        del edges[min(range(2, len(edges) - 2), key=added_variance)]
     return edges
 
 
-def k_means_edges(ordered: Floats, count: int) -> Integers:
+def k_means_edges(ordered: Floats, count: int) -> list[int]:
     """Lloyd's k-means on sorted values: cluster i is `ordered[edges[i]:edges[i + 1]]`.
 
     In one dimension a round is a search in running totals, a hundred times quicker than a general
-    library. The start is even shares, so no seed is involved.
+    library, and on so few clusters lists beat arrays. The start is even shares, so it has no seed.
     """
-    totals = np.concatenate([[0.0], ordered.cumsum()])
-    numbers = np.arange(count + 1)
-    edges = numbers * len(ordered) // count
+    values, totals = ordered.tolist(), [0.0, *ordered.cumsum().tolist()]
+    edges = [number * len(values) // count for number in range(count + 1)]
     for _ in range(_MOST_ROUNDS):
-        sums = totals[edges]
-        centres = (sums[1:] - sums[:-1]) / (edges[1:] - edges[:-1])
-        moved = edges.copy()
-        moved[1:-1] = ordered.searchsorted(0.5 * (centres[1:] + centres[:-1]))
-        if (moved[1:] <= moved[:-1]).any():
+        centres = [(totals[end] - totals[start]) / (end - start) for start, end in pairwise(edges)]
+        inner = [bisect_left(values, 0.5 * (low + high)) for low, high in pairwise(centres)]
+        moved = [0, *inner, len(values)]
+        if any(map(ge, moved, moved[1:])):
             # A cluster that fell in a gap or among ties starts again from one value.
-            moved = numbers + np.maximum.accumulate(moved - numbers).clip(max=len(ordered) - count)
-        if (moved == edges).all():
+            spare = accumulate((edge - number for number, edge in enumerate(moved)), max)
+            moved = [number + min(each, len(values) - count) for number, each in enumerate(spare)]
+        if moved == edges:
             break
         edges = moved
     return edges

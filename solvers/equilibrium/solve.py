@@ -48,8 +48,8 @@ class Solved:
 
     def changes(self, nearby: Sequence[Market]) -> Equilibrium:
         """To first order, how the equilibrium differs in each nearby market, on a leading axis."""
-        programmes = [self.template.instantiate(vars(market)).programme for market in nearby]
-        return self._read(*first_order_changes(self.instance.programme, self.solution, programmes))
+        shifts = self.template.shifts(self.instance, self.solution, list(map(vars, nearby)))
+        return self._read(*first_order_changes(self.instance.programme, self.solution, shifts))
 
     def _read(self, x: Floats, duals: Floats) -> Equilibrium:
         full = self.instance.expand(x)
