@@ -1,5 +1,6 @@
 """The optional `mibelcast.toml` in the home."""
 
+import re
 import tomllib
 from collections.abc import Iterator
 from typing import Annotated
@@ -16,6 +17,11 @@ from warehouse.home import Home
 from warehouse.sources.clients.settings import PullSettings
 from warehouse.sources.reading.toml_text import read_toml_text
 
+# A minute of some hours, every day or on one day of the month or some of the week.
+_PLAIN_CRON = re.compile(
+    r"[1-5]?\d (1?\d|2[0-3])(,(1?\d|2[0-3]))* (\*|[1-9]|1\d|2[0-8]) \* (\*|[0-6]|1-[2-6])", re.ASCII
+)
+
 
 class RunSettings(Section):
     """How work is run. Nothing here changes a result."""
@@ -24,7 +30,9 @@ class RunSettings(Section):
 
 
 def _cron(text: str) -> str:
-    import dagster as dg  # Only a command that finds this setting waits for the import.
+    if _PLAIN_CRON.fullmatch(text):
+        return text
+    import dagster as dg  # Only a command that finds an unusual line waits for the import.
 
     try:
         dg.ScheduleDefinition(cron_schedule=text, job_name="any")

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy.special import ndtri
+import scipy
 
 from solvers.arrays import Floats, Integers
 
@@ -52,6 +52,6 @@ def bracket(levels: Floats, wanted: Floats) -> tuple[Integers, Floats, Floats]:
         The index of the pair's first level and, in normal scores, how far past it the wanted level
         and the pair's second lie.
     """
-    known, scores = ndtri(levels), ndtri(wanted)
+    known, scores = scipy.special.ndtri(levels), scipy.special.ndtri(wanted)
     below = (known.searchsorted(scores) - 1).clip(0, len(known) - 2)
     return below, scores - known[below], np.diff(known)[below]

@@ -38,7 +38,9 @@ class History:
 
     def hours_of(self, month: Month) -> pl.DataFrame:
         """One row for each hour of the month, null where nothing is known."""
-        inside = self.hourly.filter(pl.col("time").is_between(month.start, month.end, "left"))
+        first, last = (self.hourly["time"].search_sorted(edge) for edge in (month.start, month.end))
+        if (inside := self.hourly[first:last]).height == month.hour_count:
+            return inside
         return month.hours().to_frame().join(inside, on="time", how="left", maintain_order="left")
 
     def prices_of(self, month: Month) -> Floats:

@@ -9,11 +9,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.sparse import csr_array
-from scipy.special import ndtri
 
-from solvers.arrays import Floats, Integers
+from solvers.arrays import Floats, Integers, Sparse
 
 _KNOTS = 124
 _DISTANCES_AT_ONCE = 250_000
@@ -63,7 +62,7 @@ def interpolate(
     return Cloud(cents.reshape(_KNOTS, len(draws), -1), knots)
 
 
-def local_weights(known: Floats, wanted: Floats, neighbours: int) -> "csr_array":
+def local_weights(known: Floats, wanted: Floats, neighbours: int) -> Sparse:
     """For each wanted point, weights on the nearest known ones, which add up to one.
 
     The weights rebuild the point from its neighbours as nearly as they can (equation 2.18). With
@@ -80,11 +79,13 @@ def local_weights(known: Floats, wanted: Floats, neighbours: int) -> "csr_array"
     weights = 1 - (offsets @ _solve_each(gram, np.ones(count) @ offsets)[..., None])[..., 0]
     weights /= weights.sum(axis=1, keepdims=True)
     starts = np.arange(0, weights.size + 1, count)
-    return csr_array((weights.ravel(), nearest.ravel(), starts), (len(wanted), len(known)))
+    return scipy.sparse.csr_array(
+        (weights.ravel(), nearest.ravel(), starts), (len(wanted), len(known))
+    )
 
 
 def _nearest(known: Floats, wanted: Floats, count: int) -> Integers:
-    """Selecting values is several times as quick as selecting positions, and only ties need those."""
+    """Values are several times as quick to select as positions, which only ties need."""
     distances = wanted @ (-2 * known.T)
     distances += (known**2).sum(axis=1)
     reach = np.partition(distances, count - 1, axis=1)[:, count - 1, None]
@@ -109,7 +110,7 @@ def _solve_each(matrices: Floats, targets: Floats) -> Floats:
 
 def _coordinates(draws: Floats, points: Floats, curves: Floats) -> tuple[Floats, Floats]:
     """Normal scores, stretched so that neighbours are close in the factors that matter."""
-    known, wanted = ndtri(draws), ndtri(points)
+    known, wanted = scipy.special.ndtri(draws), scipy.special.ndtri(points)
     slopes = np.linalg.lstsq(known, curves - curves.mean(axis=0))[0]
     importance = np.linalg.norm(slopes, axis=1) + 1e-12
     stretch = np.maximum(importance / importance.max(), _LEAST_IMPORTANCE)

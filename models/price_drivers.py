@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtri
+import scipy
 
 from solvers.arrays import Floats
 
@@ -54,7 +54,7 @@ class MainEffect:
 
 def main_effects(percentiles: Mapping[str, Floats], outcome: Floats) -> dict[str, MainEffect]:
     """`percentiles` gives each draw's percentile by factor, and `outcome` a value a draw."""
-    scores = ndtri(np.column_stack(list(percentiles.values())))
+    scores = scipy.special.ndtri(np.column_stack(list(percentiles.values())))
     draws, factors = scores.shape
     degree = np.clip(draws // (_DRAWS_A_COEFFICIENT * factors), 1, _HIGHEST_DEGREE)
     powers = np.arange(1, degree + 1)
@@ -70,7 +70,7 @@ def main_effects(percentiles: Mapping[str, Floats], outcome: Floats) -> dict[str
     total = parts.var(axis=0).sum() + (deviations - parts.sum(axis=1)).var()
     shares = parts.var(axis=0) / total if np.ptp(outcome) > 0 else np.zeros(factors)
     median = float(outcome.mean() - (centre * coefficients).sum())
-    ends = median + coefficients @ (ndtri(LOW_AND_HIGH)[:, None] ** powers).T
+    ends = median + coefficients @ (scipy.special.ndtri(LOW_AND_HIGH)[:, None] ** powers).T
     return {
         factor: MainEffect(float(low), median, float(high), float(share))
         for factor, (low, high), share in zip(percentiles, ends, shares, strict=True)

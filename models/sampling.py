@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from itertools import combinations
 
 import numpy as np
-from scipy.special import ndtri
+import scipy
 
 from models.calendar import Month
 from solvers.arrays import Floats, Integers
@@ -74,7 +74,7 @@ def correlated_points(correlation: Floats, count: int, seed: int) -> Floats:
         raise ValueError(f"The number of points must be at least 1, not {count}.")
     levels = midpoints(count)
     generator = np.random.default_rng(seed)
-    scores = generator.permuted(np.tile(ndtri(levels), (len(correlation), 1)), axis=1)
+    scores = generator.permuted(np.tile(scipy.special.ndtri(levels), (len(correlation), 1)), axis=1)
     coloured = np.linalg.cholesky(correlation) @ _whiten(scores)
     return np.ascontiguousarray(levels[_ranks(coloured)].T)
 

@@ -1,7 +1,7 @@
 """Cholesky solves with a symmetric block-tridiagonal matrix."""
 
 import numpy as np
-from scipy.linalg.lapack import dpbtrf, dpbtrs
+import scipy
 
 from solvers.arrays import Floats
 from solvers.errors import SolverError
@@ -25,12 +25,14 @@ class BlockTridiagonal:
         main_diagonal = band[0].copy()
         for boost in _DIAGONAL_BOOSTS:
             band[0] = main_diagonal * (1 + boost)
-            self._factor, failed_pivot = dpbtrf(band, lower=True)
+            self._factor, failed_pivot = scipy.linalg.lapack.dpbtrf(band, lower=True)
             if not failed_pivot:
                 return
         raise SolverError("The Newton matrix is not positive definite.")
 
     def solve(self, right_side: Floats) -> Floats:
         """The solution, with one row per block like `right_side`."""
-        solution: Floats = dpbtrs(self._factor, right_side.ravel(), lower=True)[0]
+        solution: Floats = scipy.linalg.lapack.dpbtrs(self._factor, right_side.ravel(), lower=True)[
+            0
+        ]
         return solution.reshape(right_side.shape)

@@ -2,9 +2,7 @@
 
 from dataclasses import dataclass
 
-from scipy.sparse import csc_matrix
-
-from solvers.arrays import Floats
+from solvers.arrays import Floats, Sparse
 
 
 @dataclass(frozen=True)
@@ -12,14 +10,14 @@ class QuadraticProgramme:
     """Minimise ½ xᵀ·quadratic·x + linearᵀ·x.
 
     The constraints are equalities·x = targets, inequalities·x ≤ limits and lower ≤ x ≤ upper.
-    `quadratic` is symmetric and stored in full.
+    The matrices are compressed by column. `quadratic` is symmetric and stored in full.
     """
 
-    quadratic: csc_matrix
+    quadratic: Sparse
     linear: Floats
-    equalities: csc_matrix
+    equalities: Sparse
     targets: Floats
-    inequalities: csc_matrix
+    inequalities: Sparse
     limits: Floats
     lower: Floats
     upper: Floats

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.linalg.lapack import dgeqrf
 
 from solvers.arrays import Floats, checked_array
 from solvers.frisch_newton import PinballProgramme, minimise_pinball
@@ -162,7 +162,7 @@ class _Sample:
         rows, columns = design.shape
         # The pinball loss is positively homogeneous, so a weight just scales its row.
         weighted, response = np.multiply(design.T, weights, order="C"), response * weights
-        triangle = np.triu(dgeqrf(weighted.T)[0][:columns]) / np.sqrt(rows)
+        triangle = np.triu(scipy.linalg.lapack.dgeqrf(weighted.T)[0][:columns]) / np.sqrt(rows)
         root = np.vstack([triangle, np.diag(np.sqrt(stiffness))])
         sizes = np.abs(root).max(axis=0)
         sizes[sizes == 0] = 1

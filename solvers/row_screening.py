@@ -9,7 +9,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
-from scipy.linalg.lapack import dgesv, dposv
+import scipy
 
 from solvers.arrays import Floats
 from solvers.errors import SolverError
@@ -70,7 +70,7 @@ def _only_best_vertex(programme: PinballProgramme) -> Floats | None:
     identity = np.eye(len(regressors))
     on_plane = np.abs(response).argpartition(len(identity))[: len(identity)]
     for _ in range(_PIVOTS_PER_COLUMN * len(identity)):
-        *_, edges, singular = dgesv(regressors[:, on_plane], identity)
+        *_, edges, singular = scipy.linalg.lapack.dgesv(regressors[:, on_plane], identity)
         if singular or np.abs(edges).max() > _LARGEST_INVERSE:
             return None
         plane: Floats = response[on_plane] @ edges
@@ -111,7 +111,7 @@ def _pilot(programme: PinballProgramme, plane: Floats, near_count: int) -> tuple
         nearest = regressors.compress(distances <= reach, axis=1)
         # The ridge stands in for columns that happen to be zero in the nearest rows.
         curvature = nearest @ nearest.T + np.eye(len(plane))
-        step = 2 * reach * dposv(curvature, regressors @ signs)[1]
+        step = 2 * reach * scipy.linalg.lapack.dposv(curvature, regressors @ signs)[1]
         for _ in range(_PILOT_HALVINGS):
             moved = residuals - step @ regressors
             moved_signs = level - (moved < 0)

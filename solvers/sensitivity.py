@@ -1,8 +1,7 @@
 """How an optimum moves when the programme does, for the price of one factorisation."""
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.linalg import splu
+import scipy
 
 from solvers.arrays import Floats
 from solvers.programme import QuadraticProgramme, Shifts, Solution
@@ -36,8 +35,8 @@ def first_order_changes(
     entries = np.concatenate([curvature.data, diagonal, equalities.data, equalities.data])
     rows = np.concatenate([curvature.row, every, below, equalities.col])
     columns = np.concatenate([curvature.col, every, equalities.col, below])
-    system = sparse.csc_matrix((entries, (rows, columns)))
-    changes = splu(system, permc_spec="MMD_AT_PLUS_A").solve(forces).T
+    system = scipy.sparse.csc_matrix((entries, (rows, columns)))
+    changes = scipy.sparse.linalg.splu(system, permc_spec="MMD_AT_PLUS_A").solve(forces).T
     return changes[:, : len(x)], -changes[:, len(x) :]
 
 

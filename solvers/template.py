@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.sparse import csc_matrix
 
-from solvers.arrays import Booleans, Floats, Integers
+from solvers.arrays import Booleans, Floats, Integers, Sparse
 from solvers.errors import SolverError
 from solvers.programme import QuadraticProgramme, Shifts, Solution
 
@@ -46,14 +46,16 @@ class MatrixTemplate:
     columns: Integers
     entries: Coefficients
 
-    def evaluate(self, values: Floats, rows: Booleans, columns: Booleans) -> csc_matrix:
+    def evaluate(self, values: Floats, rows: Booleans, columns: Booleans) -> Sparse:
         """The chosen rows and columns."""
         kept = rows[self.rows] & columns[self.columns]
         counts = np.bincount(self.columns[kept], minlength=self.shape[1])[columns]
         starts = np.concatenate([[0], counts.cumsum()]).astype(np.int32)
         row_numbers = (rows.cumsum() - 1)[self.rows[kept]].astype(np.int32)
         data = self.entries.evaluate(values)[kept]
-        return csc_matrix((data, row_numbers, starts), shape=(int(rows.sum()), len(counts)))
+        return scipy.sparse.csc_matrix(
+            (data, row_numbers, starts), shape=(int(rows.sum()), len(counts))
+        )
 
 
 @dataclass(frozen=True)
@@ -157,5 +159,7 @@ class Template:
 def _sums(owners: Integers, weights: Floats, rows: Floats, size: int) -> Floats:
     """For each of `size` owners, the weighted sum of its rows."""
     starts = np.arange(len(owners) + 1)
-    sums: Floats = csc_matrix((weights, owners, starts), shape=(size, len(owners))) @ rows
+    sums: Floats = (
+        scipy.sparse.csc_matrix((weights, owners, starts), shape=(size, len(owners))) @ rows
+    )
     return sums

@@ -35,23 +35,36 @@ def replacing(path: Path) -> Iterator[Path]:
 def write_parquet(
     rows: pl.DataFrame, path: Path, metadata: Mapping[str, str] | None = None
 ) -> None:
+    write_bytes(as_parquet(rows, metadata), path)
+
+
+def write_bytes(content: bytes, path: Path) -> None:
+    with replacing(path) as temporary:
+        temporary.write_bytes(content)
+
+
+def as_parquet(rows: pl.DataFrame, metadata: Mapping[str, str] | None = None) -> bytes:
     content = io.BytesIO()  # Polars would report a full disk as an error of its own.
     rows.write_parquet(content, metadata=dict(metadata or {}))
-    with replacing(path) as temporary:
-        temporary.write_bytes(content.getbuffer())
+    return content.getvalue()
 
 
 def read_parquet(
     path: Path,
     columns: list[str] | None = None,
     where: pl.Expr | None = None,
-    optional: Mapping[str, pl.DataType] | None = None,
+    dtypes: Mapping[str, pl.DataType] | None = None,
 ) -> pl.DataFrame:
-    """`optional` columns are null in a file that was written before they were added."""
+    """Columns with `dtypes` get them back, and are null if the file is older than they are."""
     try:
         rows = pl.scan_parquet(path, glob=False, hive_partitioning=False)
-        if optional and (absent := optional.keys() - rows.collect_schema().names()):
-            rows = rows.with_columns(pl.lit(None, optional[name]).alias(name) for name in absent)
+        if dtypes:
+            found = rows.collect_schema()
+            rows = rows.with_columns(
+                (pl.col(name) if name in found else pl.lit(None)).cast(dtype).alias(name)
+                for name, dtype in dtypes.items()
+                if found.get(name) != dtype
+            )
         rows = rows if where is None else rows.filter(where)
         return (rows if columns is None else rows.select(columns)).collect()
     except (OSError, pl.exceptions.PolarsError, pl.exceptions.PanicException) as error:

@@ -2,6 +2,7 @@
 
 import json
 import os
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
@@ -12,7 +13,8 @@ from filelock import BaseFileLock, FileLock
 from warehouse.errors import WarehouseError
 from warehouse.files import replacing
 
-FORMAT_VERSION = 1
+# Format 2 has a month's draws in one file, and rounded results as decimals. It reads format 1.
+FORMAT_VERSION = 2
 HOME_VARIABLE = "MIBELCAST_HOME"
 _MARKER = "home.json"
 
@@ -35,9 +37,7 @@ class Home:
         root = (root or default_root()).resolve()
         marker = root / _MARKER
         if not os.path.lexists(marker):  # Path.exists raises where it may not look.
-            with replacing(marker) as temporary:
-                content = {"format": FORMAT_VERSION, "simulated": create_simulated}
-                temporary.write_text(json.dumps(content) + "\n")
+            _write_marker(marker, simulated=create_simulated)
         try:
             content = json.loads(marker.read_text())
             version, simulated = int(content["format"]), bool(content.get("simulated"))
@@ -49,6 +49,13 @@ class Home:
                 f"{FORMAT_VERSION}. Upgrade mibelcast."
             )
         return cls(root, simulated)
+
+    def raise_format(self) -> None:
+        """Call it before writing what an earlier release would misread, so that it refuses."""
+        marker = self.root / _MARKER
+        with suppress(OSError, ValueError, KeyError, TypeError):  # A scratch folder has none.
+            if int(json.loads(marker.read_text())["format"]) < FORMAT_VERSION:
+                _write_marker(marker, simulated=self.simulated)
 
     def require_real(self) -> None:
         if self.simulated:
@@ -96,5 +103,10 @@ class Home:
     def lock(self, name: str) -> BaseFileLock:
         """A lock between processes, which the system releases if its holder dies."""
         folder = self.root / "locks"
-        folder.mkdir(exist_ok=True)
+        folder.mkdir(parents=True, exist_ok=True)
         return FileLock(folder / f"{name}.lock")
+
+
+def _write_marker(marker: Path, *, simulated: bool) -> None:
+    with replacing(marker) as temporary:
+        temporary.write_text(json.dumps({"format": FORMAT_VERSION, "simulated": simulated}) + "\n")

@@ -32,6 +32,7 @@ class Column:
 
     `known` is a SQL condition on the row's key and `origin`: true once the value had been
     published. The bounds are far outside anything seen, to catch wrong units and not rare events.
+    A result with `decimals` is rounded to so many, and then takes a third of the space.
     """
 
     name: str
@@ -42,6 +43,7 @@ class Column:
     choices: tuple[str, ...] = ()
     required: bool = False
     known: str = "true"
+    decimals: int | None = None
 
     @property
     def unit(self) -> str:
@@ -82,6 +84,14 @@ class Table:
     @property
     def dtypes(self) -> dict[str, pl.DataType]:
         return {column.name: column.dtype for column in self.columns}
+
+    @property
+    def decimals(self) -> dict[str, int]:
+        return {c.name: c.decimals for c in self.columns if c.decimals is not None}
+
+    def rounded(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """The rows as they are stored. No zero is negative."""
+        return rows.with_columns(pl.col(c).round(n) + 0.0 for c, n in self.decimals.items())
 
     def empty(self) -> pl.DataFrame:
         return pl.DataFrame(schema=self.dtypes)

@@ -34,7 +34,7 @@ def _make(workspace: Workspace, month: Month) -> Product:
     history, settings = workspace.history(month), workspace.settings
     require_inputs(history)
     observed = observe(history, calibration_months(history, settings.market))
-    with kept_templates(workspace.home):
+    with kept_templates(workspace.cache):
         fit = calibrate(history, observed, settings.market, settings.solver.back_ends)
 
     priors = parameters_for(strategic_companies(history, settings.market))

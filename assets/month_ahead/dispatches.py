@@ -1,8 +1,6 @@
 """From stored scenarios to the solver, and from its results to rows and back."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 import polars as pl
@@ -23,7 +21,7 @@ def market_model(workspace: Workspace, month: Month, setting: Setting | None = N
     """The calibrated market, with the month's own plant and rules unless a setting is given."""
     settings, behaviour = workspace.settings, load_behaviour(workspace, month)
     setting = setting or setting_of(month, workspace.history(month), settings.market)
-    with kept_templates(workspace.home):
+    with kept_templates(workspace.cache):
         template = compile_structure(setting.structure)
     return MarketModel(setting, behaviour, template, settings.solver.back_ends)
 
@@ -32,27 +30,35 @@ def load_drivers(
     workspace: Workspace, month: Month, draws: Sequence[int]
 ) -> dict[int, dict[str, Floats]]:
     """By draw, each driver's hourly values. The draws must be in order."""
-    wanted = pl.col("draw").is_between(draws[0], draws[-1]) & pl.col("draw").is_in(list(draws))
+    is_all = len(draws) == workspace.draw_count(month)
+    wanted = None if is_all else pl.col("draw").is_in(list(draws))
     columns = load_scenarios(workspace, month, where=wanted)
     return {d: {name: rows[i] for name, rows in columns.items()} for i, d in enumerate(draws)}
 
 
 def dispatch_rows(solved: Mapping[int, Dispatch]) -> pl.DataFrame:
-    columns: dict[str, list[Any]] = defaultdict(list)
-    for draw, dispatch in solved.items():
-        for state in range(dispatch.state_of_hour.max() + 1):
-            columns["draw"].append(draw)
-            columns["state"].append(state)
-            columns["hours"].append(np.flatnonzero(dispatch.state_of_hour == state).tolist())
-            columns["back_end"].append(dispatch.back_end)
-        for name, values in dispatch.by_state.items():
-            columns[name] += values.tolist()
-    dtypes = EQUILIBRIUM_RUNS.dtypes
-    return pl.DataFrame({name: columns[name] for name in dtypes}, dtypes)
+    if not solved:
+        return EQUILIBRIUM_RUNS.empty()
+    draws, dispatches = np.array(list(solved)), list(solved.values())
+    states = np.array([dispatch.state_of_hour for dispatch in dispatches])
+    count = int(states.max()) + 1
+    row_of_hour = (states + count * np.arange(len(draws))[:, None]).ravel()
+    hours = pl.DataFrame({"row": row_of_hour, "hours": np.arange(states.size) % states.shape[1]})
+    rows: dict[str, object] = {
+        "draw": draws.repeat(count),
+        "state": np.tile(np.arange(count), len(draws)),
+        "hours": hours.group_by("row").agg("hours").sort("row")["hours"],
+        "back_end": [dispatch.back_end for dispatch in dispatches for _ in range(count)],
+    }
+    for name in dispatches[0].by_state:
+        rows[name] = np.concatenate([dispatch.by_state[name] for dispatch in dispatches])
+    return EQUILIBRIUM_RUNS.conform(pl.DataFrame(rows))
 
 
 def by_hour(states: pl.DataFrame, columns: Sequence[str]) -> dict[str, Floats]:
     """Columns of the rows of whole draws, as (draw, hour) arrays."""
-    hours = states.select("draw", "hours").with_row_index().explode("hours").sort("draw", "hours")
-    row_of_hour = hours["index"].to_numpy().reshape(states["draw"].n_unique(), -1)
+    rows = np.arange(states.height).repeat(states["hours"].list.len().to_numpy())
+    numbers, draws = np.unique(states["draw"].to_numpy(), return_inverse=True)
+    row_of_hour = np.empty((len(numbers), len(rows) // len(numbers)), np.int64)
+    row_of_hour[draws[rows], states["hours"].explode().to_numpy()] = rows
     return {name: states[name].to_numpy()[row_of_hour] for name in columns}

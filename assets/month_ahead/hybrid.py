@@ -1,17 +1,19 @@
 """The statistical stages: recalibration, parametric densities, and their combination."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
 import polars as pl
 
 from assets.month_ahead.calibration import CALIBRATION
-from assets.month_ahead.equilibrium import EQUILIBRIUM, load_prices
+from assets.month_ahead.equilibrium import EQUILIBRIUM
 from assets.month_ahead.fundamental import FUNDAMENTAL, FUNDAMENTAL_MODEL
-from assets.month_ahead.scenarios import load_scenarios, month_seed
+from assets.month_ahead.ranks import load_ranks
 from assets.month_ahead.training import load_examples, load_outlook
 from assets.stage import Make, ModelList, Product, Stage, Workspace
+from assets.stage.fan_out import available_cores
 from assets.stage.forecast_rows import (
     distribution_rows,
     forecast_metadata,
@@ -28,7 +30,7 @@ from models.hybrid.combination import equal_weights, mean_price
 from models.hybrid.outlook import Example, Outlook
 from models.hybrid.recalibration import PERCENTILES, REGRESSORS, Recalibration, fit_recalibration
 from models.hybrid.zero_prices import near_zero_prices, settle
-from models.market.case import net_demand_mw
+from models.risk.paths import prices_at
 from warehouse.history_tables import HOURLY, POWER_FUTURES
 from warehouse.tables import month_ahead as tables
 
@@ -128,16 +130,16 @@ def _make_densities(workspace: Workspace, month: Month) -> Product:
     past = load_examples(workspace, month, workspace.settings.recalibration.training_months)
     examples = [Example(recalibrated(example.outlook), example.actual) for example in past]
     near_zero = near_zero_prices(examples)
+    given = examples, outlook, workspace.settings.densities
+    # Nothing else of the month can run meanwhile, and the special functions release the GIL.
+    with ThreadPoolExecutor(available_cores()) as pool:
+        fits = {n: pool.submit(parametric.latent_quantiles, f, *given) for n, f in FAMILIES.items()}
     forecasts, failures = {}, {}
-    for name, family in FAMILIES.items():
+    for name, latent in fits.items():
         try:
-            latent = parametric.latent_quantiles(
-                family, examples, outlook, workspace.settings.densities
-            )
+            forecasts[name] = settle(latent.result(), near_zero, outlook.limits)
         except FitError as error:
             failures[name] = str(error)
-        else:
-            forecasts[name] = settle(latent, near_zero, outlook.limits)
     if not forecasts:
         raise FitError(" ".join(failures.values()))
     return Product(
@@ -162,15 +164,12 @@ def _make_combined(workspace: Workspace, month: Month) -> Product:
 
     peak = is_peak(month.hours())
     products = {"base": np.ones_like(peak), "peak": peak}
-    draws = load_prices(workspace, month)
-    net_demand = net_demand_mw(load_scenarios(workspace, month))
-    seed = month_seed(workspace, month)
-    means = mean_price(forecast, draws, net_demand, list(products.values()), seed)
+    hours = forecast_rows(forecast, PUBLISHED_MODEL, month, limits_of(rows))
+    stored = forecast_of(tables.COMBINED_DENSITY.rounded(hours))  # From which later paths start.
+    paths = prices_at(stored, load_ranks(workspace, month, stored))
+    means = mean_price(paths, list(products.values()))
     return Product(
-        [
-            forecast_rows(forecast, PUBLISHED_MODEL, month, limits_of(rows)),
-            distribution_rows(means, product=pl.Series(list(products))),
-        ],
+        [hours, distribution_rows(means, product=pl.Series(list(products)))],
         forecast_metadata(forecast, month)
         | {"families": ", ".join(m["model"][0] for m in members)},
         warnings=[

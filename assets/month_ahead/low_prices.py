@@ -9,6 +9,7 @@ import polars as pl
 from assets.month_ahead.calibration import CALIBRATION
 from assets.month_ahead.equilibrium import EQUILIBRIUM, load_prices
 from assets.month_ahead.hybrid import COMBINED, PUBLISHED_MODEL
+from assets.month_ahead.ranks import load_ranks
 from assets.month_ahead.scenarios import load_scenarios, month_seed
 from assets.stage import Make, ModelList, Product, Stage, Workspace
 from assets.stage.failures import failure_warnings, fit_each
@@ -18,9 +19,7 @@ from models.low_prices.cutoff import alarms
 from models.low_prices.model import Chances, Evidence, Model
 from models.low_prices.threshold import threshold_of
 from models.low_prices.variables import past_of, variables_of
-from models.market.case import net_demand_mw
-from models.readiness import training_months
-from models.risk.paths import price_paths
+from models.risk.paths import prices_at
 from warehouse.history_tables import HOURLY, POWER_FUTURES
 from warehouse.tables import low_prices as tables
 from warehouse.tables.month_ahead import BACKCAST
@@ -60,12 +59,8 @@ LOW_PRICE_RIVALS = Stage(
 
 def make_low_prices(workspace: Workspace, month: Month) -> Product:
     threshold = threshold_of(workspace.history(month), workspace.settings.low_prices)
-    paths = price_paths(
-        forecast_of(workspace.load(COMBINED, month)),
-        load_prices(workspace, month),
-        net_demand_mw(load_scenarios(workspace, month)),
-        month_seed(workspace, month),
-    )
+    forecast = forecast_of(workspace.load(COMBINED, month))
+    paths = prices_at(forecast, load_ranks(workspace, month, forecast))
     chances = Chances.of_paths(paths <= threshold)
     return Product(
         _rows({PUBLISHED_MODEL: chances}, month, threshold),
@@ -97,7 +92,7 @@ def make_rivals(workspace: Workspace, month: Month) -> Product:
 def _load_evidence(workspace: Workspace, month: Month) -> Evidence:
     history, settings = workspace.history(month), workspace.settings.low_prices
     # One calibration's back-cast is shorter than the training months, so earlier ones extend it.
-    calibrated = [*training_months(history, settings.training_months), month]
+    calibrated = [*workspace.training_months(month, settings.training_months), month]
     backcasts = pl.concat(workspace.load(CALIBRATION, each, BACKCAST) for each in calibrated)
     return Evidence(
         month,

@@ -9,15 +9,15 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from assets.month_ahead.equilibrium import EQUILIBRIUM, load_prices
+from assets.month_ahead.equilibrium import EQUILIBRIUM
 from assets.month_ahead.portugal import PUBLISHED
+from assets.month_ahead.ranks import load_ranks
 from assets.month_ahead.scenarios import load_scenarios, month_seed
 from assets.stage import Make, Product, Stage, Workspace
 from assets.stage.forecast_rows import distribution_rows, forecast_of
 from models.calendar import Month
 from models.forecast import Forecast
-from models.market.case import net_demand_mw
-from models.risk.paths import PATH_COUNT, of_paths, path_ranks, prices_at
+from models.risk.paths import PATH_COUNT, of_paths, prices_at
 from models.risk.statistics import CAPTURED, month_statistics
 from solvers.arrays import Floats, Integers
 from warehouse.tables.risk import MONTH_STATISTICS
@@ -40,7 +40,7 @@ class Paths:
         seed: That of the noise.
         ranks: By path and hour.
         forecasts: The published one of each zone.
-        scenarios: The drivers, by draw and hour.
+        scenarios: Wind and solar output, by draw and hour.
     """
 
     seed: int
@@ -63,10 +63,8 @@ def load_paths(
     forecasts = {
         zone: forecast_of(workspace.load(stage, month)) for zone, stage in PUBLISHED.items()
     }
-    draws = load_prices(workspace, month)
-    scenarios = load_scenarios(workspace, month)
-    ranks = path_ranks(forecasts["ES"], draws, net_demand_mw(scenarios), seed, count or PATH_COUNT)
-    return Paths(seed, ranks, forecasts, scenarios)
+    ranks = load_ranks(workspace, month, forecasts["ES"], seed, count or PATH_COUNT)
+    return Paths(seed, ranks, forecasts, load_scenarios(workspace, month, CAPTURED))
 
 
 def _make(workspace: Workspace, month: Month) -> Product:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from functools import partial
+from itertools import starmap
 
 import numpy as np
 import polars as pl
@@ -36,6 +37,13 @@ DESIGN = Stage(
     models=ModelList(lambda: DRIVERS, covered="401b8f2d9dd6b726"),
 )
 
+
+def _column(name: str, description: str) -> Column:
+    """Whole MW make the files small, and no driver is known more closely."""
+    decimals = 0 if name.endswith("_mw") else None
+    return Column(name, description, pl.Float32(), required=True, decimals=decimals)
+
+
 SCENARIOS: dict[str, Stage] = {}
 for _driver in DRIVERS.values():
     SCENARIOS[_driver.name] = Stage(
@@ -44,10 +52,7 @@ for _driver in DRIVERS.values():
                 f"{_driver.name}_scenarios",
                 "One row a draw and hour.",
                 (DRAW, TIME),
-                tuple(
-                    Column(name, description, pl.Float32(), required=True)
-                    for name, description in _driver.columns.items()
-                ),
+                tuple(starmap(_column, _driver.columns.items())),
             ),
         ),
         group="scenarios",
@@ -106,7 +111,7 @@ def _make_scenarios(driver: Driver, workspace: Workspace, month: Month) -> Produ
     rows = pl.DataFrame({"draw": range(request.draws)}).join(
         month.hours().to_frame(), how="cross", maintain_order="left_right"
     )
-    # Whole MW halve the files, and no driver is known that closely.
+    # Rounded before the table would, since single precision could tip a half either way.
     rows = rows.with_columns(
         pl.Series(name, (values.round() if name.endswith("_mw") else values).ravel())
         for name, values in columns.items()

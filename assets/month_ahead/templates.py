@@ -16,15 +16,14 @@ from solvers.equilibrium.solve import TEMPLATE_SOURCE, compile_afresh
 from solvers.template import Layout, Template
 from warehouse.errors import WarehouseError
 from warehouse.files import replacing
-from warehouse.home import Home
 
 # To be raised with any change to the formulation or to how it is compiled.
 _VERSION = "1"
 
 
 @contextmanager
-def kept_templates(home: Home) -> Iterator[None]:
-    previous = TEMPLATE_SOURCE.set(partial(kept_template, home.cache / "templates"))
+def kept_templates(cache: Path) -> Iterator[None]:
+    previous = TEMPLATE_SOURCE.set(partial(kept_template, cache / "templates"))
     try:
         yield
     finally:

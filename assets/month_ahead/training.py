@@ -4,34 +4,42 @@ from assets.month_ahead.calibration import CALIBRATION
 from assets.month_ahead.fundamental import FUNDAMENTAL
 from assets.stage import Workspace
 from assets.stage.forecast_rows import forecast_of, limits_of
+from assets.stage.memo import Memo
 from models.calendar import Month
 from models.futures import base_load_quote
 from models.history import History
 from models.hybrid.clues import clues_for
 from models.hybrid.lead import faded
 from models.hybrid.outlook import Example, Outlook
-from models.readiness import training_months
 from warehouse.tables.month_ahead import BACKCAST, DRIVER_PERCENTILES
+
+# Two stages of each month read the same two years, and the next month nearly so.
+_OUTLOOKS = Memo[Outlook](size=50)
 
 
 def load_outlook(workspace: Workspace, month: Month, history: History | None = None) -> Outlook:
     """A later `history` will do, since only quotes from before the month's origin are read."""
-    prices = workspace.load(FUNDAMENTAL, month)
-    percentiles = workspace.load(FUNDAMENTAL, month, DRIVER_PERCENTILES)
-    drivers = {
-        str(name): {column.name: column.to_numpy() for column in rows.drop("driver", "time")}
-        for (name,), rows in percentiles.group_by("driver")
-    }
-    backcast = workspace.load(CALIBRATION, month, BACKCAST)
     origin = workspace.origin(month)
     quote = base_load_quote(history or workspace.history(month), month, origin)
-    clues = clues_for(month, backcast, quote)
-    return faded(Outlook(month, forecast_of(prices), drivers, limits_of(prices), clues), origin)
+    sources = (workspace.stamp(stage, month) for stage in (FUNDAMENTAL, CALIBRATION))
+    return _OUTLOOKS.of(sources, lambda: _read_outlook(workspace, month, quote), (origin, quote))
 
 
 def load_examples(workspace: Workspace, month: Month, count: int) -> list[Example]:
     history = workspace.history(month)
     return [
         Example(load_outlook(workspace, past, history), history.prices_of(past))
-        for past in training_months(history, count)
+        for past in workspace.training_months(month, count)
     ]
+
+
+def _read_outlook(workspace: Workspace, month: Month, quote: float | None) -> Outlook:
+    prices = workspace.load(FUNDAMENTAL, month)
+    percentiles = workspace.load(FUNDAMENTAL, month, DRIVER_PERCENTILES)
+    drivers = {
+        str(name): {column.name: column.to_numpy() for column in rows.drop("driver", "time")}
+        for (name,), rows in percentiles.group_by("driver")
+    }
+    clues = clues_for(month, workspace.load(CALIBRATION, month, BACKCAST), quote)
+    outlook = Outlook(month, forecast_of(prices), drivers, limits_of(prices), clues)
+    return faded(outlook, workspace.origin(month))

@@ -10,7 +10,6 @@ from assets.on_demand.as_of_workspace import as_of
 from assets.stage import Partition, Product, Stage, Workspace
 from assets.stage.on_demand import OnDemand
 from models.calendar import Month, parse_day
-from models.readiness import training_months
 from warehouse.home import Home
 from warehouse.tables.on_demand import AS_OF_FORECASTS, AS_OF_MONTH_PRICES
 
@@ -51,12 +50,11 @@ def outdated_months(scheduled: Workspace, day: date, months: list[Month]) -> lis
 
 def training_partitions(scheduled: Workspace, day: date) -> dict[Month, set[Stage]]:
     """The scheduled partitions from which a forecast made on that day learns."""
-    with as_of(scheduled, day) as workspace:
-        history = workspace.history(workspace.first_month)
     needed: dict[Month, set[Stage]] = {}
-    for stage in AS_OF.ancestors:
-        if stage.learns_from:
-            for month in training_months(history, stage.training_months(scheduled.settings)):
+    with as_of(scheduled, day) as workspace:
+        for stage in (stage for stage in AS_OF.ancestors if stage.learns_from):
+            count = stage.training_months(scheduled.settings)
+            for month in workspace.training_months(workspace.first_month, count):
                 needed.setdefault(month, set()).update(stage.learns_from)
     return dict(sorted(needed.items()))
 

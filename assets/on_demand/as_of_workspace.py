@@ -10,8 +10,9 @@ from tempfile import TemporaryDirectory
 import polars as pl
 
 from assets.month_ahead.calibration import CALIBRATION
-from assets.month_ahead.equilibrium import EQUILIBRIUM, solve_every_draw
+from assets.month_ahead.equilibrium import EQUILIBRIUM
 from assets.month_ahead.registry import MAKERS
+from assets.month_ahead.solving import solve_every_draw
 from assets.stage import Product, Stage, Workspace
 from models.calendar import Month, day_of, start_of
 from models.errors import ModelError
@@ -46,10 +47,10 @@ class AsOfWorkspace(Workspace):
     def origin(self, month: Month) -> datetime:
         return month.origin if month < self.first_month else self._origin
 
-    def stamp(self, stage: Stage, month: Month, part: str | None = None) -> Stamp:
+    def stamp(self, stage: Stage, month: Month) -> Stamp:
         if month < self.first_month:
-            return self._scheduled.stamp(stage, month, part)
-        return super().stamp(stage, month, part)
+            return self._scheduled.stamp(stage, month)
+        return super().stamp(stage, month)
 
     def load(
         self, stage: Stage, month: Month, table: Table | None = None, where: pl.Expr | None = None
@@ -79,7 +80,7 @@ class AsOfWorkspace(Workspace):
 
     def _calibration(self) -> Product:
         """It is the same for every month of an origin, so it is made once and kept in the cache."""
-        month, cache = self.first_month, self._scheduled.home.cache / "as-of" / str(self._day)
+        month, cache = self.first_month, self.cache / "as-of" / str(self._day)
         kept = AsOfWorkspace(self._scheduled, self._day, cache, self.settings)
         source: Workspace = kept
         if self._origin == month.origin and self._scheduled.is_current(CALIBRATION, month):

@@ -9,8 +9,9 @@ import polars as pl
 from pydantic import BaseModel, Field
 
 from assets.month_ahead.dispatches import market_model
-from assets.month_ahead.equilibrium import EQUILIBRIUM, load_results, solve_draws
+from assets.month_ahead.equilibrium import EQUILIBRIUM, load_results
 from assets.month_ahead.scenarios import load_scenarios
+from assets.month_ahead.solving import solve_draws
 from assets.on_demand.as_of_workspace import AsOfWorkspace, as_of
 from assets.stage import Partition, Product, Stage, Workspace
 from assets.stage.on_demand import OnDemand

@@ -44,7 +44,7 @@ class Finding:
 
 @dataclass(frozen=True)
 class Partition:
-    """One result of a stage: a month, or a `part` of it such as a draw, a day or a what-if.
+    """One result of a stage: a month, or a `part` of it such as a day or a what-if.
 
     `wanted` is the stamp that it would get if it were made now.
     """
@@ -65,7 +65,7 @@ class Partition:
     def current(self) -> Stamp | None:
         """The stamp on disk, if all the stage's tables are up to date."""
         stamps = list(map(self.stored, self.stage.tables))
-        return stamps[0] if all(map(self._matches, stamps)) else None
+        return stamps[0] if all(map(self.matches, stamps)) else None
 
     def rows(self, table: Table | None = None, where: pl.Expr | None = None) -> pl.DataFrame:
         table = table or self.stage.tables[0]
@@ -97,14 +97,13 @@ class Partition:
             raise
         return self.put(product), product
 
-    def put(self, product: Product, *, checked: bool = False) -> Stamp:
-        """Stores the rows, unless they break their tables' rules. `checked` ones are trusted."""
-        tables = list(zip(self.stage.tables, product.rows, strict=True))
-        if not checked:
-            tables = [(table, table.conform(rows)) for table, rows in tables]
-            if problems := [line for pair in tables for line in problems_of(*pair)]:
-                self.fail("\n".join(problems))
-                raise RejectedError(problems)
+    def put(self, product: Product) -> Stamp:
+        """Stores the rows, unless they break their tables' rules."""
+        made = zip(self.stage.tables, product.rows, strict=True)
+        tables = [(table, table.rounded(table.conform(rows))) for table, rows in made]
+        if problems := [line for pair in tables for line in problems_of(*pair)]:
+            self.fail("\n".join(problems))
+            raise RejectedError(problems)
         stamp = replace(self.wanted, warnings=list(product.warnings), notes=product.notes)
         self._clear_failures()
         # First, so that a crash cannot leave a result that hides its failed fits.
@@ -132,7 +131,7 @@ class Partition:
         for table in self.stage.tables:
             files.remove_partition(self.home, table, self.month, self.part)
 
-    def _matches(self, stamp: Stamp | None) -> bool:
+    def matches(self, stamp: Stamp | None) -> bool:
         wanted = self.wanted.origin, self.wanted.fingerprint
         return stamp is not None and (stamp.origin, stamp.fingerprint) == wanted
 
@@ -140,12 +139,14 @@ class Partition:
         flaws = defaultdict(list)
         for table in self.stage.tables:
             stamp = self.stored(table)
+            if self.matches(stamp) and not verify:
+                continue
             path = files.partition_file(self.home, table, self.month, self.part)
             if stamp is None and not path.exists():
                 flaws[State.MISSING].append("")
             elif stamp is None or (verify and not self._can_be_read(table)):
                 flaws[State.DAMAGED].append(f"{path} cannot be read.")
-            elif not self._matches(stamp):
+            elif not self.matches(stamp):
                 flaws[State.STALE].append("")
         return next(((s, " ".join(flaws[s]).strip()) for s in State if flaws[s]), None)
 

@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from typing import Any
 
 import dagster as dg
-import polars as pl
 
-from assets.month_ahead.equilibrium import EQUILIBRIUM, MOST_FAILURES_NAMED, Draws, FailedDraw
+from assets.month_ahead.equilibrium import EQUILIBRIUM
+from assets.month_ahead.solving import MOST_FAILURES_NAMED, Draws, FailedDraw
 from assets.stage import Workspace
 from assets.wiring.checks import check_result, faults_as_failures
 from assets.wiring.keys import months_and_draws, parse_run_key, run_key
 from assets.wiring.resources import Cores, HomeResource
-from assets.wiring.stages import monthly_dependencies, stage_asset, stamp_metadata
+from assets.wiring.stages import monthly_dependencies, stage_asset
 from models.settings import ModelSettings
 
 
@@ -32,7 +32,11 @@ def equilibrium_asset(settings: ModelSettings) -> dg.AssetsDefinition:
                     said = f"The solve failed: {made.reason}"
                     yield dg.AssetObservation(EQUILIBRIUM.name, said, {"failure": made.reason}, key)
                 else:
-                    metadata = stamp_metadata(made.stamp) | _figures(made.rows)
+                    # Dagster keeps every event twice, so the month's origin is left to its stages.
+                    metadata = {
+                        **made.figures,
+                        **({"simulated": True} if made.stamp.simulated else {}),
+                    }
                     said = " ".join(made.stamp.warnings)
                     yield dg.AssetMaterialization(EQUILIBRIUM.name, said or None, metadata, key)
         yield check_result(draws.violations)
@@ -47,13 +51,3 @@ def equilibrium_asset(settings: ModelSettings) -> dg.AssetsDefinition:
         partitions_def=months_and_draws(settings.monte_carlo.draws),
         backfill_policy=dg.BackfillPolicy.single_run(),
     )
-
-
-def _figures(rows: pl.DataFrame) -> dict[str, Any]:
-    hours = [len(each) for each in rows["hours"].to_list()]
-    spain, portugal = (rows[f"price_{zone}_eur_mwh"].to_numpy() for zone in ("es", "pt"))
-    return {
-        "base price, EUR/MWh": round(float(spain @ hours) / sum(hours), 2),
-        "hours with the zones split": int((abs(spain - portugal) > 0.015) @ hours),
-        "back end": rows["back_end"][0],
-    }

@@ -2,10 +2,10 @@
 
 import dagster as dg
 
-from assets.month_ahead.equilibrium import draw_key
 from assets.short_term.days import FIRST_DAY
 from assets.stage.workspace import FIRST_MONTH
 from models.calendar import MARKET_TIME_ZONE, Month
+from warehouse.results.draws import draw_key
 from warehouse.schema import Table
 
 # The offset adds the current month and the next, whose origin has already passed.

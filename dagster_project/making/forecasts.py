@@ -69,9 +69,9 @@ def make_ready(plan: Plan, workspace: Workspace, months: Iterable[Month] = ()) -
     """Forgets the failures that no longer say anything, and warns of damaged files."""
     for month in {*months, *(task.month for task in plan.waits)}:
         forget_outdated_failures(workspace, month)
-    for found in (finding for task in plan.waits for finding in plan.findings[task]):
-        if found.state is State.DAMAGED:
-            warn(f"{found.reason} It is damaged, and will be made again.")
+    findings = (finding for task in plan.waits for finding in plan.findings[task])
+    for reason in dict.fromkeys(f.reason for f in findings if f.state is State.DAMAGED):
+        warn(f"{reason} It is damaged, and will be made again.")
 
 
 def reach(goals: Goals, plan: Plan, home: Home, settings: Settings) -> Outcome:

@@ -37,8 +37,7 @@ def after_each_forecast(home: Home, settings: Settings) -> None:
 
     They are safe by now, so a failure here is only a warning, and must not hide one of theirs.
     """
-    from dagster_project.running.runner import Runner, failure_reasons
+    from dagster_project.running.workers import materializing, run_once
 
-    result = Runner(home, settings).attempt(AFTER_EACH_FORECAST)
-    if not result.success:
-        warn(f"The dashboard was not refreshed. {' '.join(failure_reasons(result))}")
+    if reason := run_once(materializing(AFTER_EACH_FORECAST), home, settings):
+        warn(f"The dashboard was not refreshed. {reason}")

@@ -1,7 +1,7 @@
 """Which partitions of a month are not up to date. It reads the files, never Dagster's records."""
 
 from assets.forecast_graph import SCORING_STAGES, STAGES
-from assets.month_ahead.equilibrium import EQUILIBRIUM, draw_key
+from assets.month_ahead.equilibrium import EQUILIBRIUM, examine_draws
 from assets.stage import Stage, Workspace
 from assets.stage.partition import Finding
 from models.calendar import Month
@@ -12,9 +12,9 @@ from warehouse.tables.month_ahead import FAILURES
 def examine(
     workspace: Workspace, stage: Stage, month: Month, *, verify: bool = False
 ) -> list[Finding]:
-    parts = map(draw_key, range(workspace.draw_count(month))) if stage is EQUILIBRIUM else [None]
-    partitions = (workspace.partition(stage, month, part) for part in parts)
-    return [finding for partition in partitions for finding in partition.examine(verify=verify)]
+    if stage is EQUILIBRIUM:
+        return examine_draws(workspace, month, verify=verify)
+    return workspace.partition(stage, month).examine(verify=verify)
 
 
 def draw_of(finding: Finding) -> int | None:

@@ -1,6 +1,6 @@
 """What has to be made to reach some goals, and what each part must wait for."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
@@ -14,7 +14,6 @@ from dagster_project.planning.findings import examine
 from dagster_project.progress import counting
 from models.calendar import Month
 from models.errors import MissingDataError
-from models.readiness import training_months
 
 Goals = Mapping[Month, Collection[Stage]]
 
@@ -104,8 +103,8 @@ class Planner:
             self._findings[task] = [each for each in found if self._refit or not each.model]
         return self._findings[task]
 
-    def _find_training_months(self, month: Month, count: int) -> list[Month]:
-        past = training_months(self._workspace.history(month), count)
+    def _find_training_months(self, month: Month, count: int) -> Sequence[Month]:
+        past = self._workspace.training_months(month, count)
         if past[0] < FIRST_MONTH:
             raise MissingDataError(f"It learns from {past[0]}, but months start at {FIRST_MONTH}.")
         return past

@@ -4,12 +4,13 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import replace
 
 from assets.stage import Workspace
-from dagster_project.instance.cluster import on_cluster, runs_at_once
+from assets.wiring.keys import run_key
+from dagster_project.instance.cluster import on_cluster, require_a_worker, runs_at_once
 from dagster_project.planning.batches import Batch, cut, even_share
 from dagster_project.planning.findings import examine
 from dagster_project.planning.plan import Plan, Task
 from dagster_project.progress import counting
-from dagster_project.running.workers import open_workers
+from dagster_project.running.workers import Work, materializing, open_workers
 from dagster_project.settings import Settings
 from models.calendar import Month
 from warehouse.home import Home
@@ -19,6 +20,8 @@ def carry_out(plan: Plan, home: Home, settings: Settings) -> dict[Month, str]:
     """The reason for each month that failed. A failure stops only what depends on it."""
     if not plan.waits:
         return {}
+    if on_cluster():
+        require_a_worker()
     workers = runs_at_once(settings)
     share = even_share(plan, settings.monte_carlo.draws, workers)
     waiting = cut(plan, settings.cluster.draws_per_run if on_cluster() else share)
@@ -26,14 +29,14 @@ def carry_out(plan: Plan, home: Home, settings: Settings) -> dict[Month, str]:
     progress = _Progress(plan, waiting)
     running: dict[Future[str | None], Batch] = {}
     with (
-        open_workers(workers, home, settings) as start,
+        open_workers(workers, home, settings, remote=on_cluster()) as start,
         counting("Solving and fitting", len(waiting), "runs") as done,
     ):
         while waiting or running:
             while len(running) < workers and (batch := next(filter(progress.ready, waiting), None)):
                 waiting.remove(batch)
                 if possible := progress.possible_part(batch):
-                    running[start(possible)] = possible
+                    running[start(_work(possible))] = possible
                 else:
                     done()
             for future in wait(running, return_when=FIRST_COMPLETED).done:
@@ -84,6 +87,13 @@ class _Progress:
     def failures(self) -> dict[Month, str]:
         held = {t.month: f"Held back by the failure of {m}." for t, m in self._causes.items()}
         return held | {month: "\n".join(reasons) for month, reasons in self._reasons.items()}
+
+
+def _work(batch: Batch) -> Work:
+    if batch.draws is None:
+        return materializing(batch.assets, partition=str(batch.month))
+    ends = run_key(batch.month, batch.draws[0]), run_key(batch.month, batch.draws[-1])
+    return materializing(batch.assets, partition_range=tuple(map(str, ends)))
 
 
 def _unmade(batch: Batch, workspace: Workspace) -> list[Task]:

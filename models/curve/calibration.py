@@ -10,8 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
-from scipy.linalg import null_space
-from scipy.ndimage import uniform_filter1d
+import scipy
 
 from models.calendar import is_peak
 from models.curve.contracts import Contract
@@ -70,7 +69,7 @@ def calibrate(
 def reconciled(weights: Floats, quotes: Floats, variances: Floats) -> Floats:
     """The means nearest to `quotes`, by weighted least squares, that some curve can have."""
     # Each relation is a portfolio of contracts that delivers nothing, and so must cost nothing.
-    relations = null_space(weights @ weights.T, rcond=1e-11)
+    relations = scipy.linalg.null_space(weights @ weights.T, rcond=1e-11)
     yielding = relations * variances[:, None]
     moves: Floats = yielding @ np.linalg.solve(relations.T @ yielding, quotes @ relations)
     return quotes - moves
@@ -79,7 +78,9 @@ def reconciled(weights: Floats, quotes: Floats, variances: Floats) -> Floats:
 def moving_average(values: Floats) -> Floats:
     """Over the four weeks around each hour. A calendar month's mean would step at its end."""
     fortnight = 2 * HOURS_A_WEEK
-    return np.asarray(uniform_filter1d(uniform_filter1d(values, fortnight), fortnight))
+    return np.asarray(
+        scipy.ndimage.uniform_filter1d(scipy.ndimage.uniform_filter1d(values, fortnight), fortnight)
+    )
 
 
 def _bends(weights: Floats) -> Floats:
@@ -95,5 +96,5 @@ def _bends(weights: Floats) -> Floats:
 
 def _peak_tilt(times: pl.Series) -> Floats:
     """Raises peak hours and lowers the others, with ramps around 08:00 and 20:00."""
-    ramped = uniform_filter1d(is_peak(times).astype(np.float64), 3)
+    ramped = scipy.ndimage.uniform_filter1d(is_peak(times).astype(np.float64), 3)
     return np.asarray(ramped - ramped.mean())

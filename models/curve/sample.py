@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 import polars as pl
-from scipy.ndimage import uniform_filter1d
+import scipy
 
 from models.calendar import MARKET_TIME_ZONE
 from models.curve.bases import Clock
@@ -68,4 +68,4 @@ def training_sample(prices: pl.DataFrame, fundamentals: Mapping[str, Fundamental
 def without_spikes(prices: Floats) -> Floats:
     """Prices above the 99th percentile give way to the mean of the 168 hours around them."""
     spikes = prices > np.quantile(prices, _OUTLIER_LEVEL)
-    return np.where(spikes, uniform_filter1d(prices, HOURS_A_WEEK), prices)
+    return np.where(spikes, scipy.ndimage.uniform_filter1d(prices, HOURS_A_WEEK), prices)

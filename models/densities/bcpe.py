@@ -1,7 +1,7 @@
 """The Box-Cox power exponential distribution, for positive responses."""
 
 import numpy as np
-from scipy.special import digamma, exprel, gammainccinv, gammaln
+import scipy
 
 from models.densities.family import Family, Name, Parameters, Score, Start
 from models.densities.links import POWER_LINK, Link
@@ -25,13 +25,13 @@ class BCPE(Family):
     def score(self, response: Floats, parameters: Parameters, rounding: float = 0) -> Score:
         mu, sigma, nu, tau = parameters
         shape = 1 / tau
-        log_gamma, psi = gammaln(shape), digamma(shape)
-        log_width = (log_gamma - gammaln(3 * shape)) / 2
-        log_width_by_tau = shape**2 * (3 * digamma(3 * shape) - psi) / 2
+        log_gamma, psi = scipy.special.gammaln(shape), scipy.special.digamma(shape)
+        log_width = (log_gamma - scipy.special.gammaln(3 * shape)) / 2
+        log_width_by_tau = shape**2 * (3 * scipy.special.digamma(3 * shape) - psi) / 2
 
         log_ratio = np.log(response / mu)
         exponent = nu * log_ratio
-        z = log_ratio * exprel(exponent) / sigma
+        z = log_ratio * scipy.special.exprel(exponent) / sigma
         size = rounded_size(z, rounding)
         log_size = np.log(size) - log_width
         energy = np.exp(tau * log_size)
@@ -61,7 +61,7 @@ class BCPE(Family):
     def log_cdf(self, response: Floats, parameters: Parameters) -> Floats:
         mu, sigma, nu, tau = parameters
         log_width, log_ratio = _log_width(tau), np.log(response / mu)
-        point = log_ratio * exprel(nu * log_ratio) / (sigma * np.exp(log_width))
+        point = log_ratio * scipy.special.exprel(nu * log_ratio) / (sigma * np.exp(log_width))
         log_beyond = _log_mass_beyond(np.abs(point), tau)
         log_below = np.where(point < 0, log_beyond, np.log1p(-np.exp(log_beyond)))
 
@@ -74,7 +74,10 @@ class BCPE(Family):
         log_length = np.log(edge[sliver]) + (nu * log_ratio)[sliver]
         middle = np.abs(edge[sliver] - np.exp(log_length) / 2)
         result[sliver] = (
-            log_length - middle ** tau[sliver] - np.log(2) - gammaln(1 + 1 / tau[sliver])
+            log_length
+            - middle ** tau[sliver]
+            - np.log(2)
+            - scipy.special.gammaln(1 + 1 / tau[sliver])
         )
         return np.minimum(result - np.log1p(-np.exp(log_lost)), 0)
 
@@ -95,7 +98,7 @@ class BCPE(Family):
         lost = np.exp(_log_mass_beyond(np.exp(_log_edge(parameters, log_width)), tau))
         below = level * (1 - lost) + lost * (nu > 0)
         above = (1 - level) * (1 - lost) + lost * (nu < 0)
-        energy = gammainccinv(1 / tau, np.minimum(2 * np.minimum(below, above), 1))
+        energy = scipy.special.gammainccinv(1 / tau, np.minimum(2 * np.minimum(below, above), 1))
         spread = np.sign(below - above) * sigma * np.exp(log_width) * energy ** (1 / tau)
         power = np.where(nu == 0, 1e-100, nu)
         quantile: Floats = mu * np.exp(np.log1p(np.maximum(power * spread, 1e-15 - 1)) / power)
@@ -110,7 +113,7 @@ class BCPE(Family):
 
 def _log_width(tau: Floats) -> Floats:
     """The log of the w that gives the kernel exp(−|z/w|^τ) unit variance."""
-    log_width: Floats = (gammaln(1 / tau) - gammaln(3 / tau)) / 2
+    log_width: Floats = (scipy.special.gammaln(1 / tau) - scipy.special.gammaln(3 / tau)) / 2
     return log_width
 
 

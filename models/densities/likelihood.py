@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import block_diag
+import scipy
 
 from models.densities.descent import Point
 from models.densities.family import NAMES, Family, Name, Parameters, Score
@@ -91,7 +91,7 @@ class Likelihood:
         usual = _USUAL_SCORE * np.sqrt(len(scores))
         sizes = np.sqrt(np.einsum("cr,cr->r", scores, scores))
         scores *= np.sqrt(self.weights * usual / np.maximum(sizes, usual))
-        ridges = block_diag(*(self.terms[name].ridge for name in NAMES))
+        ridges = scipy.linalg.block_diag(*(self.terms[name].ridge for name in NAMES))
         curvature: Floats = scores @ scores.T + ridges + _CURVATURE_FLOOR * np.eye(len(scores))
         return curvature
 

@@ -1,8 +1,8 @@
 """The mathematics that the exponential power families share: gamma tails and rounded cusps."""
 
 import numpy as np
+import scipy
 from numpy.polynomial.laguerre import laggauss
-from scipy.special import gammaln
 
 from solvers.arrays import Floats
 
@@ -35,12 +35,14 @@ def _log_tail_by_series(shape: Floats, start: Floats) -> Floats:
     for term in range(SERIES_TERMS, 0, -1):
         series *= start / (shape + term)
         series += 1
-    log_tail: Floats = np.log1p(-series * start**shape * np.exp(-start - gammaln(shape + 1)))
+    log_tail: Floats = np.log1p(
+        -series * start**shape * np.exp(-start - scipy.special.gammaln(shape + 1))
+    )
     return log_tail
 
 
 def _log_tail_by_quadrature(shape: Floats, start: Floats) -> Floats:
     exponent = shape - 1
     integral = sum(weight * (start + node) ** exponent for node, weight in LAGUERRE_RULE)
-    log_tail: Floats = np.log(integral) - start - gammaln(shape)
+    log_tail: Floats = np.log(integral) - start - scipy.special.gammaln(shape)
     return log_tail

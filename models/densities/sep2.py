@@ -1,7 +1,7 @@
 """The skew exponential power distribution of type 2."""
 
 import numpy as np
-from scipy.special import digamma, gammaln, log_ndtr
+import scipy
 
 from models.densities import sep2_tail
 from models.densities.family import Family, Name, Parameters, Score, Start
@@ -26,14 +26,14 @@ class SEP2(Family):
         energy = np.exp(tau * log_size) * shape
         root = np.sqrt(2 * energy)
         tilt = nu * side * root
-        log_tilt = log_ndtr(tilt)
+        log_tilt = scipy.special.log_ndtr(tilt)
         # The inverse Mills ratio φ/Φ; the cap holds where the two logarithms cancel to noise.
         log_mills = np.minimum(-(tilt**2 + np.log(2 * np.pi)) / 2 - log_tilt, np.log1p(abs(tilt)))
         mills = np.exp(log_mills)
         by_z = (mills * nu * root * (1 + (tau / 2 - 1) * side**2) - tau * energy * side) / size
-        constant_by_tau = shape**2 * (log_tau - 1 + digamma(1 + shape))
+        constant_by_tau = shape**2 * (log_tau - 1 + scipy.special.digamma(1 + shape))
         return Score(
-            log_tilt - energy - shape * log_tau - gammaln(1 + shape) - np.log(sigma),
+            log_tilt - energy - shape * log_tau - scipy.special.gammaln(1 + shape) - np.log(sigma),
             {
                 "mu": -by_z / sigma,
                 "sigma": -(1 + z * by_z) / sigma,

@@ -9,7 +9,7 @@ the two sides add up to a gamma tail.
 """
 
 import numpy as np
-from scipy.special import erfcx, gammaln, log_ndtr, stdtr
+import scipy
 
 from models.densities.power_tails import LAGUERRE_RULE, SERIES_LIMIT, SERIES_TERMS, log_gamma_tail
 from models.errors import ModelError
@@ -21,7 +21,7 @@ _TOLERANCE = 1e-9
 
 def side_mass(shape: Floats, lean: Floats) -> Floats:
     """T(0), the chance that a normal variable is below `lean` times a chi variable."""
-    mass: Floats = stdtr(2 * shape, lean * np.sqrt(2 * shape))
+    mass: Floats = scipy.special.stdtr(2 * shape, lean * np.sqrt(2 * shape))
     return mass
 
 
@@ -44,7 +44,9 @@ def log_tail(shape: Floats, lean: Floats, energy: Floats, mass: Floats | None = 
 def log_tail_by_lean(shape: Floats, lean: Floats, energy: Floats) -> Floats:
     """The log of ∂T/∂lean, which does have a closed form."""
     steepness, raised = 1 + lean**2, shape + 0.5
-    constant: Floats = gammaln(raised) - gammaln(shape) - np.log(np.pi) / 2
+    constant: Floats = (
+        scipy.special.gammaln(raised) - scipy.special.gammaln(shape) - np.log(np.pi) / 2
+    )
     return constant - raised * np.log(steepness) + log_gamma_tail(raised, energy * steepness)
 
 
@@ -54,7 +56,7 @@ def energy_at(shape: Floats, lean: Floats, tail: Floats, mass: Floats) -> Floats
     The depth log(T(0) / T(q)) grows like a power of q at both ends, so on log-log axes Newton's
     method needs few steps. A bracket catches those that overshoot.
     """
-    log_mass, log_gamma = np.log(mass), gammaln(shape)
+    log_mass, log_gamma = np.log(mass), scipy.special.gammaln(shape)
     wanted = np.maximum(log_mass - np.log(tail), _TOLERANCE / 2)
     shallow = np.log(2 * mass * wanted * shape) + log_gamma
     deep = np.log(wanted / (1 + np.minimum(lean, 0) ** 2))
@@ -69,7 +71,7 @@ def energy_at(shape: Floats, lean: Floats, tail: Floats, mass: Floats) -> Floats
         high[rows[too_deep]], low[rows[~too_deep]] = log_energy[too_deep], log_energy[~too_deep]
 
         log_density = shape[rows] * log_energy - energy - log_gamma[rows]
-        log_density += log_ndtr(lean[rows] * np.sqrt(2 * energy))
+        log_density += scipy.special.log_ndtr(lean[rows] * np.sqrt(2 * energy))
         step = np.log(wanted[rows] / depth) * depth * np.exp(reached - log_density)
         newton = log_energy + step
         bracketed = (newton >= low[rows]) & (newton <= high[rows])
@@ -96,7 +98,7 @@ def _head(shape: Floats, lean: Floats, energy: Floats) -> Floats:
         total += even / (shape + term) + odd / (shape + (term + 0.5))
         even *= fall / (term + 1)
         source *= steep_fall / (term + 1)
-    head: Floats = total * energy**shape * np.exp(-gammaln(shape)) / 2
+    head: Floats = total * energy**shape * np.exp(-scipy.special.gammaln(shape)) / 2
     return head
 
 
@@ -105,8 +107,10 @@ def _log_thin_tail(shape: Floats, skew: Floats, energy: Floats) -> Floats:
     steepness = 1 + skew**2
     start, ratio, exponent = energy * steepness, skew / np.sqrt(steepness), shape - 1
     integral = sum(
-        weight * (start + node) ** exponent * erfcx(ratio * np.sqrt(start + node))
+        weight * (start + node) ** exponent * scipy.special.erfcx(ratio * np.sqrt(start + node))
         for node, weight in LAGUERRE_RULE
     )
-    result: Floats = np.log(integral / 2) - start - shape * np.log(steepness) - gammaln(shape)
+    result: Floats = (
+        np.log(integral / 2) - start - shape * np.log(steepness) - scipy.special.gammaln(shape)
+    )
     return result

@@ -1,7 +1,7 @@
 """The skew exponential power distribution of type 3."""
 
 import numpy as np
-from scipy.special import digamma, gammainccinv, gammaln
+import scipy
 
 from models.densities.family import Start
 from models.densities.links import POWER_LINK
@@ -24,14 +24,14 @@ class SEP3(SplicedFamily):
         log_size, shape = np.log(size), 1 / tau
         energy = np.exp(tau * log_size) / 2
         return Kernel(
-            log_density=-energy - (1 + shape) * np.log(2) - gammaln(1 + shape),
+            log_density=-energy - (1 + shape) * np.log(2) - scipy.special.gammaln(1 + shape),
             by_point=-tau * energy * point / size**2,
-            by_tau=shape**2 * (np.log(2) + digamma(1 + shape)) - energy * log_size,
+            by_tau=shape**2 * (np.log(2) + scipy.special.digamma(1 + shape)) - energy * log_size,
         )
 
     def _log_tails(self, distance: Floats, tau: Floats) -> Floats:
         return log_gamma_tail(1 / tau, distance**tau / 2)
 
     def _distance(self, tails: Floats, tau: Floats) -> Floats:
-        distance: Floats = (2 * gammainccinv(1 / tau, tails)) ** (1 / tau)
+        distance: Floats = (2 * scipy.special.gammainccinv(1 / tau, tails)) ** (1 / tau)
         return distance

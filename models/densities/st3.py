@@ -1,7 +1,7 @@
 """The skew t distribution of type 3."""
 
 import numpy as np
-from scipy.special import digamma, gammaln, stdtr, stdtrit
+import scipy
 
 from models.densities.family import Start
 from models.densities.links import Link
@@ -21,15 +21,24 @@ class ST3(SplicedFamily):
 
     def _kernel(self, point: Floats, tau: Floats, rounding: float) -> Kernel:  # noqa: ARG002
         half, log_base = tau / 2, np.log1p(point**2 / tau)
-        log_constant = gammaln(half + 0.5) - gammaln(half) - np.log(np.pi * tau) / 2
+        log_constant = (
+            scipy.special.gammaln(half + 0.5)
+            - scipy.special.gammaln(half)
+            - np.log(np.pi * tau) / 2
+        )
         by_point = -(tau + 1) * point / (tau + point**2)
-        by_tau = digamma(half + 0.5) - digamma(half) - log_base - (1 + point * by_point) / tau
+        by_tau = (
+            scipy.special.digamma(half + 0.5)
+            - scipy.special.digamma(half)
+            - log_base
+            - (1 + point * by_point) / tau
+        )
         return Kernel(log_constant - (half + 0.5) * log_base, by_point, by_tau / 2)
 
     def _log_tails(self, distance: Floats, tau: Floats) -> Floats:
-        tails: Floats = 2 * stdtr(tau, -distance)
+        tails: Floats = 2 * scipy.special.stdtr(tau, -distance)
         return np.log(np.maximum(tails, np.finfo(np.float64).tiny))
 
     def _distance(self, tails: Floats, tau: Floats) -> Floats:
-        distance: Floats = -stdtrit(tau, tails / 2)
+        distance: Floats = -scipy.special.stdtrit(tau, tails / 2)
         return distance

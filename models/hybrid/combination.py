@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from models.forecast import Forecast
-from models.risk.paths import price_paths
 from solvers.arrays import Booleans, Floats
 
 
@@ -15,16 +14,9 @@ def equal_weights(forecasts: Sequence[Forecast], limits: tuple[float, float]) ->
     return Forecast.of_quantiles(quantiles.clip(*limits))
 
 
-def mean_price(
-    forecast: Forecast,
-    draws: Floats,
-    net_demand: Floats,
-    products: Sequence[Booleans],
-    seed: int,
-) -> Forecast:
+def mean_price(paths: Floats, products: Sequence[Booleans]) -> Forecast:
     """The distribution of the mean price over each product's hours.
 
     Hourly percentiles do not add up, so it is read off the price paths.
     """
-    paths = price_paths(forecast, draws, net_demand, seed)
     return Forecast.of_sample(np.column_stack([paths[:, hours].mean(axis=1) for hours in products]))

@@ -8,9 +8,9 @@ fundamental distribution, slightly widened and shifted by the clues.
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from statistics import NormalDist
 
 import numpy as np
-from scipy.special import ndtri
 
 from models.forecast import at_every_level
 from models.hybrid.outlook import DRIVER_UNIT_MW, FITTED_HOURS, Example, Outlook, Sample
@@ -20,6 +20,7 @@ from solvers.quantile_regression import fit_noncrossing
 
 PERCENTILES = np.array([1, 5, 15, 30, 50, 70, 85, 95, 99])
 
+_SCORES = np.array([NormalDist().inv_cdf(percentile / 100) for percentile in PERCENTILES])
 # The pinball loss that one month of evidence is worth, against half a squared spread.
 _LOSS_OF_A_MONTH = 0.2
 
@@ -66,7 +67,7 @@ def _driver(name: str, statistic: str) -> Regressor:
 
 
 REGRESSORS = {
-    "intercept": Regressor(lambda _: 1.0, 0.015 * ndtri(PERCENTILES / 100), 0.02),
+    "intercept": Regressor(lambda _: 1.0, 0.015 * _SCORES, 0.02),
     "price_p50": Regressor(lambda o: o.price.percentile(50) / o.unit, 1.0, 0.02),
     **{f"price_p{b:02d}_less_p{a:02d}": _gap(a, b) for a, b in pairwise(PERCENTILES.tolist())},
     "cost_above_level": Regressor(lambda o: _above_level(o.unit, o), 0.0, 0.03),

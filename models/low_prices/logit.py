@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy.special import expit
+import scipy
 from sklearn.linear_model import LogisticRegression
 
 from models.low_prices.model import Predict
@@ -27,7 +27,7 @@ class Logit:
         solver = LogisticRegression(C=prior_variance, solver="newton-cholesky", tol=1e-8)
         solver.fit(variables, low)
         coefficients, design = np.append(solver.intercept_, solver.coef_), _design(variables)
-        chance = expit(design @ coefficients)
+        chance = scipy.special.expit(design @ coefficients)
         prior = np.diag(np.append(0, np.full(variables.shape[1], 1 / prior_variance)))
         information = design.T * (chance * (1 - chance)) @ design + prior
         return cls(coefficients, np.linalg.inv(information))
@@ -40,7 +40,7 @@ class Logit:
         return Logit(self.coefficients - bias, (rows / (rows + columns)) ** 2 * self.covariance)
 
     def probability(self, variables: Floats) -> Floats:
-        chance: Floats = expit(_design(variables) @ self.coefficients)
+        chance: Floats = scipy.special.expit(_design(variables) @ self.coefficients)
         return chance
 
     def corrected_probability(self, variables: Floats) -> Floats:
@@ -48,7 +48,7 @@ class Logit:
         return (self.probability(variables) + self._correction(_design(variables))).clip(0, 1)
 
     def _correction(self, design: Floats) -> Floats:
-        chance = expit(design @ self.coefficients)
+        chance = scipy.special.expit(design @ self.coefficients)
         variance = ((design @ self.covariance) * design).sum(axis=1)
         correction: Floats = (0.5 - chance) * chance * (1 - chance) * variance
         return correction

@@ -11,8 +11,7 @@ from typing import Self
 
 import numpy as np
 import polars as pl
-from scipy.ndimage import uniform_filter1d
-from scipy.optimize import minimize_scalar
+import scipy
 
 from models.calendar import hour_of_day, local
 from models.errors import FitError, MissingDataError
@@ -105,7 +104,7 @@ class Regimes:
             line = np.linalg.lstsq(weighted @ design, weighted @ series[1:])[0]
             return line, max(np.sqrt(weights @ (series[1:] - design @ line) ** 2), 1e-9)
 
-        gamma = minimize_scalar(
+        gamma = scipy.optimize.minimize_scalar(
             lambda gamma: np.log(regression(gamma)[1]) + gamma * shares @ log_level,
             bounds=(-1.5, 1),
             options={"xatol": 1e-3},
@@ -139,7 +138,7 @@ def regime_switching(evidence: Evidence) -> Chances:
     if np.bincount(slots, minlength=HOURS_A_WEEK).min() < 4:
         raise MissingDataError(f"It needs four whole weeks of prices among the last {_WEEKS}.")
 
-    trend = uniform_filter1d(prices, _TREND_HOURS)
+    trend = scipy.ndimage.uniform_filter1d(prices, _TREND_HOURS)
     pattern = np.array([np.median((prices - trend)[slots == slot]) for slot in range(HOURS_A_WEEK)])
     remainder = prices - trend - pattern[slots]
     shift = prices.min() - remainder.min()

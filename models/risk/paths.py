@@ -6,9 +6,7 @@ wind and sun, with noise for all that the equilibrium does not know.
 """
 
 import numpy as np
-from scipy.linalg import toeplitz
-from scipy.ndimage import uniform_filter1d
-from scipy.special import ndtri
+import scipy
 
 from models.forecast import LEVELS, Forecast
 from models.sampling import midpoints, ranks_of
@@ -22,17 +20,13 @@ _NET_DEMAND_WEIGHT = 0.15
 _SWING_VOLATILITY = 0.25
 
 
-def price_paths(
-    forecast: Forecast, draws: Floats, net_demand: Floats, seed: int, count: int = PATH_COUNT
-) -> Floats:
-    """Equally likely months of prices, (path, hour), from the (draw, hour) prices and demand."""
-    return prices_at(forecast, path_ranks(forecast, draws, net_demand, seed, count))
-
-
 def path_ranks(
     forecast: Forecast, draws: Floats, net_demand: Floats, seed: int, count: int = PATH_COUNT
 ) -> Integers:
-    """Each path's place among the paths in each hour, from 0 for the cheapest."""
+    """Each path's place among the paths in each hour, from 0 for the cheapest.
+
+    The draws' prices and net demand are by (draw, hour).
+    """
     generator = np.random.default_rng(seed)
     # A draw has only a few prices a month. Net demand orders the ties, and moves within them.
     known = _PRICE_WEIGHT * _normal_scores(np.lexsort((net_demand, draws), axis=0))
@@ -63,7 +57,7 @@ def _model_errors(generator: np.random.Generator, count: int, hours: int) -> Flo
     level = 0.30 * np.exp(-lag / 500)
     spells = 0.08 * np.exp(-lag / 30)
     shape = 0.02 * np.exp(-3 * np.sin(np.pi * lag / 24) ** 2)
-    factor = np.linalg.cholesky(toeplitz(level + spells + shape))
+    factor = np.linalg.cholesky(scipy.linalg.toeplitz(level + spells + shape))
     errors: Floats = generator.standard_normal((count, hours)) @ factor.T
     return errors
 
@@ -75,10 +69,10 @@ def _mean_in_deviations(forecast: Forecast) -> Floats:
 
 
 def _within_day(series: Floats) -> Floats:
-    around_daily_mean: Floats = series - uniform_filter1d(series, 24)
+    around_daily_mean: Floats = series - scipy.ndimage.uniform_filter1d(series, 24)
     return around_daily_mean
 
 
 def _normal_scores(order: Integers) -> Floats:
-    scores: Floats = ndtri(midpoints(len(order)))
+    scores: Floats = scipy.special.ndtri(midpoints(len(order)))
     return scores[ranks_of(order, axis=0)]

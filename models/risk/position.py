@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Literal, Self
 
 import numpy as np
-from scipy.optimize import minimize_scalar
+import scipy
 
 from solvers.arrays import Floats
 
@@ -94,7 +94,9 @@ class Position:
 
         low, high = self.hedge_limits_mw
         tolerance = {"xatol": 1e-9 * (high - low)}
-        inside = minimize_scalar(loss, bounds=(low, high), method="bounded", options=tolerance).x
+        inside = scipy.optimize.minimize_scalar(
+            loss, bounds=(low, high), method="bounded", options=tolerance
+        ).x
         return Hedge(min((0.0, low, high, float(inside)), key=loss), price_eur_mwh)
 
     @property

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
-from scipy.special import betaincinv, ndtri
+import scipy
 
 from models.calendar import Month, local
 from models.history import History
@@ -137,7 +137,7 @@ def _share_out(timeline: Timeline, record: _Record, request: Request) -> tuple[F
     fit = design @ shrunk_fit(design, anomaly, (-0.02, 0, 0.3, 0.1), (12, 0.3, 0.3, 0.3))
     surprises = anomaly - fit
     spread = 1.1 * shrunk_spread(surprises, prior=0.1, weight=12, half_life=36)
-    draws = usual[-1] + fit[-1] - spread * ndtri(request.percentiles["nuclear"])
+    draws = usual[-1] + fit[-1] - spread * scipy.special.ndtri(request.percentiles["nuclear"])
     return np.clip(draws, 0, 1) ** 2, surprises[:-steps]
 
 
@@ -151,7 +151,9 @@ def _thermal_availability(percentiles: Floats) -> Floats:
     """Quantiles of the beta distribution with the stated mean and deviation."""
     mean = _THERMAL_AVAILABILITY
     size = mean * (1 - mean) / _THERMAL_DEVIATION**2 - 1
-    return np.asarray(betaincinv(mean * size, (1 - mean) * size, percentiles), dtype=np.float64)
+    return np.asarray(
+        scipy.special.betaincinv(mean * size, (1 - mean) * size, percentiles), dtype=np.float64
+    )
 
 
 DRIVER = Driver(

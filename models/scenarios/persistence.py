@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import stdtrit
+import scipy
 
 from models.calendar import Month
 from models.scenarios.regression import shrunk_fit, shrunk_spread
@@ -29,7 +29,7 @@ class Outlook:
     errors: Floats
 
     def quantiles(self, percentiles: Floats) -> Floats:
-        moves = self.spread * stdtrit(_TAIL_DEGREES_OF_FREEDOM, percentiles)
+        moves = self.spread * scipy.special.stdtrit(_TAIL_DEGREES_OF_FREEDOM, percentiles)
         return np.asarray(self.centre + moves, dtype=np.float64)
 
 

@@ -7,7 +7,7 @@ process with the correlations of the observed probability integral transforms (P
 
 import numpy as np
 import polars as pl
-from scipy.special import betaincinv, ndtri, owens_t, stdtrit
+import scipy
 
 from solvers.arrays import Floats, Integers
 
@@ -58,14 +58,20 @@ def _bars(positions: Integers, pit: Floats, confidence: float) -> tuple[Floats, 
     # Two standard normals are both below z with probability Φ(z) − 2 T(z, √((1 − ρ) / (1 + ρ))).
     slopes = np.sqrt((1 - correlations) / (1 + correlations))
     independent = levels * (1 - levels)
-    covariances = independent[:, None] - 2 * owens_t(ndtri(levels)[:, None], slopes)
+    covariances = independent[:, None] - 2 * scipy.special.owens_t(
+        scipy.special.ndtri(levels)[:, None], slopes
+    )
     # Correlations about the sample's own mean are too low, by the share that the window spans.
     inflation = (1 + covariances @ weights / independent) / (1 - (1 + weights.sum()) / count)
     # They are also estimates, which widens the bars as Student's t does.
     tail = (1 - confidence) / 2
-    widening = stdtrit(count / (1 + weights @ window), tail) / ndtri(tail)
+    widening = scipy.special.stdtrit(count / (1 + weights @ window), tail) / scipy.special.ndtri(
+        tail
+    )
     size = np.maximum(count / (inflation.clip(min=1) * widening**2) - 1, 1)
-    lower, upper = betaincinv(levels * size, (1 - levels) * size, [[tail], [1 - tail]])
+    lower, upper = scipy.special.betaincinv(
+        levels * size, (1 - levels) * size, [[tail], [1 - tail]]
+    )
     return np.rint(lower * count) / count, np.rint(upper * count) / count
 
 
@@ -74,7 +80,7 @@ def _rank_correlations(positions: Integers, pit: Floats, reach: int) -> tuple[Fl
 
     Ranks are used, so that a biased forecast does not pass for a correlated one.
     """
-    scores = ndtri((pl.Series(pit).rank().to_numpy() - 0.5) / len(pit))
+    scores = scipy.special.ndtri((pl.Series(pit).rank().to_numpy() - 0.5) / len(pit))
     present, values = np.zeros((2, positions.max() + 1))
     present[positions], values[positions] = 1, scores / (scores.std() or 1)
     lags = range(1, reach + 1)

@@ -7,7 +7,7 @@ significant.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import stdtr
+import scipy
 
 from solvers.arrays import Floats, Integers
 
@@ -42,4 +42,4 @@ def diebold_mariano(differences: Floats, ordinals: Integers) -> Verdict | None:
     # The small-sample correction of Harvey, Leybourne and Newbold (1997).
     correction = (count - _HORIZON_MONTHS) * (count - _HORIZON_MONTHS + 1) / count**2
     statistic = differences.mean() * np.sqrt(correction / variance_of_mean)
-    return Verdict(float(statistic), float(2 * stdtr(count - 1, -abs(statistic))))
+    return Verdict(float(statistic), float(2 * scipy.special.stdtr(count - 1, -abs(statistic))))

@@ -2,16 +2,16 @@
 
 import clarabel
 import numpy as np
-from scipy import sparse
+import scipy
 
 from solvers.errors import SolverError
 from solvers.programme import QuadraticProgramme, Solution
 
 
 def solve(programme: QuadraticProgramme) -> Solution:
-    identity = sparse.identity(len(programme.linear), format="csr")
+    identity = scipy.sparse.identity(len(programme.linear), format="csr")
     floored, capped = np.isfinite(programme.lower), np.isfinite(programme.upper)
-    rows = sparse.vstack(
+    rows = scipy.sparse.vstack(
         [programme.equalities, programme.inequalities, -identity[floored], identity[capped]], "csc"
     )
     sides = np.concatenate(
@@ -22,7 +22,7 @@ def solve(programme: QuadraticProgramme) -> Solution:
     settings = clarabel.DefaultSettings()
     settings.verbose = False
     settings.max_threads = 1
-    quadratic = sparse.triu(programme.quadratic, format="csc")
+    quadratic = scipy.sparse.triu(programme.quadratic, format="csc")
     result = clarabel.DefaultSolver(
         quadratic, programme.linear, rows, sides, cones, settings
     ).solve()

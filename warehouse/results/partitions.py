@@ -3,20 +3,23 @@
 import json
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
-from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import polars as pl
 
 from warehouse.errors import WarehouseError
-from warehouse.files import read_parquet, write_parquet
+from warehouse.files import as_parquet, read_parquet, write_bytes
 from warehouse.home import Home
+from warehouse.results.packing import packed
 from warehouse.schema import Table
 from warehouse.tables.month_ahead import FAILURES
 from warehouse.tables.stamp import STAMP_COLUMNS
+
+# What reading a stamp raises.
+UNREADABLE = (OSError, KeyError, TypeError, ValueError, pl.exceptions.PolarsError)
 
 _STAMP_KEY = "mibelcast"
 # Apart from the rest, since the first release would take a longer stamp for a damaged one.
@@ -43,29 +46,33 @@ class Stamp:
     notes: Mapping[str, Any] = field(default_factory=dict)
     made_at: datetime | None = field(default=None, compare=False)
 
+    def as_metadata(self) -> dict[str, str]:
+        record = {name: value for name, value in vars(self).items() if name != "made_at"}
+        made_at = {_MADE_AT_KEY: self.made_at.isoformat()} if self.made_at else {}
+        return made_at | {_STAMP_KEY: json.dumps(record, default=datetime.isoformat)}
+
+    @classmethod
+    def of_metadata(cls, metadata: Mapping[str, str]) -> Self:
+        record = json.loads(metadata[_STAMP_KEY])
+        if made_at := metadata.get(_MADE_AT_KEY):
+            record["made_at"] = datetime.fromisoformat(made_at)
+        return cls(**record | {"origin": datetime.fromisoformat(record["origin"])})
+
 
 def partition_file(home: Home, table: Table, month: str, part: str | None = None) -> Path:
     name = f"{month}.parquet" if part is None else f"{month}/{part}.parquet"
-    return home.results / table.name / name
+    return home.results / f"{table.name}/{name}"
 
 
 def write_partition(
     home: Home, table: Table, rows: pl.DataFrame, stamp: Stamp, part: str | None = None
 ) -> None:
-    record = asdict(stamp)
-    columns = _stamp_columns(rows.height, *(record[column.name] for column in STAMP_COLUMNS))
-    metadata = {_MADE_AT_KEY: made_at.isoformat()} if (made_at := record.pop("made_at")) else {}
-    metadata[_STAMP_KEY] = json.dumps(record, default=datetime.isoformat)
-    write_parquet(rows.hstack(columns), partition_file(home, table, stamp.month, part), metadata)
-
-
-@lru_cache(maxsize=1)
-def _stamp_columns(height: int, *values: Any) -> pl.DataFrame:
-    """All draws of a month share them, and making them takes as long as writing a draw."""
-    return pl.select(
-        pl.repeat(pl.lit(value, column.dtype), height).alias(column.name)
-        for column, value in zip(STAMP_COLUMNS, values, strict=True)
-    )
+    columns = (pl.lit(getattr(stamp, c.name), c.dtype).alias(c.name) for c in STAMP_COLUMNS)
+    stamped, metadata = rows.with_columns(columns), stamp.as_metadata()
+    if content := packed(stamped, table.decimals, metadata):
+        home.raise_format()
+    path = partition_file(home, table, stamp.month, part)
+    write_bytes(content or as_parquet(stamped, metadata), path)
 
 
 def read_stamp(
@@ -76,15 +83,14 @@ def read_stamp(
     Only `verbatim` keeps the warnings that are no longer given.
     """
     try:
-        text = pl.read_parquet_metadata(partition_file(home, table, month, part).resolve())
-        record = json.loads(text[_STAMP_KEY])
-        if not verbatim:
-            record["warnings"] = [w for w in record["warnings"] if w not in _RETIRED_WARNINGS]
-        if made_at := text.get(_MADE_AT_KEY):
-            record["made_at"] = datetime.fromisoformat(made_at)
-        return Stamp(**record | {"origin": datetime.fromisoformat(record["origin"])})
-    except (OSError, KeyError, TypeError, ValueError, pl.exceptions.PolarsError):
+        stamp = Stamp.of_metadata(
+            pl.read_parquet_metadata(partition_file(home, table, month, part))
+        )
+    except UNREADABLE:
         return None
+    if verbatim or not stamp.warnings:
+        return stamp
+    return replace(stamp, warnings=[w for w in stamp.warnings if w not in _RETIRED_WARNINGS])
 
 
 def read_partition(
@@ -95,19 +101,12 @@ def read_partition(
     where: pl.Expr | None = None,
     columns: list[str] | None = None,
 ) -> pl.DataFrame:
-    values = {column.name: column.dtype for column in table.values}
     path = partition_file(home, table, month, part)
-    return read_parquet(path, columns or table.key_names + table.value_names, where, values)
-
-
-def read_parts(
-    home: Home, table: Table, month: str, parts: Sequence[str], columns: list[str]
-) -> pl.DataFrame:
-    return pl.concat(read_partition(home, table, month, part, columns=columns) for part in parts)
+    return read_parquet(path, columns or table.key_names + table.value_names, where, table.dtypes)
 
 
 def stored_months(home: Home, table: Table) -> list[str]:
-    return sorted(path.stem for path in (home.results / table.name).glob("[0-9]*"))
+    return sorted({path.stem for path in (home.results / table.name).glob("[0-9]*")})
 
 
 def stored_parts(home: Home, table: Table, month: str) -> list[str]:
@@ -138,4 +137,5 @@ def clear_failures(home: Home, asset: str, month: str, part: str = "*") -> None:
 
 
 def _failure_files(home: Home, asset: str, month: str, pattern: str) -> list[Path]:
-    return sorted((home.results / FAILURES.name / month).glob(f"{asset}-{pattern}.parquet"))
+    folder = home.results / f"{FAILURES.name}/{month}"
+    return sorted(folder.glob(f"{asset}-{pattern}.parquet")) if folder.exists() else []

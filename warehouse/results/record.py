@@ -150,7 +150,7 @@ def _date_on_record(
 ) -> datetime | None:
     for latest in list(_kept(home, table, month, part))[-1:]:
         with suppress(WarehouseError):
-            if latest.rows().equals(rows):
+            if table.rounded(latest.rows()).equals(rows):
                 return latest.made_at
     return None
 

@@ -13,12 +13,14 @@ ZONE = Column("zone", "Bidding zone", pl.String(), choices=("ES", "PT"))
 _MODEL = Column("model", "The model, as `export --model` names it", pl.String())
 
 
-def _number(name: str, description: str) -> Column:
-    return Column(name, description, required=True)
+def _number(name: str, description: str, decimals: int | None = None) -> Column:
+    return Column(name, description, required=True, decimals=decimals)
 
 
-def distribution_columns(percentiles: list[str], unit: str) -> tuple[Column, ...]:
-    levels = (_number(name, f"Percentile {int(name[1:])}, {unit}") for name in percentiles)
+def distribution_columns(
+    percentiles: list[str], unit: str, decimals: int | None = None
+) -> tuple[Column, ...]:
+    levels = (_number(p, f"Percentile {int(p[1:])}, {unit}", decimals) for p in percentiles)
     return (_number("mean", f"Expected value, {unit}"), *levels)
 
 
@@ -27,10 +29,12 @@ def crossing_rule(percentiles: list[str]) -> dict[str, pl.Expr]:
     return {"the percentiles cross": ordered != ordered.list.sort()}
 
 
-def _forecast(name: str, description: str, *, within_limits: bool = True) -> Table:
+def _forecast(
+    name: str, description: str, decimals: int | None = 4, *, within_limits: bool = True
+) -> Table:
     limits = (
-        _number("price_floor_eur_mwh", "The market's lowest allowed price"),
-        _number("price_cap_eur_mwh", "The market's highest allowed price"),
+        _number("price_floor_eur_mwh", "The market's lowest allowed price", decimals),
+        _number("price_cap_eur_mwh", "The market's highest allowed price", decimals),
     )
     outside = (pl.col("p01") < pl.col("price_floor_eur_mwh")) | (
         pl.col("p99") > pl.col("price_cap_eur_mwh")
@@ -38,7 +42,7 @@ def _forecast(name: str, description: str, *, within_limits: bool = True) -> Tab
     rules = crossing_rule(PERCENTILE_COLUMNS)
     if within_limits:
         rules["a percentile is outside the price limits"] = outside
-    values = (*distribution_columns(PERCENTILE_COLUMNS, "EUR/MWh"), *limits)
+    values = (*distribution_columns(PERCENTILE_COLUMNS, "EUR/MWh", decimals), *limits)
     return Table(name, description, (_MODEL, TIME), values, rules)
 
 
@@ -102,14 +106,16 @@ EQUILIBRIUM_RUNS = Table(
 )
 
 FUNDAMENTAL_DISTRIBUTION = _forecast(
-    "fundamental_distribution", "One row an hour: the Spanish price over the interpolated points."
+    "fundamental_distribution",
+    "One row an hour: the Spanish price over the interpolated points.",
+    decimals=2,
 )
 
 FUNDAMENTAL_DENSITY = Table(
     "fundamental_density",
     "One row an hour and grid point: the Epanechnikov density of the fundamental price.",
-    (TIME, Column("price_eur_mwh", "The grid point")),
-    (Column("density_per_eur_mwh", "Probability density", minimum=0, required=True),),
+    (TIME, Column("price_eur_mwh", "The grid point", decimals=6)),
+    (Column("density_per_eur_mwh", "Probability density", minimum=0, required=True, decimals=8),),
 )
 
 DRIVER_PERCENTILES = Table(
@@ -155,6 +161,7 @@ MONTH_PRICES = Table(
 COMPARISON_FORECASTS = _forecast(
     "comparison_forecasts",
     "One row a contender and hour: its forecast of the Spanish price.",
+    decimals=None,
     within_limits=False,
 )
 REGRESSION_DIAGNOSTICS = Table(

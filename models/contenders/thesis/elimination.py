@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtri
+import scipy
 
 from models.contenders.thesis.collinearity import without_collinear
 from models.contenders.thesis.hours import Hours
@@ -13,7 +13,7 @@ from solvers.arrays import Floats
 from solvers.quantile_regression import fit_noncrossing, pinball_loss
 
 # The loss curves in proportion to the density at the quantile, taken here to be normal.
-_CURVATURE = np.exp(-(ndtri(TARGET_LEVELS) ** 2) / 2)
+_CURVATURE = np.exp(-(scipy.special.ndtri(TARGET_LEVELS) ** 2) / 2)
 _EXACT_FIT_LOSS = 1e-6
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy.special import boxcox
+import scipy
 
 from models.contenders.contender import Evidence
 from models.contenders.thesis.hourly import hourly_quantiles
@@ -43,7 +43,7 @@ class ParetoTail:
 
     def exceeded_by(self, share: Floats) -> Floats:
         """The excess that this share of the tail goes beyond."""
-        excess: Floats = self.scale * boxcox(1 / share, self.index)
+        excess: Floats = self.scale * scipy.special.boxcox(1 / share, self.index)
         return excess
 
 

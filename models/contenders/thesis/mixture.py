@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import log_ndtr, ndtr, ndtri
+import scipy
 
 from models.contenders.contender import Evidence
 from models.contenders.thesis.hours import Hours
@@ -42,11 +42,14 @@ class Mixture:
     def quantiles(self, hours: Hours, levels: Floats) -> Floats:
         """By bisection between the least and the greatest of the components' own quantiles."""
         means, spreads = (values[:, :, None] for values in self.moments(hours))
-        own = means + spreads * ndtri(levels)
+        own = means + spreads * scipy.special.ndtri(levels)
         low, high = own.min(axis=0), own.max(axis=0)
         for _ in range(_BISECTIONS):
             middle = (low + high) / 2
-            short = np.tensordot(self.weights, ndtr((middle - means) / spreads), 1) < levels
+            short = (
+                np.tensordot(self.weights, scipy.special.ndtr((middle - means) / spreads), 1)
+                < levels
+            )
             low, high = np.where(short, middle, low), np.where(short, high, middle)
         quantiles: Floats = (low + high) / 2
         return quantiles
@@ -114,7 +117,7 @@ def _expect(hours: Hours, weights: Floats, means: Floats, spreads: Floats) -> _E
     scores = (response - means) / spreads
     log_kernel = -(scores**2 + np.log(2 * np.pi)) / 2
     log_density = log_kernel - np.log(spreads)
-    log_density[:, low] = log_ndtr(scores[:, low])
+    log_density[:, low] = scipy.special.log_ndtr(scores[:, low])
 
     mills = np.exp(log_kernel[:, low] - log_density[:, low])
     mean, variance = np.tile(response, (len(weights), 1)), np.zeros_like(means)

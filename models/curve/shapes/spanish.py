@@ -9,7 +9,7 @@ rise, where a ratio would sink without end.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit
+import scipy
 
 from models.curve.bases import products
 from models.curve.days import DayKind
@@ -64,7 +64,10 @@ def _shifted(pattern: Floats, wanted: Floats, average: Average) -> tuple[Floats,
     """Heights above the floor that have the wanted average, and their slopes. Newton's method."""
     latent = pattern - average(pattern) + wanted
     for _ in range(_SHIFT_STEPS):
-        heights, slopes = _SOFTNESS * np.logaddexp(0, latent / _SOFTNESS), expit(latent / _SOFTNESS)
+        heights, slopes = (
+            _SOFTNESS * np.logaddexp(0, latent / _SOFTNESS),
+            scipy.special.expit(latent / _SOFTNESS),
+        )
         latent = latent + average(wanted - heights) / average(slopes)
     return heights, slopes
 

@@ -6,7 +6,7 @@ from datetime import timedelta
 
 import numpy as np
 import polars as pl
-from scipy.special import stdtrit
+import scipy
 
 from models.calendar import Month, day_of
 from models.history import History
@@ -160,7 +160,7 @@ def _scale(changes: Floats, fuel: _Fuel, months_ahead: float) -> float:
 
 def _moves(percentiles: Floats, scale: float) -> Floats:
     limit = np.log(_LARGEST_MOVE)
-    moves = scale * stdtrit(_TAIL_DEGREES_OF_FREEDOM, percentiles)
+    moves = scale * scipy.special.stdtrit(_TAIL_DEGREES_OF_FREEDOM, percentiles)
     return np.asarray(np.exp(limit * np.tanh(moves / limit)), dtype=np.float64)
 
 

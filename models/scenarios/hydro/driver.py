@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtri
+import scipy
 
 from models.calendar import ZONES, Month, Zone
 from models.history import History
@@ -123,7 +123,9 @@ def _surprises(
     worth = spain.inflow(months, anomaly=0) + OFFSET * spain.typical_mw
     direction = spain.response(months) @ (worth * _CARRY_OVER ** np.arange(len(months))[::-1])
     direction /= np.linalg.norm(direction)
-    shared += np.outer(ndtri(request.percentiles["inflow"]) - shared @ direction, direction)
+    shared += np.outer(
+        scipy.special.ndtri(request.percentiles["inflow"]) - shared @ direction, direction
+    )
 
     gaps = (spain.surprises - portugal.surprises) ** 2 / 2
     correlation = np.clip(1 - shrunk_mean(gaps, 1 - _USUAL_CORRELATION, weight=12), 0, 1)

@@ -10,7 +10,7 @@ variances are known; those are learnt by iteration from a prior.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import stdtrit
+import scipy
 
 from models.calendar import Month
 from models.errors import FitError
@@ -74,7 +74,7 @@ class Outlook:
     surprises: dict[Month, float]
 
     def quantiles(self, percentiles: Floats) -> Floats:
-        scores = stdtrit(self.degrees_of_freedom, percentiles)
+        scores = scipy.special.stdtrit(self.degrees_of_freedom, percentiles)
         return np.asarray(self.median * np.exp(self.spread * scores))
 
     def times(self, factor: "Outlook") -> "Outlook":

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtr
+import scipy
 
 from models.calendar import Month, Zone
 from models.history import History
@@ -67,7 +67,10 @@ class _Clearness:
         for band in np.unique(bands):
             inside = bands == band
             rows[band] = np.quantile(
-                ratios[inside], ndtr(_SCORES), weights=weights[inside], method="inverted_cdf"
+                ratios[inside],
+                scipy.special.ndtr(_SCORES),
+                weights=weights[inside],
+                method="inverted_cdf",
             )
         return cls(rows)
 

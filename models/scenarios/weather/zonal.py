@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
-from scipy.special import ndtr, ndtri
+import scipy
 
 from models.calendar import Month, Zone
 from models.errors import FitError, MissingDataError
@@ -105,9 +105,9 @@ class ZonalSubject:
             monthly = _monthly_correlation(spain.outlook, portugal.outlook, hourly)
             own_scores = generator.standard_normal(request.draws)
             own_noise = portugal.arma.unit_paths(request.draws, generator)
-            scores = correlated_with(ndtri(percentiles), own_scores, monthly)
+            scores = correlated_with(scipy.special.ndtri(percentiles), own_scores, monthly)
             noise = correlated_with(noise, own_noise, hourly)
-            portuguese = _draw(portugal, ndtr(scores), noise, generator)
+            portuguese = _draw(portugal, scipy.special.ndtr(scores), noise, generator)
             warnings = portugal.warnings
         return Scenarios(
             {self.spanish: spanish, self.portuguese: portuguese},

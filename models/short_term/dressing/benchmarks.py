@@ -1,7 +1,7 @@
 """Jónsson's four simple distributions, for a dressing to beat. Only the last uses the forecast."""
 
 import numpy as np
-from scipy.special import ndtri
+import scipy
 
 from models.forecast import LEVELS
 from models.short_term.dressing.kernel import kernel_percentiles
@@ -17,7 +17,7 @@ def _climatology(record: Record) -> Floats:
 
 
 def _constant_gaussian(record: Record) -> Floats:
-    return np.asarray(record.price.mean() + record.price.std(ddof=1) * ndtri(LEVELS))
+    return np.asarray(record.price.mean() + record.price.std(ddof=1) * scipy.special.ndtri(LEVELS))
 
 
 def _smoothed_gaussian(record: Record) -> Floats:
@@ -31,7 +31,7 @@ def _smoothed_gaussian(record: Record) -> Floats:
         return float(np.sum(((later - mean[eve]) ** 2 - variance[eve]) ** 2))
 
     mean, variance = min((smoothed_moments(price, rate) for rate in _SMOOTHING_RATES), key=miss)
-    return np.asarray(mean[-1] + np.sqrt(variance[-1]) * ndtri(LEVELS))
+    return np.asarray(mean[-1] + np.sqrt(variance[-1]) * scipy.special.ndtri(LEVELS))
 
 
 def smoothed_moments(price: Floats, rate: float) -> tuple[Floats, Floats]:

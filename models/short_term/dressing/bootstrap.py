@@ -1,7 +1,7 @@
 """Franco's intervals: normal, with a bootstrap estimate of the spread of each lead's errors."""
 
 import numpy as np
-from scipy.special import ndtri
+import scipy
 
 from models.calendar import hour_of_day
 from models.errors import MissingDataError
@@ -33,7 +33,7 @@ def bootstrap_spread(errors: Floats) -> Floats:
 
 
 def normal_forecast(point: Floats, spread: Floats) -> Forecast:
-    return Forecast(point, point[:, None] + spread[:, None] * ndtri(LEVELS))
+    return Forecast(point, point[:, None] + spread[:, None] * scipy.special.ndtri(LEVELS))
 
 
 def _dress(past: Track, upcoming: Track) -> Forecast:

@@ -10,7 +10,7 @@ from functools import partial
 from typing import Literal
 
 import numpy as np
-from scipy.special import ndtri
+import scipy
 
 from models.errors import MissingDataError
 from models.forecast import LEVELS
@@ -61,7 +61,9 @@ FORMS = (
 
 def percentiles(form: Form, record: Record) -> Floats:
     deviations = np.sqrt(variances(form, record))
-    return np.asarray(record.upcoming.point[:, None] + deviations[:, None] * ndtri(LEVELS))
+    return np.asarray(
+        record.upcoming.point[:, None] + deviations[:, None] * scipy.special.ndtri(LEVELS)
+    )
 
 
 def variances(form: Form, record: Record) -> Floats:

@@ -1,7 +1,7 @@
 """The percentiles of a small sample's Gaussian kernel density."""
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+import scipy
 
 from models.forecast import LEVELS
 from solvers.arrays import Floats
@@ -12,11 +12,13 @@ _BISECTIONS = 24
 
 def kernel_percentiles(sample: Floats) -> Floats:
     bandwidth = sheather_jones(sample)
-    low = sample.min() + bandwidth * ndtri(LEVELS)
+    low = sample.min() + bandwidth * scipy.special.ndtri(LEVELS)
     step = np.ptp(sample)
     for _ in range(_BISECTIONS):
         step /= 2
-        low += step * (ndtr(((low + step)[:, None] - sample) / bandwidth).mean(axis=1) < LEVELS)
+        low += step * (
+            scipy.special.ndtr(((low + step)[:, None] - sample) / bandwidth).mean(axis=1) < LEVELS
+        )
     return np.sort(low)
 
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy.special import stdtrit
+import scipy
 
 from models.calendar import Month
 from models.forecast import LEVELS, Forecast
@@ -79,7 +79,7 @@ def cost_anchored(task: Task) -> Forecast:
     centre = _Anchor.fit(margins).at(leads) + _COST_ELASTICITY * _logs(_costs_in(months, task))
     spreads = _spreads(prices, margins, _COST_ELASTICITY * _logs(costs[edges[1:] - 1]))
     freedom = _TAIL_DEGREES_OF_FREEDOM
-    scores = stdtrit(freedom, LEVELS) * np.sqrt((freedom - 2) / freedom)
+    scores = scipy.special.stdtrit(freedom, LEVELS) * np.sqrt((freedom - 2) / freedom)
     logs = centre[:, None] + np.interp(leads, _LEADS, spreads)[:, None] * scores
     return floored(Forecast.of_quantiles(np.exp(logs) - _SHIFT_EUR_MWH), task)
 

@@ -7,11 +7,15 @@ from scipy.special import ndtri
 from models.calendar import Month, is_peak
 from models.forecast import LEVELS, Forecast
 from models.hybrid.combination import mean_price
-from models.risk.paths import of_paths, price_paths
+from models.risk.paths import of_paths, path_ranks, prices_at
 from models.risk.statistics import capture_price, month_statistics
 
 HOURS = 240
 NORMAL = Forecast.of_quantiles(np.tile(60 + 15 * ndtri(LEVELS), (HOURS, 1)))
+
+
+def price_paths(forecast, *arguments):
+    return prices_at(forecast, path_ranks(forecast, *arguments))
 
 
 def windy_draws(count=50, hours=HOURS):
