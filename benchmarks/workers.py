@@ -9,7 +9,7 @@ from assets.month_ahead.equilibrium import EQUILIBRIUM
 from assets.stage import Workspace
 from assets.stage.fan_out import process_pool
 from benchmarks.scratch_home import race, scratch_home
-from dagster_project.running.early_workers import EARLY_POOL
+from dagster_project.running.workers import EARLY_POOL
 from models.market.dispatch import MarketModel
 from solvers.arrays import Floats
 

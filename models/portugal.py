@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from models.calendar import Month, hour_of_day
-from models.forecast import LEVELS, Forecast
+from models.forecast import Forecast
 from models.history import History
 from solvers.arrays import Floats
 
@@ -34,8 +34,7 @@ def past_spread(history: History, month: Month) -> Floats | None:
 
 def percentile_gaps(spain: Floats, portugal: Floats) -> Floats:
     """Portugal's percentiles less Spain's, over the first axis."""
-    gaps: Floats = np.quantile(portugal, LEVELS, axis=0) - np.quantile(spain, LEVELS, axis=0)
-    return gaps.T
+    return Forecast.of_sample(portugal).quantiles - Forecast.of_sample(spain).quantiles
 
 
 def portugal_forecast(

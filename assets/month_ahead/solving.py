@@ -4,7 +4,7 @@ from collections import defaultdict, deque
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import polars as pl
 
@@ -24,7 +24,6 @@ from warehouse.tables.month_ahead import EQUILIBRIUM_RUNS
 _DRAWS_STORED_TOGETHER = 250
 # Starting a process takes about as long as this many solves.
 _DRAWS_PER_WORKER = 400
-_SPLIT_EUR_MWH = 0.015
 MOST_FAILURES_NAMED = 10
 
 _Order = tuple[Month, MarketModel, Mapping[int, Mapping[str, Floats]]]
@@ -32,12 +31,12 @@ _Outcomes = Mapping[int, Dispatch | FailedSolve]
 
 
 class SolvedDraw(NamedTuple):
-    """A draw that is stored and up to date, with figures for the UI."""
+    """A draw that is stored and up to date."""
 
     month: Month
     draw: int
     stamp: Stamp
-    figures: Mapping[str, Any]
+    base_price: float
 
 
 class FailedDraw(NamedTuple):
@@ -88,13 +87,11 @@ class Draws:
 
     def _stored(self, month: Month) -> dict[int, SolvedDraw]:
         rows, stamps = sound_draws(self._home, str(month))
-        whole, failed = (
-            self._workspace.partition(EQUILIBRIUM, month),
-            failed_draws(self._workspace, month),
-        )
+        whole = self._workspace.partition(EQUILIBRIUM, month)
+        failed = failed_draws(self._workspace, month)
         return {
-            draw: SolvedDraw(month, draw, stamps[draw], figures)
-            for draw, figures in _figures(rows).items()
+            draw: SolvedDraw(month, draw, stamps[draw], price)
+            for draw, price in _base_prices(rows).items()
             if whole.matches(stamps[draw]) and draw not in failed
         }
 
@@ -102,10 +99,8 @@ class Draws:
         for month, draws in unsolved.items():
             try:
                 for start in range(0, len(draws), _DRAWS_STORED_TOGETHER):
-                    some, model = (
-                        draws[start:][:_DRAWS_STORED_TOGETHER],
-                        market_model(self._workspace, month),
-                    )
+                    model = market_model(self._workspace, month)
+                    some = draws[start : start + _DRAWS_STORED_TOGETHER]
                     yield month, model, load_drivers(self._workspace, month, some)
             except USER_FAULTS as fault:
                 self.failed += len(draws)
@@ -118,9 +113,8 @@ class Draws:
         reasons |= self._rejected(rows)
         rows = rows.filter(~pl.col("draw").is_in(list(reasons)))
 
-        stamp = replace(
-            self._workspace.partition(EQUILIBRIUM, month).wanted, made_at=datetime.now(UTC)
-        )
+        wanted = self._workspace.partition(EQUILIBRIUM, month).wanted
+        stamp = replace(wanted, made_at=datetime.now(UTC))
         stamps = {
             draw: replace(stamp, warnings=_fallbacks(draw, dispatch))
             for draw, dispatch in solved.items()
@@ -134,8 +128,8 @@ class Draws:
             if int(failure["part"]) in stamps:
                 clear_failures(self._home, EQUILIBRIUM.name, str(month), failure["part"])
 
-        for draw, figures in _figures(rows).items():
-            yield SolvedDraw(month, draw, stamps[draw], figures)
+        for draw, price in _base_prices(rows).items():
+            yield SolvedDraw(month, draw, stamps[draw], price)
         for draw, reason in sorted(reasons.items()):
             self.failed += 1
             self.failures.append(f"{month}, draw {draw}: {reason}")
@@ -168,12 +162,7 @@ def _fallbacks(draw: int, dispatch: Dispatch) -> list[str]:
     ]
 
 
-def _figures(rows: pl.DataFrame) -> dict[int, dict[str, Any]]:
-    hours, spain = pl.col("hours").list.len(), pl.col("price_es_eur_mwh")
-    split = (spain - pl.col("price_pt_eur_mwh")).abs() > _SPLIT_EUR_MWH
-    figures = rows.group_by("draw", maintain_order=True).agg(
-        ((spain * hours).sum() / hours.sum()).round(2).alias("base price, EUR/MWh"),
-        hours.filter(split).sum().alias("hours with the zones split"),
-        pl.col("back_end").first().alias("back end"),
-    )
-    return {row.pop("draw"): row for row in figures.to_dicts()}
+def _base_prices(rows: pl.DataFrame) -> dict[int, float]:
+    hours = pl.col("hours").list.len()
+    base = ((pl.col("price_es_eur_mwh") * hours).sum() / hours.sum()).round(2)
+    return dict(rows.group_by("draw", maintain_order=True).agg(base).iter_rows())

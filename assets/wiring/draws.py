@@ -32,11 +32,9 @@ def equilibrium_asset(settings: ModelSettings) -> dg.AssetsDefinition:
                     said = f"The solve failed: {made.reason}"
                     yield dg.AssetObservation(EQUILIBRIUM.name, said, {"failure": made.reason}, key)
                 else:
-                    # Dagster keeps every event twice, so the month's origin is left to its stages.
-                    metadata = {
-                        **made.figures,
-                        **({"simulated": True} if made.stamp.simulated else {}),
-                    }
+                    # Little, since Dagster keeps each of these events twice.
+                    label = {"simulated": True} if made.stamp.simulated else {}
+                    metadata = {"base price, EUR/MWh": made.base_price, **label}
                     said = " ".join(made.stamp.warnings)
                     yield dg.AssetMaterialization(EQUILIBRIUM.name, said or None, metadata, key)
         yield check_result(draws.violations)

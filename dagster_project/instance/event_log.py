@@ -4,6 +4,7 @@ The stock class connects and checkpoints for every event, and consults its migra
 run. A month has 500 events for its draws, and that took three times as long as solving them.
 """
 
+import json
 import sqlite3
 import threading
 from collections.abc import Iterator
@@ -60,6 +61,14 @@ class PooledEventLog(SqliteEventLogStorage):
         with engine.begin() as connection:
             yield connection
 
+    def has_table(self, table_name: str) -> bool:
+        with self.index_connection() as connection:
+            return connection.dialect.has_table(connection, table_name)
+
+    def _event_to_row(self, event: dg.EventLogEntry) -> dict[str, Any]:
+        row = super()._event_to_row(event)
+        return row | {"event": json.dumps(json.loads(row["event"]), separators=(",", ":"))}
+
     def _store_held(self) -> None:
         if not self._held:
             return
@@ -107,8 +116,9 @@ def _series(event: dg.EventLogEntry) -> object:
 
 
 def _copy_tables(source: Path, target: Path) -> None:
+    """Without their indexes, which one run's few hundred rows do not need."""
     with closing(sqlite3.connect(source)) as file:
-        query = "SELECT sql FROM sqlite_master WHERE name NOT LIKE 'sqlite%'"
+        query = "SELECT sql FROM sqlite_master WHERE type = 'table' AND name NOT LIKE 'sqlite%'"
         definitions = [sql for (sql,) in file.execute(query)]
         revisions = file.execute("SELECT version_num FROM alembic_version").fetchall()
     with closing(sqlite3.connect(target)) as file:

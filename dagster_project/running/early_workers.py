@@ -3,16 +3,13 @@
 Forking is safe only until Polars has first run: a child would wait for threads that it lacks.
 """
 
+import gc
 import sys
 from collections.abc import Iterator
-from concurrent.futures import Executor
 from contextlib import contextmanager
-from contextvars import ContextVar
 from pathlib import Path
 
 from warehouse.home import Home
-
-EARLY_POOL: ContextVar[Executor | None] = ContextVar("early_pool", default=None)
 
 
 def polars_has_run() -> bool:
@@ -30,15 +27,18 @@ def early_workers(home: Home) -> Iterator[None]:
     if sys.platform != "linux" or polars_has_run():
         yield
         return
-    import dagster_project.running.runner  # noqa: F401  What the workers are spared.
     from assets.stage.fan_out import process_pool
     from dagster_project.instance.cluster import runs_at_once
+    from dagster_project.running.workers import EARLY_POOL, warm_up
     from dagster_project.settings import load_settings
 
-    if (workers := runs_at_once(load_settings(home))) < 2 or polars_has_run():
+    if (workers := runs_at_once(settings := load_settings(home))) < 2 or polars_has_run():
         yield
         return
+    gc.freeze()  # Else each worker's collector would go through, and so copy, all that is loaded.
     with process_pool(workers, fork=True) as pool:
+        for _ in range(workers):
+            pool.submit(warm_up, home, settings)
         previous = EARLY_POOL.set(pool)
         try:
             yield

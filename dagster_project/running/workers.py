@@ -4,14 +4,15 @@ Threads would not do even for waiting: Dagster's runs deadlock on the lock of `l
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, Future
+from concurrent.futures import BrokenExecutor, Executor, Future
 from contextlib import contextmanager, nullcontext
+from contextvars import ContextVar
 from functools import lru_cache, partial
 from typing import Any
 
 from assets.stage.fan_out import process_pool
 from dagster_project.errors import CommandError
-from dagster_project.running.early_workers import EARLY_POOL
+from dagster_project.instance.cluster import on_cluster
 from dagster_project.running.runner import Runner
 from dagster_project.settings import RunSettings, Settings
 from warehouse.home import Home
@@ -20,6 +21,8 @@ from warehouse.home import Home
 Work = Callable[[Runner], object]
 # Starts it. The future holds the reason why it failed, if it did.
 Start = Callable[[Work], Future[str | None]]
+
+EARLY_POOL: ContextVar[Executor | None] = ContextVar("early_pool", default=None)
 
 
 @contextmanager
@@ -30,8 +33,7 @@ def open_workers(
     if count < 2:
         yield lambda work: _finished(_run(work, home, settings, remote))
         return
-    one_core = settings.model_copy(update={"run": RunSettings(workers=1)})
-    early = EARLY_POOL.get()
+    one_core, early = _on_one_core(settings), EARLY_POOL.get()
     try:
         with nullcontext(early) if early else process_pool(count) as pool:
             yield lambda work: pool.submit(_run, work, home, one_core, remote)
@@ -51,6 +53,15 @@ def run_once(work: Work, home: Home, settings: Settings) -> str | None:
 def materializing(assets: Sequence[str], **options: Any) -> Work:
     """The options are those of `Runner.materialize`."""
     return partial(Runner.materialize, assets=assets, **options)
+
+
+def warm_up(home: Home, settings: Settings) -> None:
+    """What a worker can do while the command plans. If it fails, so will the first run."""
+    _runner(home, _on_one_core(settings), remote=on_cluster())
+
+
+def _on_one_core(settings: Settings) -> Settings:
+    return settings.model_copy(update={"run": RunSettings(workers=1)})
 
 
 def _finished(reason: str | None) -> Future[str | None]:

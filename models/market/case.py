@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import combinations
 
 import numpy as np
@@ -105,8 +105,13 @@ class Case:
         rates = self.states.transitions / len(self.states.of_hour)
         if self.setting.load_levels:
             rates = np.zeros_like(rates)
-        first, second = np.triu_indices(self.states.count, 1)
+        first, second = _pairs(self.states.count)
         return rates[first, second], rates[second, first]
+
+
+@cache
+def _pairs(states: int) -> tuple[Integers, ...]:
+    return np.triu_indices(states, 1)
 
 
 def case_of(setting: Setting, drivers: Mapping[str, Floats]) -> Case:

@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from functools import cached_property
 
 import numpy as np
 import polars as pl
@@ -54,7 +55,12 @@ class Fleet:
 
     def figure(self, name: str) -> Floats:
         """A figure of each block's technology."""
-        return np.array([getattr(TECHNOLOGIES[block.technology], name) for block in self.blocks])
+        return self._figures[name]
+
+    @cached_property
+    def _figures(self) -> dict[str, Floats]:
+        kinds = [TECHNOLOGIES[block.technology] for block in self.blocks]
+        return {f.name: np.array([getattr(k, f.name) for k in kinds]) for f in fields(Technology)}
 
 
 def leading_companies(units: pl.DataFrame, month: Month, count: int) -> tuple[str, ...]:

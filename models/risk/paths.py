@@ -43,7 +43,8 @@ def prices_at(forecast: Forecast, ranks: Integers) -> Floats:
     """Each hour's prices are evenly spaced in probability, and stop at the outer percentiles."""
     levels = midpoints(len(ranks))
     ladders = np.array([np.interp(levels, LEVELS, hour) for hour in forecast.quantiles])
-    return np.take_along_axis(ladders, ranks.T, axis=1).T
+    prices: Floats = ladders.take(ranks + len(ranks) * np.arange(len(ladders)))
+    return prices
 
 
 def of_paths(by_draw: Floats, count: int) -> Floats:

@@ -30,7 +30,7 @@ class Archive:
     ) -> None:
         """`cache` is a folder in which processes and later snapshots share their digests."""
         self._stored, self._cache = stored, cache
-        self.for_modelling = lru_cache(maxsize=2)(self._for_modelling)
+        self.for_modelling = lru_cache(maxsize=4)(self._for_modelling)
         self.digests = lru_cache(maxsize=None)(self._digests)
 
     @cached_property

@@ -77,4 +77,5 @@ def fill_short_gaps(hours: pl.DataFrame) -> pl.DataFrame:
         gap = position.backward_fill() - position.forward_fill() - 1
         return pl.when(gap <= LONGEST_FILLED_GAP_HOURS).then(value.interpolate()).alias(name)
 
-    return hours.with_columns(filled(name) for name in hours.columns if name != "time")
+    gappy = (column.name for column in hours if 0 < column.null_count() < len(column))
+    return hours.with_columns(map(filled, gappy))

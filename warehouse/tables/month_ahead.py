@@ -30,7 +30,7 @@ def crossing_rule(percentiles: list[str]) -> dict[str, pl.Expr]:
 
 
 def _forecast(
-    name: str, description: str, decimals: int | None = 4, *, within_limits: bool = True
+    name: str, description: str, decimals: int | None = 3, *, within_limits: bool = True
 ) -> Table:
     limits = (
         _number("price_floor_eur_mwh", "The market's lowest allowed price", decimals),
@@ -114,8 +114,8 @@ FUNDAMENTAL_DISTRIBUTION = _forecast(
 FUNDAMENTAL_DENSITY = Table(
     "fundamental_density",
     "One row an hour and grid point: the Epanechnikov density of the fundamental price.",
-    (TIME, Column("price_eur_mwh", "The grid point", decimals=6)),
-    (Column("density_per_eur_mwh", "Probability density", minimum=0, required=True, decimals=8),),
+    (TIME, Column("price_eur_mwh", "The grid point", decimals=5)),
+    (Column("density_per_eur_mwh", "Probability density", minimum=0, required=True, decimals=7),),
 )
 
 DRIVER_PERCENTILES = Table(

@@ -10,6 +10,7 @@ from models.forecast import LEVELS, Forecast
 from models.hybrid.clues import clues_for
 from models.hybrid.combination import equal_weights, mean_price
 from models.hybrid.zero_prices import near_zero_prices, settle
+from models.risk.paths import path_ranks, prices_at
 from tests.models.hybrid.months import LIMITS, TARGET, examples_of
 
 
@@ -49,7 +50,8 @@ def test_the_mean_price_spreads_as_the_hours_move_together():
     apart = np.random.default_rng(0).standard_normal((500, 400))
     widths = []
     for draws in (apart, np.broadcast_to(apart[:, :1], apart.shape)):
-        mean = mean_price(uniform, draws, draws, [np.ones(400, dtype=bool)], seed=0)
+        paths = prices_at(uniform, path_ranks(uniform, draws, draws, seed=0))
+        mean = mean_price(paths, [np.ones(400, dtype=bool)])
         assert mean.mean[0] == pytest.approx(50)
         widths.append((mean.percentile(95) - mean.percentile(5))[0])
     # Independent hours would give 5 and identical ones 90. The model's own error lies between.

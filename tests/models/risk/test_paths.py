@@ -83,6 +83,6 @@ def test_the_statistics_of_a_month_worked_by_hand():
 
 def test_the_mean_price_is_that_of_the_paths():
     draws = windy_draws()[1:]
-    mean = mean_price(NORMAL, *draws, [np.arange(HOURS) < 100], seed=5)
+    mean = mean_price(price_paths(NORMAL, *draws, 5), [np.arange(HOURS) < 100])
     expected = np.quantile(price_paths(NORMAL, *draws, 5)[:, :100].mean(axis=1), LEVELS)
     np.testing.assert_allclose(mean.quantiles[0], expected)
