@@ -1,9 +1,10 @@
 """The published forecast of a month as an interactive page that works offline."""
 
 from pathlib import Path
+from typing import Any
 
-import plotly.graph_objects as go
 import polars as pl
+from plotly.io import to_html
 from plotly.offline import get_plotlyjs, get_plotlyjs_version
 
 from dashboard.clock import moment, with_clock
@@ -29,24 +30,30 @@ def write_fan_chart(home: Home, stamp: Stamp, zone: str = "ES") -> Path:
     suffix = "" if zone == "ES" else f"-{zone.lower()}"
     page = home.charts / f"forecast-{stamp.month}{suffix}.html"
     with replacing(page) as temporary:
-        html = figure.to_html(
-            include_plotlyjs=library.name, config={"displaylogo": False}, default_height="96vh"
+        # Plotly's validators take longer to load than the rest of a command's output takes.
+        html = to_html(
+            figure,
+            config={"displaylogo": False},
+            include_plotlyjs=library.name,
+            default_height="96vh",
+            validate=False,
         )
         temporary.write_text(html, "utf-8")
     return page
 
 
-def fan_chart(hours: pl.DataFrame, stamp: Stamp, zone: str = "ES") -> go.Figure:
+def fan_chart(hours: pl.DataFrame, stamp: Stamp, zone: str = "ES") -> dict[str, Any]:
     """The dashboard's chart, with the titles that it needs to stand alone."""
     traces, layout, shared = hourly_fan(with_clock(hours), outcome_name(stamp.simulated))
     label = "SIMULATED MARKET. " if stamp.simulated else ""
-    return go.Figure([{**shared, **trace} for trace in traces], layout).update_layout(
-        template="plotly_white",
-        title={
+    alone = {
+        "title": {
             "text": f"{label}{ZONE_ADJECTIVES[zone]} day-ahead price, {stamp.month}",
             "subtitle": {"text": f"Forecast as of {moment(stamp.origin)}"},
+            "x": 0.05,
         },
-        xaxis_title=MARKET_TIME,
-        hovermode="x unified",
-        legend={"orientation": "h", "x": 1, "xanchor": "right", "y": 1, "yanchor": "bottom"},
-    )
+        "xaxis": {**layout["xaxis"], "title": {"text": MARKET_TIME}},
+        "hovermode": "x unified",
+        "legend": {"orientation": "h", "x": 1, "xanchor": "right", "y": 1, "yanchor": "bottom"},
+    }
+    return {"data": [{**shared, **trace} for trace in traces], "layout": {**layout, **alone}}

@@ -21,6 +21,7 @@ Zone = Literal["es", "pt"]
 ZONES: tuple[Zone, ...] = ("es", "pt")
 
 _FIRST_MARKET_YEAR = 1998
+_WEEKDAY_OF_EPOCH = date(1970, 1, 1).isoweekday()
 
 
 @dataclass(frozen=True, order=True)
@@ -143,10 +144,11 @@ def national_holidays(zone: Zone, year: int) -> frozenset[date]:
 
 def day_types(times: pl.Series, zone: Zone = "es") -> Integers:
     """The `DayType` of each hour's market day."""
-    days = local(times).dt.date()
-    free = [day for year in days.dt.year().unique() for day in national_holidays(zone, year)]
-    weekday = days.dt.weekday().to_numpy()
-    holiday = days.is_in(free).to_numpy() | (weekday == 7)
+    days = local(times).dt.date().to_numpy()
+    years = np.unique(days.astype("datetime64[Y]")).tolist()
+    free = [day for first in years for day in national_holidays(zone, first.year)]
+    weekday = (days.astype(np.int64) + _WEEKDAY_OF_EPOCH - 1) % 7 + 1
+    holiday = np.isin(days, np.array(free, "datetime64[D]")) | (weekday == 7)
     return np.select([holiday, weekday == 6], [DayType.HOLIDAY, DayType.SATURDAY], DayType.WORKING)
 
 

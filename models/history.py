@@ -1,5 +1,6 @@
 """What a model may know: the market's history as it stood at one origin."""
 
+from bisect import bisect_left
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -36,10 +37,14 @@ class History:
         """That many finished months, oldest first."""
         return (self.last_full_month - (count - 1)).through(self.last_full_month)
 
+    def hours_before(self, moment: datetime) -> int:
+        """How many rows of `hourly` are earlier."""
+        return bisect_left(self.hourly["time"], moment)
+
     def hours_of(self, month: Month) -> pl.DataFrame:
         """One row for each hour of the month, null where nothing is known."""
-        first, last = (self.hourly["time"].search_sorted(edge) for edge in (month.start, month.end))
-        if (inside := self.hourly[first:last]).height == month.hour_count:
+        inside = self.hourly[self.hours_before(month.start) : self.hours_before(month.end)]
+        if inside.height == month.hour_count:
             return inside
         return month.hours().to_frame().join(inside, on="time", how="left", maintain_order="left")
 

@@ -51,14 +51,14 @@ def interpolate(
 
     known, wanted = _coordinates(draws, points, solved)
     wanted = wanted[_lenders(known, wanted)]
-    # Negative weights can overshoot what any draw gave, and with it the price limits.
-    lowest, highest = solved.min(axis=0), solved.max(axis=0)
     cents, step = np.empty((_KNOTS, len(wanted)), np.int32), -(-_DISTANCES_AT_ONCE // len(known))
+    in_cents = 100 * solved
     for start in range(0, len(wanted), step):
-        curves = local_weights(known, wanted[start : start + step], neighbours) @ solved
-        np.clip(curves, lowest, highest, out=curves)
-        curves *= 100
-        cents[:, start : start + step] = np.rint(curves, out=curves).T
+        curves = local_weights(known, wanted[start : start + step], neighbours) @ in_cents
+        cents[:, start : start + step] = np.rint(curves, out=curves).astype(np.int32).T
+    # Negative weights can overshoot what any draw gave, and with it the price limits.
+    for at_knot, drawn in zip(cents, np.rint(in_cents.T).astype(np.int32), strict=True):
+        at_knot.clip(drawn.min(), drawn.max(), out=at_knot)
     return Cloud(cents.reshape(_KNOTS, len(draws), -1), knots)
 
 

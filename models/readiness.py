@@ -72,7 +72,7 @@ def _rewound(history: History, month: Month) -> History:
     return replace(
         history,
         origin=month.origin,
-        hourly=history.hourly.head(history.hourly["time"].search_sorted(month.origin)),
+        hourly=history.hourly.head(history.hours_before(month.origin)),
         daily=history.daily.filter(pl.col("date") < day),
         monthly=history.monthly.filter(pl.col("month") < day),
     )

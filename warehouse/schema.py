@@ -90,8 +90,7 @@ class Table:
         return {c.name: c.decimals for c in self.columns if c.decimals is not None}
 
     def rounded(self, rows: pl.DataFrame) -> pl.DataFrame:
-        """The rows as they are stored. No zero is negative."""
-        return rows.with_columns(pl.col(c).round(n) + 0.0 for c, n in self.decimals.items())
+        return rows.with_columns(pl.col(name).round(n) for name, n in self.decimals.items())
 
     def empty(self) -> pl.DataFrame:
         return pl.DataFrame(schema=self.dtypes)

@@ -27,5 +27,6 @@ def load_ranks(
         net_demand = net_demand_mw(load_scenarios(workspace, month))
         return path_ranks(spain, load_prices(workspace, month), net_demand, chosen, count)
 
-    request = spain.mean.tobytes(), spain.quantiles.tobytes(), chosen, count
+    # Adding zero turns a negative zero into the plain one that is stored.
+    request = spain.mean.tobytes(), (spain.quantiles + 0.0).tobytes(), chosen, count
     return _RANKS.of(required_draws(workspace, month), rank, request)

@@ -9,6 +9,7 @@ import polars as pl
 
 from assets.stage import Make, ModelList, Product, Stage, Workspace
 from assets.stage.declaration import MARKET_INPUTS
+from assets.stage.memo import Memo
 from models.calendar import Month
 from models.sampling import latin_hypercube
 from models.scenarios.driver import Driver, Request
@@ -62,6 +63,9 @@ for _driver in DRIVERS.values():
         history=(HOURLY,) if _driver.needs else MARKET_INPUTS,
     )
 
+# One month's, which its draws and five later stages read.
+_LOADED = Memo[dict[str, Floats]](size=len(DRIVERS))
+
 
 def month_seed(workspace: Workspace, month: Month) -> int:
     sequence = np.random.SeedSequence([workspace.settings.monte_carlo.seed, month.ordinal])
@@ -76,12 +80,25 @@ def load_design(workspace: Workspace, month: Month) -> dict[str, Floats]:
 def load_scenarios(
     workspace: Workspace, month: Month, names: Iterable[str] = DRIVERS, where: pl.Expr | None = None
 ) -> dict[str, Floats]:
-    """The drivers' columns as (draw, hour) arrays."""
-    return {
-        column.name: column.to_numpy().astype(np.float64).reshape(-1, month.hour_count)
-        for name in names
-        for column in workspace.load(SCENARIOS[name], month, where=where).drop("draw", "time")
-    }
+    """The drivers' columns as (draw, hour) arrays. They are shared, and so cannot be changed."""
+    columns = {}
+    for stage in (SCENARIOS[name] for name in names):
+        read = partial(_read, workspace, stage, month, where)
+        columns |= _LOADED.of([workspace.stamp(stage, month)], read) if where is None else read()
+    return columns
+
+
+def _read(
+    workspace: Workspace, stage: Stage, month: Month, where: pl.Expr | None
+) -> dict[str, Floats]:
+    rows = workspace.load(stage, month, where=where).drop("draw", "time")
+    columns = {}
+    for column in rows:
+        values = column.to_numpy().reshape(-1, month.hour_count)
+        # Most drivers keep one value through a draw's month, which is then held once.
+        distinct = values[:, :1] if (values == values[:, :1]).all() else values
+        columns[column.name] = np.broadcast_to(distinct.astype(np.float64), values.shape)
+    return columns
 
 
 def load_shocks(workspace: Workspace, month: Month) -> dict[str, dict[Month, float]]:

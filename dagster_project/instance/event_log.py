@@ -7,8 +7,9 @@ run. A month has 500 events for its draws, and that took three times as long as 
 import json
 import sqlite3
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, closing, contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -31,6 +32,7 @@ class PooledEventLog(SqliteEventLogStorage):
     def __init__(self, base_dir: str, inst_data: Any = None) -> None:
         self._engines: dict[str, sqlalchemy.Engine] = {}
         self._held: list[dg.EventLogEntry] = []
+        self._added: set[str] = set()
         self._lock = threading.RLock()
         super().__init__(base_dir, inst_data)
 
@@ -62,8 +64,19 @@ class PooledEventLog(SqliteEventLogStorage):
             yield connection
 
     def has_table(self, table_name: str) -> bool:
-        with self.index_connection() as connection:
-            return connection.dialect.has_table(connection, table_name)
+        return self._lasting(super().has_table, table_name)
+
+    def has_secondary_index(self, name: str) -> bool:
+        return self._lasting(super().has_secondary_index, name)
+
+    def _has_asset_key_col_on_connection(self, conn: Any, column_name: str) -> bool:
+        return self._lasting(partial(super()._has_asset_key_col_on_connection, conn), column_name)
+
+    def _lasting(self, has: Callable[[str], bool], name: str) -> bool:
+        """Dagster asks at every event what its migrations have added, and they only ever add."""
+        if name not in self._added and has(name):
+            self._added.add(name)
+        return name in self._added
 
     def _event_to_row(self, event: dg.EventLogEntry) -> dict[str, Any]:
         row = super()._event_to_row(event)

@@ -31,13 +31,20 @@ class Batch:
         return [Task(STAGES[name], self.month) for name in self.assets]
 
 
-def cut(plan: Plan, draws_per_run: int) -> list[Batch]:
-    """In the order in which to start them: early months first, so that forecasts come steadily."""
+def cut(plan: Plan, draws_per_run: int, workers: int = 1) -> list[Batch]:
+    """In the order in which to start them: early months first, so that forecasts come steadily.
+
+    As many months as there are workers go abreast, so that the last does not finish alone.
+    """
+    months = sorted({task.month for task in plan.waits})
+    waves = {month: (len(months) - 1 - place) // workers for place, month in enumerate(months)}
     together = defaultdict(list)
     for stage, month in plan.waits:
-        together[month, _phase(stage), _family(stage)].append(stage.name)
+        # With a month for each worker, its inputs need not be split, and share one history.
+        family = _family(stage) if _phase(stage) or len(months) < workers else ""
+        together[-waves[month], _phase(stage), family, month].append(stage.name)
     batches = []
-    for (month, _, _), names in sorted(together.items()):
+    for (*_, month), names in sorted(together.items()):
         if names == [EQUILIBRIUM.name]:
             findings = plan.findings[Task(EQUILIBRIUM, month)]
             draws = [draw for draw in map(draw_of, findings) if draw is not None]

@@ -24,7 +24,7 @@ def carry_out(plan: Plan, home: Home, settings: Settings) -> dict[Month, str]:
         require_a_worker()
     workers = runs_at_once(settings)
     share = even_share(plan, settings.monte_carlo.draws, workers)
-    waiting = cut(plan, settings.cluster.draws_per_run if on_cluster() else share)
+    waiting = cut(plan, settings.cluster.draws_per_run if on_cluster() else share, workers)
     workers = min(workers, len(waiting))
     progress = _Progress(plan, waiting)
     running: dict[Future[str | None], Batch] = {}

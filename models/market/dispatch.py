@@ -93,6 +93,5 @@ def _columns(case: Case, result: Equilibrium, behaviour: Behaviour) -> dict[str,
     power["net_import_pt_es_mw"] = -result.to_portugal
     power["net_import_ma_es_mw"] = -case.to_morocco[0]
     prices = zip(ZONES, cleared_prices(case, result), strict=True)
-    return {f"price_{zone}_eur_mwh": price for zone, price in prices} | {
-        name: (MW_PER_GW * values).round(1) + 0.0 for name, values in power.items()
-    }
+    megawatts = (MW_PER_GW * np.array(list(power.values()))).round(1) + 0.0
+    return {f"price_{z}_eur_mwh": p for z, p in prices} | dict(zip(power, megawatts, strict=True))

@@ -2,8 +2,6 @@
 
 from datetime import UTC, timedelta
 
-import polars as pl
-
 from models.calendar import day_of
 from models.errors import MissingDataError
 from models.history import History
@@ -18,7 +16,7 @@ _COUNTED_YEARS = 3
 
 def shortfall(history: History, column: str) -> str | None:
     """Why an hourly series cannot be modelled, as a clause that follows its name, or None."""
-    times = history.hourly.select(pl.col("time").filter(pl.col(column).is_not_null()))["time"]
+    times = history.hourly["time"].filter(history.hourly[column].is_not_null())
     if times.is_empty():
         return "has no values"
     last = times[-1]

@@ -58,7 +58,7 @@ class Timeline:
 
     @property
     def day_count(self) -> int:
-        return len(self.day_hours) - 1
+        return self.day_of(day_of(self.history.origin))
 
     def index(self, month: Month) -> int:
         return month.ordinal - self.first.ordinal
@@ -93,7 +93,7 @@ class Timeline:
         return (day - self.first.first_day).days
 
     def days_of(self, dates: pl.Series) -> Integers:
-        return (dates - self.first.first_day).dt.total_days().to_numpy()
+        return (dates.to_numpy() - np.datetime64(self.first.first_day)).astype(np.int64)
 
     def monthly_mean(self, hourly: Floats) -> Floats:
         return period_means(hourly, self.month_hours)

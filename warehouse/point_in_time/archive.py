@@ -15,7 +15,7 @@ from warehouse.errors import WarehouseError
 from warehouse.files import replacing
 from warehouse.history import history_file, read_history
 from warehouse.home import Home
-from warehouse.point_in_time.view import PointInTime, known_at_macro
+from warehouse.point_in_time.view import PointInTime, known_at_macro, with_every_hour
 from warehouse.schema import INSTANT, Table
 
 # No value is published longer than this before the time or the day in its key.
@@ -30,6 +30,7 @@ class Archive:
     ) -> None:
         """`cache` is a folder in which processes and later snapshots share their digests."""
         self._stored, self._cache = stored, cache
+        self._known_at = lru_cache(maxsize=1)(self._cut)
         self.for_modelling = lru_cache(maxsize=4)(self._for_modelling)
         self.digests = lru_cache(maxsize=None)(self._digests)
 
@@ -41,8 +42,11 @@ class Archive:
     def _row_hashes(self) -> list[pl.Series]:
         return [rows.hash_rows() for _, rows in self._stored]
 
+    def _cut(self, origin: datetime) -> dict[str, pl.DataFrame]:
+        return self._view.known_at(origin)
+
     def _for_modelling(self, origin: datetime) -> dict[str, pl.DataFrame]:
-        return self._view.for_modelling(origin)
+        return with_every_hour(self._known_at(origin), origin)
 
     def _digests(self, origin: datetime) -> Mapping[str, str]:
         """By table, a digest that changes exactly when something known at the origin does."""
@@ -58,7 +62,7 @@ class Archive:
         return digests
 
     def _fresh_digests(self, origin: datetime) -> dict[str, str]:
-        return {name: _digest(rows) for name, rows in self._view.known_at(origin).items()}
+        return {name: _digest(rows) for name, rows in self._known_at(origin).items()}
 
     def _basis(self, origin: datetime) -> str:
         """A quick hash of all that the origin might know, which each day's new rows leave alone."""

@@ -5,6 +5,7 @@ from datetime import UTC, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
 import duckdb
+import numpy as np
 import polars as pl
 
 from warehouse.history_tables import FLEET, HOURLY, MARKET_TIME_ZONE
@@ -38,8 +39,7 @@ class PointInTime:
         self._connection.execute("SET TimeZone = 'UTC'")
         for table, rows in stored:
             self._tables.append(table)
-            self._connection.register("stored", rows.sort(table.key_names).to_arrow())
-            self._connection.execute(f"CREATE TABLE {table.name} AS FROM stored")
+            self._connection.register(table.name, rows.sort(table.key_names).to_arrow())
             self._connection.execute(known_at_macro(table))
 
     def known_at(self, origin: datetime) -> dict[str, pl.DataFrame]:
@@ -51,9 +51,12 @@ class PointInTime:
         }
 
     def for_modelling(self, origin: datetime) -> dict[str, pl.DataFrame]:
-        """The same with a row for every hour. Gaps are filled after the cut, never across it."""
-        known = self.known_at(origin)
-        return known | {HOURLY.name: hourly_grid(known[HOURLY.name], origin)}
+        return with_every_hour(self.known_at(origin), origin)
+
+
+def with_every_hour(known: dict[str, pl.DataFrame], origin: datetime) -> dict[str, pl.DataFrame]:
+    """Gaps are filled after the cut, never across it."""
+    return known | {HOURLY.name: hourly_grid(known[HOURLY.name], origin)}
 
 
 def hourly_grid(rows: pl.DataFrame, origin: datetime) -> pl.DataFrame:
@@ -70,12 +73,12 @@ def hourly_grid(rows: pl.DataFrame, origin: datetime) -> pl.DataFrame:
 
 def fill_short_gaps(hours: pl.DataFrame) -> pl.DataFrame:
     """Bridges gaps of up to six hours with a straight line. Longer gaps and the ends stay null."""
+    return hours.with_columns(_filled(column) for column in hours if column.has_nulls())
 
-    def filled(name: str) -> pl.Expr:
-        value = pl.col(name)
-        position = pl.when(value.is_not_null()).then(pl.int_range(pl.len()))
-        gap = position.backward_fill() - position.forward_fill() - 1
-        return pl.when(gap <= LONGEST_FILLED_GAP_HOURS).then(value.interpolate()).alias(name)
 
-    gappy = (column.name for column in hours if 0 < column.null_count() < len(column))
-    return hours.with_columns(map(filled, gappy))
+def _filled(column: pl.Series) -> pl.Series:
+    missing = column.is_null().to_numpy()
+    edges = np.flatnonzero(missing[1:] != missing[:-1])[int(missing[0]) :] + 1
+    gaps = zip(edges[::2], edges[1::2], strict=False)  # A gap at the end has no second edge.
+    short = [row for a, b in gaps if b - a <= LONGEST_FILLED_GAP_HOURS for row in range(a, b)]
+    return column.clone().scatter(short, column.interpolate().gather(short)) if short else column

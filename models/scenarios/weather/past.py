@@ -36,9 +36,7 @@ def past_of(history: History, subject: str) -> Past:
     columns = {zone: f"{subject}_{zone}_mw" for zone in ZONES}
     end = history.origin.astimezone(UTC)
     start = end - timedelta(days=round(_YEARS_USED * DAYS_A_YEAR))
-    rows = history.hourly.select("time", *columns.values()).filter(
-        pl.col("time").is_between(start, end, "left")
-    )
+    rows = history.hourly[history.hours_before(start) : history.hours_before(end)]
     clock = local(rows["time"])
     months = 12 * clock.dt.year().cast(pl.Int64) + clock.dt.month() - 1
     values = {zone: np.maximum(rows[name].to_numpy(), 0) for zone, name in columns.items()}

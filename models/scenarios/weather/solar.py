@@ -132,8 +132,8 @@ def _peak_and_yield(
     The capacity table, which is yearly and late, adds nothing to them.
     """
     peaks = np.full(len(output), np.nan)
-    for ordinal in np.unique(past.months[np.isfinite(output)]):
-        known = (past.months == ordinal) & np.isfinite(output)
+    rows = np.flatnonzero(np.isfinite(output))
+    for known in filter(len, np.split(rows, np.flatnonzero(np.diff(past.months[rows])) + 1)):
         peaks[known] = np.quantile(output[known], _PEAK_QUANTILE)
 
     reach, future_reach = (s.noon_height**_PEAK_HEIGHT_POWER for s in (sun, future_sun))
