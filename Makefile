@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 
 .PHONY: demo test lint setup wheel lock pins lowest
 
-demo: setup
+demo: $(VENV)/.demo
 	$(BIN)/mibelcast demo
 
 # In the order of the folders, the slow files come early and the quick ones even out the end.
@@ -21,11 +21,19 @@ lint: setup
 setup: $(VENV)/.ready
 
 $(VENV)/.ready: requirements.lock pyproject.toml
+	$(install)
+	touch $(VENV)/.demo
+
+$(VENV)/.demo: requirements-demo.lock pyproject.toml
+	$(install)
+
+define install
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: try make PYTHON=python3.11")'
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet --no-deps $(PIP_FLAGS) --requirement requirements.lock
+	$(BIN)/pip install --quiet --no-deps $(PIP_FLAGS) --requirement $<
 	$(BIN)/pip install --quiet --no-deps --no-build-isolation --editable .
 	touch $@
+endef
 
 # After a stage's code_version was raised, or a model added.
 pins: setup
@@ -38,6 +46,8 @@ wheel: setup
 lock: setup
 	$(BIN)/uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 \
 		--no-header --no-annotate --quiet --output-file requirements.lock
+	$(BIN)/uv pip compile --group demo --constraint requirements.lock --universal --python-version 3.11 \
+		--no-header --no-annotate --quiet --output-file requirements-demo.lock
 
 # Tries the lower bounds of pyproject.toml, in an environment and a home of their own.
 LOWEST := .venv-lowest

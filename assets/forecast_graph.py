@@ -10,6 +10,7 @@ from assets.evaluation.scores import ISSUED_SCORES, SCORES
 from assets.month_ahead import low_prices
 from assets.month_ahead.equilibrium import EQUILIBRIUM
 from assets.month_ahead.registry import MAKERS as _MONTH_AHEAD
+from assets.month_ahead.scenarios import SCENARIOS
 from assets.on_demand.as_of import FORECAST_AS_OF
 from assets.on_demand.curve import FORWARD_CURVE
 from assets.on_demand.what_if import WHAT_IF_RUN
@@ -32,6 +33,8 @@ ON_DEMAND: tuple[OnDemand[Any], ...] = (FORECAST_AS_OF, WHAT_IF_RUN, FORWARD_CUR
 AFTER_EACH_FORECAST: tuple[str, ...] = ("dashboard",)
 
 FORECAST_STAGES = (*MAKERS, EQUILIBRIUM)
+# The bulky steps on the way to a forecast, which `prune` may delete.
+WORKING_STAGES = (*SCENARIOS.values(), EQUILIBRIUM)
 SCORING_STAGES = (SCORES, ISSUED_SCORES)
 # The stages that are partitioned by month.
 STAGES = {stage.name: stage for stage in (*FORECAST_STAGES, *ON_REQUEST, *SCORING_STAGES)}

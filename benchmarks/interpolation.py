@@ -62,8 +62,7 @@ def compare(workspace: Workspace, month: Month, count: int) -> None:
     draws = load_results(workspace, month, [PRICE])[0][PRICE]
     design = np.column_stack(list(load_design(workspace, month).values()))
     neighbours = workspace.settings.interpolation.neighbours
-    nearest, weights = local_weights(ndtri(design), ndtri(points), neighbours)
-    hourly = np.array([w @ draws[rows] for rows, w in zip(nearest, weights, strict=True)])
+    hourly = local_weights(ndtri(design), ndtri(points), neighbours) @ draws
     methods = {
         "duration curves": forecast_of(workspace.load(FUNDAMENTAL, month)),
         "hour by hour": Forecast.of_sample(hourly),

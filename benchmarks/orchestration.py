@@ -36,7 +36,7 @@ def main() -> None:
             solved.update({draw: model.solve(each) for draw, each in drivers.items()})
 
         def compare() -> None:
-            if (bench.home.results / EQUILIBRIUM.name / str(bench.month)).exists():
+            if bench.has_draws():
                 expected = dispatch_rows(solved)
                 if not bench.take_draws().select(expected.columns).equals(expected):
                     raise SystemExit("The results differ.")
@@ -51,10 +51,10 @@ def main() -> None:
                     [EQUILIBRIUM.name], partition_range=ends
                 ),
             },
-            rounds=3,
+            rounds=5,
             between=compare,
         ).values()
-    print(f"The run takes {whole / (bare + idle):.2f} times their sum (target: at most 1.5).")
+    print(f"The run takes {whole / (bare + idle):.2f} times their sum (target: at most 1.3).")
 
 
 if __name__ == "__main__":

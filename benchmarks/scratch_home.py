@@ -11,7 +11,6 @@ from tempfile import TemporaryDirectory
 
 import polars as pl
 
-from assets.month_ahead.equilibrium import EQUILIBRIUM
 from assets.stage import Stage, Workspace
 from dagster_project.planning.plan import plan_for
 from dagster_project.running.execution import carry_out
@@ -21,6 +20,7 @@ from models.simulated_market import simulate_market
 from warehouse.history import write_history
 from warehouse.history_tables import HISTORY_TABLES
 from warehouse.home import Home
+from warehouse.results.draws import draw_stamps, read_draws, remove_draws
 
 
 @dataclass(frozen=True)
@@ -40,11 +40,13 @@ class Bench:
         if failures := carry_out(plan, self.home, settings):
             raise SystemExit(failures[self.month])
 
+    def has_draws(self) -> bool:
+        return bool(draw_stamps(self.home, str(self.month)))
+
     def take_draws(self) -> pl.DataFrame:
         """The stored draws, which are removed."""
-        folder = self.home.results / EQUILIBRIUM.name / str(self.month)
-        rows = pl.concat(map(pl.read_parquet, sorted(folder.iterdir())))
-        shutil.rmtree(folder)
+        rows = read_draws(self.home, str(self.month))
+        remove_draws(self.home, str(self.month))
         return rows
 
 

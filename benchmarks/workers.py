@@ -14,7 +14,7 @@ from models.market.dispatch import MarketModel
 from solvers.arrays import Floats
 
 DRAWS = 500
-ROUNDS = 2
+ROUNDS = 5
 
 
 def solve_over_and_over(model: MarketModel, draws: Sequence[Mapping[str, Floats]]) -> None:
@@ -33,7 +33,7 @@ def main(pool: Executor) -> None:
         results = []
 
         def collect() -> None:
-            if (bench.home.results / EQUILIBRIUM.name / str(bench.month)).exists():
+            if bench.has_draws():
                 results.append(bench.take_draws())
 
         serial, parallel, bare_serial, bare_parallel = race(
@@ -50,7 +50,7 @@ def main(pool: Executor) -> None:
         ).values()
     if not all(rows.equals(results[0]) for rows in results):
         raise SystemExit("The results differ.")
-    print(f"Two workers are {serial / parallel:.2f} times as fast (target: 1.7).")
+    print(f"Two workers are {serial / parallel:.2f} times as fast (target: 1.8).")
     print(
         f"Two bare processes are {bare_serial / bare_parallel:.2f} times as fast on this machine."
     )

@@ -52,8 +52,16 @@ class ScheduleSettings(Section):
     forecast: _Cron = "0 6 1 * *"
     short_term: _Cron = "5 11 * * *"
     health: _Cron = "0 9,18 * * *"
+    prune: _Cron | None = None
     first_month: Annotated[str, AfterValidator(lambda text: str(Month.parse(text)))] | None = None
     sensor_seconds: int = Field(default=60, ge=1)
+
+
+class PruneSettings(Section):
+    """What pruning leaves. Nothing is pruned unless a command, a run or a schedule asks."""
+
+    keep_months: int = Field(default=12, ge=0, le=1_200)
+    keep_days: int = Field(default=90, ge=0, le=36_500)
 
 
 class ClusterSettings(Section):
@@ -72,6 +80,7 @@ class Settings(StudySettings):
     short_term: ShortTermSettings = ShortTermSettings()
     schedules: ScheduleSettings = ScheduleSettings()
     cluster: ClusterSettings = ClusterSettings()
+    prune: PruneSettings = PruneSettings()
 
 
 def load_settings(home: Home) -> Settings:

@@ -8,7 +8,6 @@ from pathlib import Path
 
 from rich.console import Console
 
-from dagster_project.settings import load_settings
 from warehouse.home import Home
 
 # Users' text must never be read as markup.
@@ -30,7 +29,10 @@ _COLLECTED: ContextVar[list[str] | None] = ContextVar("collected_warnings", defa
 def open_home(root: Path | None = None) -> Home:
     """The user's home. Bad settings stop a command here, before it has changed anything."""
     home = Home.open(root)
-    load_settings(home)
+    if home.settings_file.exists():
+        from dagster_project.settings import load_settings
+
+        load_settings(home)
     return home
 
 

@@ -437,6 +437,20 @@ class Home:
             "retry", root=self.root, first=month_text(first), last=month_text(last), verify=verify
         )
 
+    @checked
+    def prune(
+        self, *, keep_months: int | None = None, keep_days: int | None = None, dry_run: bool = False
+    ) -> "pl.DataFrame":
+        """Deletes old working results and Dagster's old logs, and returns how much of each.
+
+        Args:
+            keep_months: So many delivery months before this one keep their scenarios and draws.
+            keep_days: So many days' runs keep their logs. Both default to the settings.
+            dry_run: Deletes nothing.
+        """
+        kept = {"keep_months": keep_months, "keep_days": keep_days}
+        return make("prune", root=self.root, dry_run=dry_run, **kept)
+
 
 @checked
 def open_home(path: Location | None = None) -> Home:

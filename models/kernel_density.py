@@ -11,6 +11,7 @@ from solvers.arrays import Floats, Integers
 
 GRID_POINTS = 96
 _BINS = 512
+_QUARTILES = np.array([0.25, 0.75])
 
 
 @dataclass(frozen=True)
@@ -26,21 +27,25 @@ class Tally:
         return cls(lowest, np.bincount(np.subtract(cents.ravel(), lowest, dtype=np.intp)))
 
     @cached_property
-    def _prices(self) -> Floats:
-        return np.arange(self.lowest, self.lowest + len(self.counts), dtype=np.float64) / 100
-
-    @cached_property
     def _running_counts(self) -> Integers:
         return self.counts.cumsum()
 
     @cached_property
+    def _moments(self) -> tuple[float, float]:
+        """The mean and the variance, in cents above the lowest."""
+        cents = np.arange(len(self.counts), dtype=np.float64)
+        amounts, total = cents * self.counts, self._running_counts[-1]
+        mean = amounts.sum() / total
+        return mean, max(amounts @ cents / total - mean**2, 0)
+
+    @property
     def mean(self) -> float:
-        return float(self.counts @ self._prices / self._running_counts[-1])
+        return float(self.lowest + self._moments[0]) / 100
 
     def quantiles(self, levels: Floats) -> Floats:
         ranks = (levels * self._running_counts[-1]).astype(np.int64)
-        positions: Integers = self._running_counts.searchsorted(ranks, side="right")
-        return self._prices[positions]
+        prices: Floats = (self.lowest + self._running_counts.searchsorted(ranks, "right")) / 100
+        return prices
 
     def density(self, independent: int) -> tuple[Floats, Floats]:
         """An even grid over the support, and the Epanechnikov density on it.
@@ -48,16 +53,20 @@ class Tally:
         The bandwidth is the normal-reference one for `independent` values, since interpolated
         points tell no more than the draws behind them. It is never finer than the grid can show.
         """
-        shares = self.counts / self._running_counts[-1]
-        low, high = self._prices[0], self._prices[-1]
-        deviation = np.sqrt(shares @ (self._prices - self.mean) ** 2)
-        spread = min(deviation, np.ptp(self.quantiles(np.array([0.25, 0.75]))) / 1.349)
-        bandwidth = max(2.345 * spread * independent**-0.2, 3 * (high - low) / GRID_POINTS, 0.01)
+        cents, running = len(self.counts), self._running_counts
+        span, (lower, upper) = (cents - 1) / 100, self.quantiles(_QUARTILES)
+        spread = min(self._moments[1] ** 0.5 / 100, (upper - lower) / 1.349)
+        bandwidth = max(2.345 * spread * independent**-0.2, 3 * span / GRID_POINTS, 0.01)
 
-        width = -(-len(shares) // _BINS)
-        starts = np.arange(0, len(shares), width)
-        centres = self._prices[starts] + (width - 1) / 200
-        grid = np.linspace(low - bandwidth, high + bandwidth, GRID_POINTS)
-        kernel = np.subtract.outer(grid / bandwidth, centres / bandwidth)
-        np.subtract(1, np.square(kernel, out=kernel), out=kernel).clip(0, 1, out=kernel)
-        return grid, 0.75 * (kernel @ np.add.reduceat(shares, starts)) / bandwidth
+        width = -(-cents // _BINS)
+        starts = np.arange(0, cents, width)
+        shares = np.add.reduceat(self.counts, starts) / running[-1]
+        centres = (starts + (width - 1) / 2) / (100 * bandwidth)
+        grid = np.linspace(-1, span / bandwidth + 1, GRID_POINTS)
+        # The kernel is a parabola, so its sum over a window follows from three running totals.
+        totals = np.zeros((3, len(shares) + 1))
+        np.cumsum([shares, shares * centres, shares * centres**2], axis=1, out=totals[:, 1:])
+        ends, beginnings = centres.searchsorted(grid + 1), centres.searchsorted(grid - 1, "right")
+        mass, first, second = totals[:, ends] - totals[:, beginnings]
+        density = np.maximum((1 - grid**2) * mass + 2 * grid * first - second, 0)
+        return self.lowest / 100 + bandwidth * grid, 0.75 * density / bandwidth

@@ -36,7 +36,9 @@ def first_order_changes(
     rows = np.concatenate([curvature.row, every, below, equalities.col])
     columns = np.concatenate([curvature.col, every, equalities.col, below])
     system = scipy.sparse.csc_matrix((entries, (rows, columns)))
-    changes = scipy.sparse.linalg.splu(system, permc_spec="MMD_AT_PLUS_A").solve(forces).T
+    # The factors are too sparse to gain from wider panels.
+    factors = scipy.sparse.linalg.splu(system, permc_spec="MMD_AT_PLUS_A", panel_size=1)
+    changes = factors.solve(forces).T
     return changes[:, : len(x)], -changes[:, len(x) :]
 
 

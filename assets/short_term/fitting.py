@@ -8,10 +8,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import polars as pl
-from threadpoolctl import threadpool_limits
 
 from assets.stage.declaration import MODEL_INPUTS
 from assets.stage.fan_out import process_pool
+from assets.stage.one_thread import one_thread
 from models.errors import FitError, ModelError
 from models.forecast import Forecast
 from models.history import History
@@ -93,7 +93,7 @@ def _fit(views: DailyViews, rules: tuple[Rule, ...], key: Key) -> Fit:
     task = Task(history, HORIZONS[key.horizon], key.first_day, rules)
     try:
         # One thread gives the same digits on any number of cores.
-        with threadpool_limits(1):
+        with one_thread():
             made = FORECASTERS[key.horizon][key.model].forecast(task)
     except ModelError as fault:
         return fault.with_traceback(None)  # Which would keep the whole history alive.

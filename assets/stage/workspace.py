@@ -6,10 +6,10 @@ from datetime import datetime
 from functools import lru_cache
 
 import polars as pl
-from threadpoolctl import threadpool_limits
 
 from assets.stage.declaration import MODEL_INPUTS, Product, Stage
 from assets.stage.failures import OutdatedInputError
+from assets.stage.one_thread import one_thread
 from assets.stage.partition import Partition
 from models.calendar import Month
 from models.history import History
@@ -101,7 +101,7 @@ class Workspace:
 
     def compute(self, stage: Stage, month: Month, make: Make) -> Product:
         """The stage's product, with the warnings of the stages before it. Nothing is stored."""
-        with threadpool_limits(1):  # One thread gives the same digits on any number of cores.
+        with one_thread():
             product = make(self, month)
         stamps = (read_stamp(self.home, other.tables[0], str(month)) for other in stage.upstream)
         inherited = [warning for stamp in stamps if stamp for warning in stamp.warnings]

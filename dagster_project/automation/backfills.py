@@ -7,6 +7,7 @@ from textwrap import shorten
 import dagster as dg
 from dagster._core.definitions.assets.graph.asset_graph_subset import AssetGraphSubset
 from dagster._core.execution.backfill import BulkActionStatus, PartitionBackfill
+from dagster._core.storage.tags import BACKFILL_ID_TAG
 from dagster._core.utils import make_new_backfill_id
 
 from assets.forecast_graph import FORECAST_STAGES
@@ -21,7 +22,6 @@ from models.calendar import Month
 # Next month's forecast goes before what is launched by hand, and past months go after it.
 URGENT, PATIENT = 1, -1
 
-_BACKFILL_TAG = "dagster/backfill"
 # Dagster refuses a longer one, and one with a comma.
 _LONGEST_TITLE = 100
 
@@ -80,8 +80,8 @@ def linked(plan: Plan) -> list[Task]:
 
 def is_in_hand(instance: dg.DagsterInstance, run: dg.DagsterRun) -> bool:
     """Whether the run is part of such a backfill, which itself makes what follows from it."""
-    if OUTDATED_ONLY_TAG not in run.tags or _BACKFILL_TAG not in run.tags:
+    if OUTDATED_ONLY_TAG not in run.tags or BACKFILL_ID_TAG not in run.tags:
         return False
-    backfill = instance.get_backfill(run.tags[_BACKFILL_TAG])
+    backfill = instance.get_backfill(run.tags[BACKFILL_ID_TAG])
     under_way = backfill is not None and backfill.status is BulkActionStatus.REQUESTED
     return under_way or run.parent_run_id is None

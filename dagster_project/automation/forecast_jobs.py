@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import dagster as dg
 from pydantic import Field
 
-from assets.forecast_graph import FORECAST_STAGES
 from assets.stage import Workspace
 from assets.wiring.keys import MONTHS
 from assets.wiring.queue import SOURCES_POOL
@@ -17,10 +16,10 @@ from dagster_project.instance.origins import launched_by_daemon
 from dagster_project.making.forecasts import make_ready, prepared_workspace, reach
 from dagster_project.months import by_months, next_month, spans
 from dagster_project.planning.follow_up import plan_after
-from dagster_project.planning.goals import forecast_months, without_past_stale
+from dagster_project.planning.goals import forecast_goals, forecast_months, without_past_stale
 from dagster_project.planning.plan import Plan, plan_for
 from models.calendar import Month
-from warehouse.results.requested import record_request
+from warehouse.results.marks import REQUESTED
 
 _REQUEST = "requested_forecasts"
 
@@ -94,9 +93,9 @@ forecast_months_job = dg.define_asset_job(
 
 def _forecast(step: Step, months: Sequence[Month], priority: int) -> list[str]:
     workspace = prepared_workspace(step.home, step.settings)
-    plan = plan_for(workspace, dict.fromkeys(months, FORECAST_STAGES))
+    plan = plan_for(workspace, forecast_goals(step.home, months))
     for month in set(months) - plan.impossible.keys():
-        record_request(step.home, str(month))
+        REQUESTED.set(step.home, str(month))
     return _carry_out(step, plan, f"Forecasts of {spans(months)}", priority)
 
 

@@ -10,6 +10,7 @@ from dagster_project.automation.forecast_jobs import (
     request_asset,
 )
 from dagster_project.automation.health import check_health, pipeline_health
+from dagster_project.automation.prune_job import prune
 from dagster_project.automation.report_jobs import monthly_scoring, refresh_dashboard
 from dagster_project.automation.sensors import sensors
 from dagster_project.settings import Settings
@@ -25,6 +26,7 @@ def automation(home: Home, settings: Settings) -> dg.Definitions:
         (monthly_forecast, chosen.forecast),
         (short_term_forecasts, chosen.short_term),
         (check_health, chosen.health),
+        (prune, chosen.prune),
     )
     return dg.Definitions(
         assets=[pipeline_health, request_asset()],
@@ -37,6 +39,7 @@ def automation(home: Home, settings: Settings) -> dg.Definitions:
             short_term_forecasts,
             check_health,
             refresh_dashboard,
+            prune,
         ],
         schedules=[
             dg.ScheduleDefinition(
@@ -47,6 +50,7 @@ def automation(home: Home, settings: Settings) -> dg.Definitions:
                 default_status=status.RUNNING if chosen.enabled else status.STOPPED,
             )
             for job, cron in times
+            if cron
         ],
         sensors=sensors(home, chosen),
     )

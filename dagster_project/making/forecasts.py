@@ -11,13 +11,13 @@ from dagster_project.errors import CommandError
 from dagster_project.making.home import after_each_forecast, prepare_home
 from dagster_project.months import by_months, spans
 from dagster_project.planning.findings import forget_outdated_failures
-from dagster_project.planning.goals import past_and_stale
+from dagster_project.planning.goals import forecast_goals, past_and_stale
 from dagster_project.planning.plan import Goals, Plan, plan_for
 from dagster_project.settings import Settings
 from dagster_project.terminal import warn
 from models.calendar import Month
 from warehouse.home import Home
-from warehouse.results.requested import record_request
+from warehouse.results.marks import REQUESTED
 
 
 @dataclass(frozen=True)
@@ -45,18 +45,21 @@ def bring_up_to_date(
     compare: bool = False,
     also: Sequence[Stage] = (),
     remake: bool = True,
+    with_draws: bool = False,
 ) -> Outcome:
     """A failed month stops only itself and the months that learn from it.
 
     `also` names stages that are made only on request. `compare` adds the comparison to them.
-    Without `remake`, a stale forecast whose delivery has begun stays as it is.
+    Without `remake`, a stale forecast whose delivery has begun stays as it is. `with_draws` also
+    makes the working results that were pruned.
     """
     workspace, extra = prepared_workspace(home, settings), [*also, *[COMPARISON] * compare]
     kept = [] if remake else past_and_stale(workspace, months)
-    goals = {month: extra if month in kept else [*FORECAST_STAGES, *extra] for month in months}
+    usual = dict.fromkeys(months, FORECAST_STAGES) if with_draws else forecast_goals(home, months)
+    goals = {month: extra if month in kept else [*usual[month], *extra] for month in months}
     plan = plan_for(workspace, goals)
     for month in set(months) - plan.impossible.keys():
-        record_request(home, str(month))
+        REQUESTED.set(home, str(month))
     return reach(goals, plan, home, settings)
 
 

@@ -7,7 +7,7 @@ from assets.month_ahead.equilibrium import EQUILIBRIUM, missing_draws
 from assets.month_ahead.fundamental import FUNDAMENTAL
 from assets.stage import Workspace
 from assets.stage.partition import State
-from dagster_project.planning.goals import forecast_months, without_past_stale
+from dagster_project.planning.goals import forecast_goals, forecast_months, without_past_stale
 from dagster_project.planning.plan import Plan, Task, plan_for
 from models.calendar import Month
 
@@ -22,7 +22,7 @@ def plan_after(workspace: Workspace, made: Sequence[Month]) -> Plan:
     Only a forecast that was asked for gets more draws solved.
     """
     waiting = (month for month in forecast_months(workspace.home) if month >= min(made))
-    goals = dict.fromkeys(without_past_stale(workspace, waiting), FORECAST_STAGES)
+    goals = forecast_goals(workspace.home, without_past_stale(workspace, waiting))
     unused = (month for month in made if not workspace.is_current(FUNDAMENTAL, month))
     solved = [month for month in unused if not missing_draws(workspace, month)]
     plan = plan_for(workspace, dict.fromkeys(solved, _SELF_CONTAINED), goals)

@@ -2,15 +2,15 @@
 
 from collections.abc import Collection, Iterable
 
-from assets.forecast_graph import FORECAST_STAGES
+from assets.forecast_graph import FORECAST_STAGES, WORKING_STAGES
 from assets.month_ahead.hybrid import COMBINED
 from assets.month_ahead.portugal import PUBLISHED
 from assets.stage import Stage, Workspace
 from models.calendar import Month
 from warehouse.home import Home
+from warehouse.results.marks import PRUNED, REQUESTED
 from warehouse.results.partitions import stored_months
 from warehouse.results.record import has_begun, issued_version, stored_version
-from warehouse.results.requested import requested_months
 
 _PUBLISHED = COMBINED.tables[0]
 # The published forecast, and all that is read off it.
@@ -19,8 +19,14 @@ _ANSWERS = [stage for stage in FORECAST_STAGES if COMBINED in (stage, *stage.anc
 
 def forecast_months(home: Home) -> list[Month]:
     """Those that were ever asked for or published."""
-    names = {*requested_months(home), *stored_months(home, _PUBLISHED)}
+    names = {*REQUESTED.months(home), *stored_months(home, _PUBLISHED)}
     return sorted(map(Month.parse, names))
+
+
+def forecast_goals(home: Home, months: Iterable[Month]) -> dict[Month, list[Stage]]:
+    """The stages that each should have. What was pruned is made only when another needs it."""
+    lasting = [stage for stage in FORECAST_STAGES if stage not in WORKING_STAGES]
+    return {m: list(lasting if PRUNED.is_on(home, str(m)) else FORECAST_STAGES) for m in months}
 
 
 def past_and_stale(

@@ -11,7 +11,7 @@ from assets.month_ahead.hybrid import COMBINED
 from assets.stage import Stage, Workspace
 from assets.stage.partition import Finding, State
 from dagster_project.planning.findings import examine
-from dagster_project.planning.goals import forecast_months, kept_as_issued
+from dagster_project.planning.goals import forecast_goals, forecast_months, kept_as_issued
 from dagster_project.planning.plan import Goals, Plan, plan_for
 from models.calendar import Month
 from warehouse.home import Home
@@ -48,7 +48,7 @@ def find_outstanding(
     """With no `months`, it covers the whole home, but for the forecasts that are kept as issued."""
     wanted = forecast_months(workspace.home) if months is None else months
     kept = kept_as_issued(workspace, wanted) if months is None else []
-    goals = {month: list(FORECAST_STAGES) for month in wanted if month not in kept}
+    goals = forecast_goals(workspace.home, (month for month in wanted if month not in kept))
     for stage, month in _other_faults(workspace, goals, verify=verify):
         publishes = month in kept and COMBINED in (stage, *stage.ancestors)
         if (months is None or month in months) and not publishes:

@@ -20,6 +20,7 @@ from mibelcast.cli.commands.forecast import backfill, forecast
 from mibelcast.cli.commands.import_files import import_files
 from mibelcast.cli.commands.low_prices import low_prices
 from mibelcast.cli.commands.paths import paths
+from mibelcast.cli.commands.prune import prune
 from mibelcast.cli.commands.pull import pull
 from mibelcast.cli.commands.report import report
 from mibelcast.cli.commands.risk import risk
@@ -47,7 +48,7 @@ _COMMANDS: dict[str, dict[str, Callable[..., object]]] = {
         "what-if": what_if,
     },
     "Read what is stored": {"export": export, "evaluate": evaluate, "report": report, "sql": sql},
-    "Operate": {"ui": ui, "status": status, "retry": retry, "service": service},
+    "Operate": {"ui": ui, "status": status, "retry": retry, "prune": prune, "service": service},
 }
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -82,4 +83,8 @@ def main() -> None:
         app()
     except FAULTS as fault:
         typer.secho(f"Error: {fault}", err=True, fg="red")
+        sys.exit(1)
+    except ModuleNotFoundError as missing:  # `make demo` installs only what the demo needs.
+        remedy = "Install the rest with `make setup`, or with `pip install .`."
+        typer.secho(f"Error: this needs {missing.name}. {remedy}", err=True, fg="red")
         sys.exit(1)

@@ -5,6 +5,7 @@ from pathlib import Path
 from dagster_project.errors import CommandError
 from dagster_project.making.home import refresh_history
 from dagster_project.making.scores import score_months
+from dagster_project.running.early_workers import early_workers
 from dagster_project.settings import load_settings
 from mibelcast.operations.answer import Answer
 from mibelcast.operations.forecast import forecast
@@ -32,6 +33,11 @@ training_months = 6
 def demo(root: Path | None = None) -> Answer[tuple[Path, bool], Path]:
     """The details are the dashboard's first page."""
     home = demo_home(root)
+    with early_workers(home):
+        return _demonstrate(home)
+
+
+def _demonstrate(home: Home) -> Answer[tuple[Path, bool], Path]:
     settings, tables = load_settings(home), simulate_market(MONTH - _HISTORY_MONTHS, MONTH, _SEED)
     store(
         home,

@@ -14,7 +14,7 @@ from warehouse.results.partitions import Stamp
 
 def drivers(*, month: str | None, root: Path | None = None) -> Answer[Drivers, Stamp]:
     target, home = one_month(month), open_home(root)
-    workspace = workspace_with(home, target)
+    workspace = workspace_with(home, target, draws=False)
     warn_of(stamp := workspace.stamp(EXPLANATION, target))
     frames = (labelled(home, workspace.load(EXPLANATION, target, t)) for t in EXPLANATION.tables)
     return Answer(home, Drivers(*frames), stamp)

@@ -84,8 +84,8 @@ def _has_rivals(home: Home, month: Month) -> bool:
 def _outlook(
     home: Home, usual: Settings, settings: Settings, month: Month, model: str
 ) -> LowPrices:
-    workspace, reason = workspace_with(home, month), "The view `failures` says why."
-    stage, make = LOW_PRICES, make_low_prices
+    workspace = workspace_with(home, month, draws=settings != usual)
+    stage, make, reason = LOW_PRICES, make_low_prices, "The view `failures` says why."
     if model != PUBLISHED_MODEL:
         stage, make = LOW_PRICE_RIVALS, make_rivals
         if not (isinstance(workspace, StoredWorkspace) and _has_rivals(home, month)):

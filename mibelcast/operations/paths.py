@@ -3,11 +3,11 @@
 from pathlib import Path
 
 import polars as pl
-from threadpoolctl import threadpool_limits
 
 from assets.month_ahead.portugal import PUBLISHED
 from assets.month_ahead.risk import Paths, load_paths
 from assets.stage import Workspace
+from assets.stage.one_thread import one_thread
 from dagster_project.errors import CommandError
 from dagster_project.months import one_month
 from dagster_project.terminal import open_home
@@ -58,5 +58,5 @@ def draw_paths(
 ) -> tuple[Paths, Stamp]:
     """The paths and their forecast's stamp."""
     warn_of(stamp := workspace.stamp(PUBLISHED[zone], month))
-    with threadpool_limits(1):  # As in the assets, for the same digits.
+    with one_thread():  # As in the assets, for the same digits.
         return load_paths(workspace, month, count, seed), stamp

@@ -13,22 +13,30 @@ from dagster_project.terminal import messages, warn
 from dashboard.labels import STALE_REASON
 from models.calendar import Month
 from warehouse.home import Home
+from warehouse.results.marks import PRUNED
 from warehouse.results.partitions import Stamp, read_stamp
 from warehouse.schema import Table
 
 
-def update_forecasts(home: Home, months: Sequence[Month], *, remake: bool) -> Sequence[Month]:
+def update_forecasts(
+    home: Home, months: Sequence[Month], *, remake: bool, with_draws: bool = False
+) -> Sequence[Month]:
     """Returns the months for which something was made."""
     require_origin_passed(months[-1])
-    outcome = bring_up_to_date(home, load_settings(home), months, remake=remake)
+    settings = load_settings(home)
+    outcome = bring_up_to_date(home, settings, months, remake=remake, with_draws=with_draws)
     outcome.require_success()
     return outcome.made
 
 
-def workspace_with(home: Home, month: Month) -> Workspace:
+def workspace_with(home: Home, month: Month, *, draws: bool = True) -> Workspace:
     """For a question about a month. It is a `StoredWorkspace` if the forecast stays stale."""
-    if update_forecasts(home, [month], remake=False):
-        messages.print(f"The forecast of {month} was missing or stale, and has been made.")
+    if update_forecasts(home, [month], remake=False, with_draws=draws):
+        messages.print(
+            f"What {month} lacked since it was pruned has been made again."
+            if PRUNED.is_on(home, str(month))
+            else f"The forecast of {month} was missing or stale, and has been made."
+        )
     workspace = Workspace(home, settings := load_settings(home))
     if not kept_stale(workspace, [month]):
         return workspace

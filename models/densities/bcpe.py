@@ -5,7 +5,7 @@ import scipy
 
 from models.densities.family import Family, Name, Parameters, Score, Start
 from models.densities.links import POWER_LINK, Link
-from models.densities.power_tails import log_gamma_tail, rounded_size
+from models.densities.power_tails import gamma_tail_start, log_gamma_tail, rounded_size
 from solvers.arrays import Floats
 
 _NEGLIGIBLE_ENERGY = 40
@@ -98,7 +98,7 @@ class BCPE(Family):
         lost = np.exp(_log_mass_beyond(np.exp(_log_edge(parameters, log_width)), tau))
         below = level * (1 - lost) + lost * (nu > 0)
         above = (1 - level) * (1 - lost) + lost * (nu < 0)
-        energy = scipy.special.gammainccinv(1 / tau, np.minimum(2 * np.minimum(below, above), 1))
+        energy = gamma_tail_start(1 / tau, np.minimum(2 * np.minimum(below, above), 1))
         spread = np.sign(below - above) * sigma * np.exp(log_width) * energy ** (1 / tau)
         power = np.where(nu == 0, 1e-100, nu)
         quantile: Floats = mu * np.exp(np.log1p(np.maximum(power * spread, 1e-15 - 1)) / power)

@@ -4,6 +4,7 @@ import numpy as np
 import scipy
 from numpy.polynomial.laguerre import laggauss
 
+from models.errors import ModelError
 from solvers.arrays import Floats
 
 # A tail that starts before this point is one minus a power series; a later one is a quadrature.
@@ -11,6 +12,9 @@ from solvers.arrays import Floats
 SERIES_LIMIT = 3.0
 SERIES_TERMS = 26
 LAGUERRE_RULE = tuple(zip(*laggauss(14), strict=True))
+
+_MOST_STEPS = 30
+_LAST_STEP = 1e-5
 
 
 def rounded_size(values: Floats, rounding: float) -> Floats:
@@ -28,6 +32,29 @@ def log_gamma_tail(shape: Floats, start: Floats) -> Floats:
     result[near] = _log_tail_by_series(shape[near], start[near])
     result[~near] = _log_tail_by_quadrature(shape[~near], np.minimum(start[~near], 1e100))
     return result
+
+
+def gamma_tail_start(shape: Floats, tail: Floats) -> Floats:
+    """The inverse of that function, which is also several times as quick as SciPy's.
+
+    The tail's depth, −log(tail), grows like a power of the start at both ends, so on log-log axes
+    Newton's method needs few steps.
+    """
+    wanted, log_gamma = np.maximum(-np.log(tail), 1e-17), scipy.special.gammaln(shape)
+    shallow = (np.log(-np.expm1(-wanted) * shape) + log_gamma) / shape
+    deep = wanted - log_gamma + (shape - 1) * np.log(np.maximum(wanted, 1))
+    guess = np.maximum(shallow, np.log(np.where(deep > 1, deep, 1e-300)))
+    rows = np.arange(len(guess))
+    for _ in range(_MOST_STEPS):
+        start = np.exp(guess[rows])
+        depth = np.maximum(-log_gamma_tail(shape[rows], start), 1e-300)
+        log_density = shape[rows] * guess[rows] - start - log_gamma[rows]
+        step = np.log(wanted[rows] / depth) * depth * np.exp(-depth - log_density)
+        guess[rows] += step
+        # Convergence is quadratic, so the error that is left is about the step's square.
+        if not (rows := rows[np.abs(step) > _LAST_STEP]).size:
+            return np.where(tail < 1, np.exp(guess), 0)
+    raise ModelError(f"A quantile of the gamma distribution was not found at {rows.size} points.")
 
 
 def _log_tail_by_series(shape: Floats, start: Floats) -> Floats:

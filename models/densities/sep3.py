@@ -5,7 +5,7 @@ import scipy
 
 from models.densities.family import Start
 from models.densities.links import POWER_LINK
-from models.densities.power_tails import log_gamma_tail, rounded_size
+from models.densities.power_tails import gamma_tail_start, log_gamma_tail, rounded_size
 from models.densities.spliced import Kernel, SplicedFamily
 from solvers.arrays import Floats
 
@@ -33,5 +33,5 @@ class SEP3(SplicedFamily):
         return log_gamma_tail(1 / tau, distance**tau / 2)
 
     def _distance(self, tails: Floats, tau: Floats) -> Floats:
-        distance: Floats = (2 * scipy.special.gammainccinv(1 / tau, tails)) ** (1 / tau)
+        distance: Floats = (2 * gamma_tail_start(1 / tau, tails)) ** (1 / tau)
         return distance

@@ -22,6 +22,12 @@ def hourly(draws, prices, points, neighbours=24, net_demand=None):
     return np.array([cents.ravel() for cents in cloud.hours()]).T / 100
 
 
+def weights_of(known, wanted, count):
+    """Each point's neighbours, and its weights on them."""
+    weights = local_weights(known, wanted, count)
+    return weights.indices.reshape(len(wanted), -1), weights.data.reshape(len(wanted), -1)
+
+
 def scattered(dimensions, wanted=5):
     generator = np.random.default_rng(dimensions)
     return generator.normal(size=(200, dimensions)), generator.normal(size=(wanted, dimensions))
@@ -42,21 +48,21 @@ def generic_weights(neighbours, point, ridge):
 
 def test_neighbours_are_the_nearest_by_euclidean_distance():
     known, wanted = scattered(4, 50)
-    nearest, _ = local_weights(known, wanted, 9)
+    nearest, _ = weights_of(known, wanted, 9)
     assert np.array_equal(np.sort(nearest), np.sort(KDTree(known).query(wanted, 9)[1]))
 
 
 def test_without_the_ridge_the_weights_solve_equation_2_18(monkeypatch):
     monkeypatch.setattr(interpolation, "_RIDGE", 1e-7)
     known, wanted = scattered(6)
-    for point, nearest, weights in zip(wanted, *local_weights(known, wanted, 4), strict=True):
+    for point, nearest, weights in zip(wanted, *weights_of(known, wanted, 4), strict=True):
         assert weights == pytest.approx(generic_weights(known[nearest], point, 0), abs=1e-4)
 
 
 @pytest.mark.parametrize(("dimensions", "count"), [(6, 4), (3, 12)])
 def test_with_it_they_solve_the_penalised_equation(dimensions, count):
     known, wanted = scattered(dimensions)
-    for point, nearest, weights in zip(wanted, *local_weights(known, wanted, count), strict=True):
+    for point, nearest, weights in zip(wanted, *weights_of(known, wanted, count), strict=True):
         ridge = interpolation._RIDGE * ((known[nearest] - point) ** 2).sum(axis=1).mean()
         assert weights == pytest.approx(generic_weights(known[nearest], point, ridge), abs=1e-4)
 
@@ -65,14 +71,14 @@ def test_with_it_they_solve_the_penalised_equation(dimensions, count):
 def test_a_linear_response_is_exact_but_for_the_ridge(monkeypatch, ridge, tolerance):
     monkeypatch.setattr(interpolation, "_RIDGE", ridge)
     known, wanted = scattered(4, 300)
-    nearest, weights = local_weights(known, wanted, 24)
+    nearest, weights = weights_of(known, wanted, 24)
     slopes = np.array([0.8, -0.5, 0.3, 0.1])
     errors = (weights * (7 + known @ slopes)[nearest]).sum(axis=1) - (7 + wanted @ slopes)
     assert errors.std() + abs(errors.mean()) < tolerance
 
 
 def test_neighbours_that_coincide_with_the_point_share_the_weight():
-    _, weights = local_weights(np.ones((4, 2)), np.ones((1, 2)), 10)
+    _, weights = weights_of(np.ones((4, 2)), np.ones((1, 2)), 10)
     assert weights.tolist() == [[0.25] * 4]
 
 

@@ -1,7 +1,8 @@
 """Ways to look into a small home, and to spoil it."""
 
-import shutil
 from contextlib import contextmanager
+from dataclasses import replace
+from datetime import UTC, datetime
 
 import dagster as dg
 import polars as pl
@@ -13,9 +14,12 @@ from dagster_project.automation.schedules import automation
 from dagster_project.definitions import build_definitions
 from dagster_project.instance.storage import open_instance
 from dagster_project.settings import load_settings
+from models.calendar import Month
 from tests.pipeline.small_home import MONTH
 from warehouse.home import Home
-from warehouse.results.partitions import read_partition, read_stamp, write_partition
+from warehouse.results.draws import draw_stamps, read_draws, update_draws
+from warehouse.results.partitions import read_partition, read_stamp, stored_months, write_partition
+from warehouse.tables.month_ahead import COMBINED_DENSITY
 
 AFTER_DRAWS = [stage for stage in FORECAST_STAGES if EQUILIBRIUM in stage.ancestors]
 
@@ -41,25 +45,42 @@ def add_settings(root, text):
 
 
 def published(root, month=MONTH):
-    return pl.read_parquet(root / "results" / "combined_density" / f"{month}.parquet")
+    return read_partition(Home.open(root), COMBINED_DENSITY, str(month))
 
 
-def draw_file(root, draw, month=MONTH):
-    return root / "results" / "equilibrium_runs" / str(month) / f"{draw:03d}.parquet"
+def draws_of(root, month=MONTH):
+    return read_draws(Home.open(root), str(month))
 
 
-def written(root, pattern="equilibrium_runs/*/*.parquet"):
+def unsolve(root, draws, month=MONTH):
+    update_draws(Home.open(root), str(month), without=draws)
+
+
+def solved(root):
+    """When each stored draw was solved, by month and draw."""
+    home = Home.open(root)
+    return {
+        (Month.parse(month), draw): stamp.made_at
+        for month in stored_months(home, EQUILIBRIUM.tables[0])
+        for draw, stamp in draw_stamps(home, month).items()
+    }
+
+
+def solved_since(before, root):
+    return sorted(key for key, time in solved(root).items() if before.get(key) != time)
+
+
+def written(root, pattern):
     return {path: path.stat().st_mtime_ns for path in (root / "results").glob(pattern)}
 
 
-def rewritten_since(before, root, pattern="equilibrium_runs/*/*.parquet"):
+def rewritten_since(before, root, pattern):
     return sorted(path for path, time in written(root, pattern).items() if before.get(path) != time)
 
 
 def unmake(root, stages, month=MONTH):
     for table in (table for stage in stages for table in stage.tables):
         (root / "results" / table.name / f"{month}.parquet").unlink(missing_ok=True)
-        shutil.rmtree(root / "results" / table.name / str(month), ignore_errors=True)
 
 
 @contextmanager
@@ -68,6 +89,7 @@ def unsolvable(root, draw, month=MONTH):
     home, (table,) = Home.open(root), SCENARIOS["fuel"].tables
     rows, stamp = (read(home, table, str(month)) for read in (read_partition, read_stamp))
     spoilt = pl.when(pl.col("draw") == draw).then(float("nan")).otherwise("gas_eur_mwh")
-    write_partition(home, table, table.conform(rows.with_columns(gas_eur_mwh=spoilt)), stamp)
+    anew = replace(stamp, made_at=datetime.now(UTC))
+    write_partition(home, table, table.conform(rows.with_columns(gas_eur_mwh=spoilt)), anew)
     yield
     write_partition(home, table, rows, stamp)

@@ -12,7 +12,6 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import dagster as dg
-import polars as pl
 import pytest
 
 from assets.month_ahead.equilibrium import EQUILIBRIUM
@@ -21,7 +20,7 @@ from assets.month_ahead.hybrid import COMBINED
 from dagster_project.instance.cluster import BROKER_VARIABLE, POSTGRES_VARIABLE
 from dagster_project.instance.storage import open_instance
 from tests.operations.deployment import deployed
-from tests.operations.homes import add_settings, draw_file, opened, published, unmake
+from tests.operations.homes import add_settings, draws_of, opened, published, unmake
 from tests.operations.processes import (
     MIBELCAST,
     free_port,
@@ -124,7 +123,7 @@ def killed_midway(instance, workers):
 def test_a_month_survives_the_loss_of_a_worker_and_the_daemon_joins_in(
     home, tmp_path, monkeypatch, run
 ):
-    local_draws = [pl.read_parquet(draw_file(home, draw)) for draw in range(16)]
+    local_draws = draws_of(home)
     local_forecast = published(home)
     unmake(home, [EQUILIBRIUM, FUNDAMENTAL, COMBINED])
     add_settings(home, "[cluster]\nruns_at_once = 3\ndraws_per_run = 3\nlost_after_seconds = 20")
@@ -165,9 +164,12 @@ def test_a_month_survives_the_loss_of_a_worker_and_the_daemon_joins_in(
         assert not any(each.is_failure for each in instance.get_runs())
         records = [repr((r, instance.all_logs(r.run_id))) for r in instance.get_runs()]
 
+        run(home, "prune", "--keep-months", 1200, "--keep-days", 0)
+        assert not instance.get_runs(dg.RunsFilter(statuses=[dg.DagsterRunStatus.SUCCESS]))
+        assert instance.get_materialized_partitions(dg.AssetKey(COMBINED.name)) == {str(MONTH)}
+
     assert published(home).equals(local_forecast)
-    for draw, rows in enumerate(local_draws):
-        assert pl.read_parquet(draw_file(home, draw)).equals(rows)
+    assert draws_of(home).equals(local_draws)
     files = [*tmp_path.glob("*.log"), home / "dagster" / "cluster" / "dagster.yaml"]
     assert not any(PASSWORD in text for text in [*records, *map(Path.read_text, files)])
 

@@ -21,12 +21,14 @@ from tests.operations.deployment import deployed
 from tests.operations.homes import (
     AFTER_DRAWS,
     add_settings,
-    draw_file,
+    draws_of,
     opened,
     published,
-    rewritten_since,
+    solved,
+    solved_since,
     unmake,
     unsolvable,
+    unsolve,
     written,
 )
 from tests.operations.hook import SECRET, webhook
@@ -117,7 +119,7 @@ def test_in_a_browser_a_month_is_materialized_and_its_failed_draw_re_executed(de
         assert f"draw 4: {REASON}" in alert(deployment, hook, EQUILIBRIUM.name)["text"]
         assert deployment.runs_of(failed.tags["dagster/backfill"]) == [failed]
 
-        before = written(home)
+        before = solved(home)
         page.goto(f"/runs/{failed.run_id}")
         page.get_by_role("button", name="Re-execute").first.click()
         page.get_by_role("button", name="Confirm").click()
@@ -128,7 +130,7 @@ def test_in_a_browser_a_month_is_materialized_and_its_failed_draw_re_executed(de
     again = deployment.runs_making(EQUILIBRIUM.name)[0]
     assert (again.parent_run_id, again.is_success) == (failed.run_id, True)
     assert deployment.shown(MONTH, [4]) == ["MATERIALIZED"]
-    assert rewritten_since(before, home) == [draw_file(home, 4)]
+    assert solved_since(before, home) == [(MONTH, 4)]
     assert published(home).equals(expected)
     # The dashboard follows by itself.
     shown = home / "dashboard" / "forecast" / f"{MONTH}-es.html"
@@ -138,15 +140,15 @@ def test_in_a_browser_a_month_is_materialized_and_its_failed_draw_re_executed(de
 
 def test_a_backfill_of_some_draws_of_many_months(deployment):
     months, draws = (MONTH - 4).through(MONTH - 2), [6, 7]
-    paths = [draw_file(deployment.home, draw, month) for month in months for draw in draws]
-    expected, before = list(map(pl.read_parquet, paths)), written(deployment.home)
-    for path in paths:
-        path.unlink()
-    keys = [run_key(month, draw) for month in months for draw in draws]
-    runs = deployment.runs_of(deployment.backfill(EQUILIBRIUM.name, keys))
+    home = deployment.home
+    expected, before = [draws_of(home, month) for month in months], solved(home)
+    for month in months:
+        unsolve(home, draws, month)
+    wanted = [(month, draw) for month in months for draw in draws]
+    runs = deployment.runs_of(deployment.backfill(EQUILIBRIUM.name, [run_key(*w) for w in wanted]))
     assert [run.is_success for run in runs] in ([True], [True, True])
-    assert rewritten_since(before, deployment.home) == paths
-    assert all(map(pl.DataFrame.equals, map(pl.read_parquet, paths), expected))
+    assert solved_since(before, home) == wanted
+    assert all(draws_of(home, m).equals(rows) for m, rows in zip(months, expected, strict=True))
 
 
 def test_a_commands_run_is_terminated_and_re_executed_from_the_ui(deployment, hook, tmp_path):

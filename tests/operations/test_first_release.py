@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 import tarfile
@@ -107,6 +108,23 @@ def test_every_view_has_the_same_rows_and_nothing_is_stale(release, run):
     assert all(before[name].height for name in [*filled.split(), "what_ifs", "forward_curves"])
     assert after["short_term_forecasts_issued"]["first_day"].unique().to_list() == [DAY]
     assert after["combined_density_issued"].is_empty()
+
+
+def test_pruning_joins_its_draws_and_that_release_then_refuses_the_home(release, run, tmp_path):
+    home = shutil.copytree(release / "home", tmp_path / "home")
+    query = "FROM equilibrium_runs ORDER BY month, draw, state"
+    before = run(home, "sql", query).output
+    run(home, "prune", "--keep-months", 1200, "--keep-days", 0)
+    assert not written(home, "equilibrium_runs/*/*.parquet")
+    assert run(home, "sql", query).output == before
+    run(home, "status", "--check", "--verify")
+
+    place = {"MIBELCAST_HOME": str(home), "PYTHONPATH": str(release / "code")}
+    opening = [sys.executable, "-c", "from warehouse.home import Home; Home.open()"]
+    refusal = subprocess.run(
+        opening, cwd=tmp_path, env=os.environ | place, capture_output=True, text=True, check=False
+    )
+    assert "Upgrade mibelcast" in refusal.stderr
 
 
 def test_its_runs_can_be_re_executed_and_its_queue_no_longer_holds_up_the_morning(release):

@@ -21,11 +21,12 @@ from dagster_project.instance.storage import open_instance
 from tests.operations.homes import (
     AFTER_DRAWS,
     add_settings,
-    draw_file,
     opened,
     published,
-    rewritten_since,
+    solved,
+    solved_since,
     unmake,
+    unsolve,
     written,
 )
 from tests.operations.processes import (
@@ -37,6 +38,8 @@ from tests.operations.processes import (
     wait_for,
 )
 from tests.pipeline.small_home import MONTH
+from warehouse.results.partitions import read_partition
+from warehouse.tables.month_ahead import PARAMETRIC_DENSITIES
 
 FORECAST = ("forecast", "--month", MONTH)
 
@@ -97,13 +100,14 @@ def test_kill_during_an_import(first_forecast, tmp_path, run):
 @needs_posix
 def test_kill_during_the_draws_and_then_during_publishing(home, run):
     expected = published(home)
-    unmake(home, [EQUILIBRIUM, *AFTER_DRAWS])
-    kill_at(home, f"/equilibrium_runs/{MONTH}/", 6, *FORECAST)
+    unmake(home, AFTER_DRAWS)
+    unsolve(home, range(5, 16))
+    kill_at(home, f"/equilibrium_runs/{MONTH}", 1, *FORECAST)
     assert f"missing  equilibrium_runs, {MONTH}, draws 5 to 15" in run(home, "status").output
 
-    before = written(home)
+    before = solved(home)
     kill_at(home, f"/month_prices/{MONTH}", 1, *FORECAST)
-    assert rewritten_since(before, home) == [draw_file(home, draw) for draw in range(5, 16)]
+    assert solved_since(before, home) == [(MONTH, draw) for draw in range(5, 16)]
     assert f"missing  combined_density, {MONTH}" in run(home, "status").output
 
     leftovers = list(home.rglob(".*.tmp"))
@@ -194,7 +198,7 @@ def test_a_disk_that_fills_while_publishing(home, run, monkeypatch):
     assert published(home).equals(earlier)
     assert not list(home.rglob(".*.tmp"))
     run(home, "retry")
-    densities = pl.read_parquet(home / "results" / "parametric_densities" / f"{MONTH}.parquet")
+    densities = read_partition(opened(home)[0], PARAMETRIC_DENSITIES, str(MONTH))
     assert published(home)["p95"].equals(densities.filter(model="st3")["p95"])
 
 
@@ -216,8 +220,9 @@ def test_a_disk_with_no_room_even_for_dagsters_records(home, run):
 
 
 def test_damaged_files_are_named_and_then_rebuilt(home, run):
-    cut_short = [draw_file(home, 3), home / "results" / "backcast" / f"{MONTH - 2}.parquet"]
-    hollow = draw_file(home, 9, MONTH - 3)
+    draws, backcasts = (home / "results" / table for table in (EQUILIBRIUM.name, "backcast"))
+    cut_short = [draws / f"{MONTH}.parquet", backcasts / f"{MONTH - 2}.parquet"]
+    hollow = draws / f"{MONTH - 3}.parquet"
     expected = {path: pl.read_parquet(path) for path in (*cut_short, hollow)}
     for path in cut_short:
         path.write_bytes(path.read_bytes()[:-100])
@@ -226,12 +231,12 @@ def test_damaged_files_are_named_and_then_rebuilt(home, run):
     listed = run(home, "status").output
     assert [str(path) in listed for path in expected] == [True, True, False]
     assert str(hollow) in run(home, "status", "--verify").output
-    before = written(home)
+    before = solved(home)
     warnings = run(home, "retry", "--verify").messages
     for path, rows in expected.items():
-        assert str(path) in warnings
+        assert warnings.count(str(path)) == 1
         assert pl.read_parquet(path).equals(rows)
-    assert rewritten_since(before, home) == [hollow, cut_short[0]]
+    assert solved_since(before, home) == [(m, d) for m in (MONTH - 3, MONTH) for d in range(16)]
 
 
 def test_a_moved_home(home, tmp_path, run):

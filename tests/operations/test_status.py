@@ -34,13 +34,15 @@ from models.errors import FitError
 from tests.operations.homes import (
     AFTER_DRAWS,
     add_settings,
-    draw_file,
     opened,
     published,
     rewritten_since,
     run_job,
+    solved,
+    solved_since,
     unmake,
     unsolvable,
+    unsolve,
     written,
 )
 from tests.pipeline.small_home import MONTH
@@ -100,9 +102,9 @@ def test_a_failed_draw_is_listed_holds_its_month_back_and_is_retried_alone(home,
     text = run(home, "status", "--check", status=1).output
     assert f"failed   equilibrium_runs, {MONTH}, draw 4: these inputs are not finite" in text
 
-    before = written(home)
+    before = solved(home)
     run(home, "retry")
-    assert rewritten_since(before, home) == [draw_file(home, 4)]
+    assert solved_since(before, home) == [(MONTH, 4)]
     assert published(home).equals(expected)
     assert status_of(*opened(home)).up_to_date
 
@@ -111,28 +113,28 @@ def test_a_rerun_draw_of_a_training_month_releases_the_forecast_that_waited(home
     expected, training = published(home), MONTH - 3
     unmake(home, [s for s in AFTER_DRAWS if hybrid.RECALIBRATED in {s, *s.ancestors}])
     unmake(home, [FUNDAMENTAL], training)
-    draw_file(home, 7, training).unlink()
+    unsolve(home, [7], training)
     with unsolvable(home, 7, training):
         error = run(home, "retry", status=1).messages
     assert f"{MONTH}: Held back by the failure of {training}." in error
 
     # Starting a stage too early is refused, and holds nothing back.
     assert not Runner(*opened(home)).attempt([FUNDAMENTAL.name], str(training)).success
-    before = written(home)
+    before = solved(home)
     whole_month = run_key(training, 0), run_key(training, 15)
     Runner(*opened(home)).materialize([EQUILIBRIUM.name], partition_range=whole_month)
     assert run_job(home, "refresh_after_draws", months=[str(training)]).success
-    assert rewritten_since(before, home) == [draw_file(home, 7, training)]
+    assert solved_since(before, home) == [(training, 7)]
     assert published(home).equals(expected)
 
 
 def test_a_month_without_its_inputs_does_not_stop_the_other_months_of_a_run(home):
     unmake(home, [CALIBRATION], MONTH - 3)
     for month in (MONTH - 3, MONTH - 2):
-        draw_file(home, 1, month).unlink()
+        unsolve(home, [1], month)
     ends = run_key(MONTH - 3, 1), run_key(MONTH - 2, 2)
     assert not Runner(*opened(home)).attempt([EQUILIBRIUM.name], partition_range=ends).success
-    assert [draw_file(home, 1, m).exists() for m in (MONTH - 3, MONTH - 2)] == [False, True]
+    assert [(m, 1) in solved(home) for m in (MONTH - 3, MONTH - 2)] == [False, True]
 
 
 def test_a_failed_fit_is_tried_again_and_both_forecasts_stay_on_record(home, run, monkeypatch):

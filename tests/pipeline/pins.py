@@ -101,8 +101,9 @@ def _month_ahead(home):
     sections = {name: getattr(settings, name).model_copy(update=few) for name in learners}
     workspace = ScoringWorkspace(home, settings.model_copy(update=sections))
     for stage in FORECAST_STAGES:
-        partition = workspace.partition(stage, MONTH, "007" if stage is EQUILIBRIUM else None)
-        yield from _tables(stage, Product(list(map(partition.rows, stage.tables))))
+        one_draw = pl.col("draw") == 7 if stage is EQUILIBRIUM else None
+        rows = [workspace.partition(stage, MONTH).rows(table, one_draw) for table in stage.tables]
+        yield from _tables(stage, Product(rows))
     for stage, make in ON_REQUEST.items():
         yield from _tables(stage, workspace.compute(stage, MONTH, make))
 

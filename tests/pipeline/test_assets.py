@@ -26,8 +26,7 @@ from models.market.dispatch import FailedSolve, MarketModel
 from solvers.equilibrium.solve import compile_structure
 from tests.pipeline.small_home import MONTH, exported, sql
 from warehouse.home import Home
-from warehouse.results.partitions import read_partition, remove_partition
-from warehouse.tables.month_ahead import EQUILIBRIUM_RUNS
+from warehouse.results.draws import read_draws, update_draws
 
 
 @pytest.fixture
@@ -53,10 +52,10 @@ def test_every_asset_has_a_group_and_a_description(runner):
 
 
 def test_a_draw_solved_alone_is_the_same(runner):
-    before = read_partition(runner.home, EQUILIBRIUM_RUNS, str(MONTH), "011")
-    remove_partition(runner.home, EQUILIBRIUM_RUNS, str(MONTH), "011")
+    before = read_draws(runner.home, str(MONTH))
+    update_draws(runner.home, str(MONTH), without=[11])
     runner.materialize([EQUILIBRIUM.name], run_key(MONTH, 11))
-    assert read_partition(runner.home, EQUILIBRIUM_RUNS, str(MONTH), "011").equals(before)
+    assert read_draws(runner.home, str(MONTH)).equals(before)
 
 
 def test_a_draw_is_the_same_on_any_worker_and_in_any_order(runner):
@@ -77,8 +76,7 @@ def test_a_draw_is_the_same_on_any_worker_and_in_any_order(runner):
 
 def test_a_failed_draw_is_recorded_holds_the_month_back_and_is_redone_alone(runner, monkeypatch):
     published = exported(runner.home.root)
-    for draw in ("003", "004", "005"):
-        remove_partition(runner.home, EQUILIBRIUM_RUNS, str(MONTH), draw)
+    update_draws(runner.home, str(MONTH), without=[3, 4, 5])
     (runner.home.results / "fundamental_distribution" / f"{MONTH}.parquet").unlink()
     solve, calls = MarketModel.solve, []
 
@@ -135,7 +133,7 @@ def test_crossing_quantiles_fail_the_blocking_check_and_are_not_stored(runner, m
 
 
 def test_the_stored_dispatch_meets_demand(runner):
-    rows = read_partition(runner.home, EQUILIBRIUM_RUNS, str(MONTH), "000")
+    rows = read_draws(runner.home, str(MONTH)).filter(draw=0)
     supply = [
         "wind",
         "solar",

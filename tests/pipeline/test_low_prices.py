@@ -41,7 +41,7 @@ def prices(start, end):
 
 def written_at(home, *tables):
     files = (path for table in tables for path in (home / "results" / table).rglob("2*.parquet"))
-    draws = (home / "results" / "equilibrium_runs").rglob("0*.parquet")
+    draws = (home / "results" / "equilibrium_runs").glob("2*.parquet")
     return {path: path.stat().st_mtime_ns for path in (*files, *draws)}
 
 

@@ -90,7 +90,7 @@ def test_a_home_works_after_moving_to_a_path_with_quotes_spaces_and_brackets(tmp
     home = Home.open(old.root.rename(tmp_path / 'l\'año "a=1" [ab] *?; {x}'))
     publish_catalog(home, RESULTS)
     assert ask(home, TOTALS) == [(6, 55)]
-    assert "".join(query_as_csv(home, RESULTS, TOTALS)) == "prices,sum\n6,55.0\n"
+    assert "".join(query_as_csv(home, lambda: RESULTS, TOTALS)) == "prices,sum\n6,55.0\n"
 
 
 def test_an_analyst_who_holds_the_file_open_blocks_nobody_and_sees_new_results(tmp_path):
@@ -105,7 +105,7 @@ def test_an_analyst_who_holds_the_file_open_blocks_nobody_and_sees_new_results(t
         with pytest.raises(duckdb.IOException, match="lock"):
             ask(home, TOTALS)
         store_forecast(home, "2025-11", 45)
-        assert "".join(query_as_csv(home, RESULTS, TOTALS)) == "prices,sum\n6,100.0\n"
+        assert "".join(query_as_csv(home, lambda: RESULTS, TOTALS)) == "prices,sum\n6,100.0\n"
         publish_catalog(home, RESULTS[::-1])
         assert ask(home, TOTALS) == [(6, 100)]
         assert run.communicate(TOTALS)[0] == "[(6, 100.0)]\n"

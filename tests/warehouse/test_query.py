@@ -14,7 +14,7 @@ def home(tmp_path_factory):
 
 
 def answer(home, query):
-    return list(csv.reader(io.StringIO("".join(query_as_csv(home, RESULTS, query)))))
+    return list(csv.reader(io.StringIO("".join(query_as_csv(home, lambda: RESULTS, query)))))
 
 
 def test_an_answer_is_csv_with_times_in_utc(home):
@@ -34,7 +34,7 @@ def test_an_empty_answer_keeps_its_header(home):
 
 
 def test_a_large_answer_comes_in_order_and_in_pieces(home):
-    pieces = list(query_as_csv(home, RESULTS, "FROM range(25000) ORDER BY 1 DESC"))
+    pieces = list(query_as_csv(home, lambda: RESULTS, "FROM range(25000) ORDER BY 1 DESC"))
     assert len(pieces) > 2
     assert "".join(pieces).split() == ["range", *map(str, reversed(range(25_000)))]
 

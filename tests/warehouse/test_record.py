@@ -32,7 +32,7 @@ def publish(home, table, price, moment, part=None, **key):
 
 
 def ask(home, query, tables=RESULT_TABLES):
-    return pl.read_csv("".join(query_as_csv(home, tables, query)).encode()).rows()
+    return pl.read_csv("".join(query_as_csv(home, lambda: tables, query)).encode()).rows()
 
 
 @settings(derandomize=True, deadline=None, max_examples=20)

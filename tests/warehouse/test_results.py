@@ -72,10 +72,9 @@ def test_months_are_listed_in_order_without_the_placeholder_or_half_written_file
     assert results.stored_months(home, TABLE) == ["2024-12", JUNE]
 
 
-def test_parts_are_listed_read_in_the_order_asked_and_removed_singly(home):
+def test_parts_are_listed_and_removed_singly(home):
     for draw in (2, 0, 1):
         write_partition(home, TABLE, ROWS.head(1).with_columns(draw=draw), STAMP, f"00{draw}")
-    assert results.read_parts(home, TABLE, JUNE, ["002", "000"], ["draw"]).rows() == [(2,), (0,)]
     for _ in range(2):
         results.remove_partition(home, TABLE, JUNE, "001")
     assert results.stored_parts(home, TABLE, JUNE) == ["000", "002"]

@@ -1,7 +1,7 @@
 """The SQL side of the warehouse: documented views over the Parquet files."""
 
 import shutil
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -49,13 +49,35 @@ def literal(text: str | Path) -> str:
 
 
 def statements(home: Home, results: Sequence[Table]) -> list[str]:
-    """SQL that defines every view. It first gives each one a file, since a view needs one."""
-    views = [*_history_views(home), *_result_views(home, results)]
-    sql = [statement for view in views for statement in _documented(view)]
+    """SQL that defines and documents every view, after giving each the file that it needs."""
+    provide_files(home, results)
+    comments = (line for view in _views(home, results) for line in _comments(view))
+    return [*definitions(home, results).values(), *comments]
+
+
+def definitions(home: Home, results: Sequence[Table]) -> dict[str, str]:
+    """Each view's and macro's SQL by its name. Each follows those that it reads."""
+    sql = [each for view in _views(home, results) for each in (view.macro, view.definition) if each]
     sql += map(known_at_macro, HISTORY_TABLES.values())
     if LOW_PRICE_COMPARISON in results:
         sql.append(LOW_PRICE_SCORES_MACRO)
-    return sql
+    return {each.split(maxsplit=3)[2].partition("(")[0]: each for each in sql}
+
+
+def provide_files(home: Home, results: Sequence[Table], only: Container[str] | None = None) -> None:
+    """A view needs a file even to be defined. `only` names the views that are about to be."""
+
+    def wanted(name: str) -> bool:
+        return only is None or name in only
+
+    history = (*HISTORY_TABLES.values(), *COMPONENTS_OF.values())
+    if wanted("provenance") or any(wanted(table.name) for table in history):
+        _provide_history(home)
+    for table in (table for table in results if wanted(table.name)):
+        path = home.results / table.name / _PLACEHOLDER
+        if table in _RECORDED_IN and not path.exists():
+            keep_unrecorded(home, _RECORDED_IN[table])
+        _provide_placeholder(path, table.columns + STAMP_COLUMNS)
 
 
 def publish_catalog(home: Home, results: Sequence[Table]) -> None:
@@ -79,7 +101,7 @@ def publish_catalog(home: Home, results: Sequence[Table]) -> None:
         temporary.write_text(script, "utf-8")
 
 
-def _history_views(home: Home) -> Iterator[View]:
+def _provide_history(home: Home) -> None:
     for table in HISTORY_TABLES.values():
         path = history_file(home, table)
         with home.lock("history"):
@@ -87,20 +109,19 @@ def _history_views(home: Home) -> Iterator[View]:
                 write_parquet(merge_sources(home, table), path)
         read_parquet(path, where=pl.lit(False))  # It raises if the file is damaged.
     ensure_provenance(home)
+
+
+def _views(home: Home, results: Sequence[Table]) -> Iterator[View]:
     for table in (*HISTORY_TABLES.values(), *COMPONENTS_OF.values()):
         yield _over_files(table, table.columns, unglobbed(history_file(home, table)))
     yield provenance_view(home, lambda path, columns: _scan(columns, unglobbed(path)))
     yield _prices()
-
-
-def _result_views(home: Home, results: Sequence[Table]) -> Iterator[View]:
     for table in results:
-        folder, columns = home.results / table.name, table.columns + STAMP_COLUMNS
-        if table in _RECORDED_IN and not (folder / _PLACEHOLDER).exists():
-            keep_unrecorded(home, _RECORDED_IN[table])
-        first = unglobbed(_placeholder(folder, columns))
-        yield _over_files(table, columns, first, f"{unglobbed(folder)}/**/*.parquet")
-    yield _forecasts()
+        folder = unglobbed(home.results / table.name)
+        files = f"{folder}/{_PLACEHOLDER}", f"{folder}/**/*.parquet"
+        yield _over_files(table, table.columns + STAMP_COLUMNS, *files)
+    if COMBINED_DENSITY in results:
+        yield _forecasts()
     yield from (issued_view(table) for table, record in VERSIONS.items() if record in results)
     if HOURLY_SCORES in results:
         yield from SCORE_VIEWS
@@ -112,8 +133,7 @@ def _result_views(home: Home, results: Sequence[Table]) -> Iterator[View]:
         yield from ACCURACY_VIEWS
 
 
-def _documented(view: View) -> Iterator[str]:
-    yield from filter(None, (view.macro, view.definition))
+def _comments(view: View) -> Iterator[str]:
     yield f"COMMENT ON VIEW {view.name} IS {literal(view.description)}"
     yield from _column_comments(view)
 
@@ -124,15 +144,13 @@ def _column_comments(view: View) -> Iterator[str]:
         yield f'COMMENT ON COLUMN {view.name}."{name}" IS {literal(text)}'
 
 
-def _placeholder(folder: Path, columns: Sequence[Column]) -> Path:
+def _provide_placeholder(path: Path, columns: Sequence[Column]) -> None:
     """A file with the columns and no rows."""
-    path = folder / _PLACEHOLDER
     no_rows = pl.DataFrame(schema={column.name: column.dtype for column in columns})
     with suppress(WarehouseError):
         if read_parquet(path).schema == no_rows.schema:
-            return path
+            return
     write_parquet(no_rows, path)
-    return path
 
 
 def unglobbed(path: Path) -> str:

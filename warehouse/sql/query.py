@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 
 import duckdb
@@ -12,17 +12,20 @@ import polars as pl
 from warehouse.errors import WarehouseError
 from warehouse.home import Home
 from warehouse.schema import Table
-from warehouse.sql.catalog import literal, statements, unglobbed
+from warehouse.sql.catalog import definitions, literal, provide_files, statements, unglobbed
 
 _BATCH_ROWS = 10_000
 _READING_WORDS = (b"pivot", b"select", b"from", b"with")
-_DEFINITION = re.compile(r"CREATE (?:VIEW|MACRO) (\w+)")
+_LISTS_VIEWS = re.compile(r"(?i)\bshow\b")
 _READS_COMMENTS = re.compile(r"(?i)\b(duckdb_|information_schema|pg_|sqlite_)")
 # Polars cannot read DuckDB's intervals, and would read a sum of integers as a decimal.
 _CASTS = {"interval": "epoch_us({})", "hugeint": "{}::BIGINT"}
 
+# Gives the tables of results. It is called only if need be, since it loads the models.
+Results = Callable[[], Sequence[Table]]
 
-def query_as_csv(home: Home, results: Sequence[Table], query: str) -> Iterator[str]:
+
+def query_as_csv(home: Home, results: Results, query: str) -> Iterator[str]:
     """The answer in pieces, so that a large one is never held whole. Times are UTC."""
     with _answering(home, results, query) as answer:
         yield _csv([answer.columns])
@@ -31,7 +34,7 @@ def query_as_csv(home: Home, results: Sequence[Table], query: str) -> Iterator[s
             yield _csv(zip(*(column.to_pylist() for column in batch.columns), strict=True))
 
 
-def query_as_frame(home: Home, results: Sequence[Table], query: str) -> pl.DataFrame:
+def query_as_frame(home: Home, results: Results, query: str) -> pl.DataFrame:
     """The whole answer, with its types. Times are UTC."""
     with _answering(home, results, query) as answer:
         casts = (_CASTS.get(kind.id, "{}") for kind in answer.types)
@@ -44,13 +47,10 @@ def query_as_frame(home: Home, results: Sequence[Table], query: str) -> pl.DataF
 
 
 @contextmanager
-def _answering(
-    home: Home, results: Sequence[Table], query: str
-) -> Iterator[duckdb.DuckDBPyRelation]:
+def _answering(home: Home, results: Results, query: str) -> Iterator[duckdb.DuckDBPyRelation]:
     with duckdb.connect() as connection:
         try:
             read = _one_read(connection, query)
-            script = statements(home, results)
             # DuckDB checks both a view's pattern and the files that it matches.
             readable = (home.history, home.results)
             folders = ", ".join(f"{literal(path)}, {literal(unglobbed(path))}" for path in readable)
@@ -58,32 +58,38 @@ def _answering(
                 f"SET TimeZone = 'UTC'; SET allowed_directories = [{folders}];"
                 " SET enable_external_access = false; SET lock_configuration = true"
             )
-            yield _bound(connection, read, script)
+            yield _bound(connection, read, home, results)
         except (duckdb.Error, OSError) as error:
             raise WarehouseError(f"{error}\nThe query SHOW TABLES lists the views.") from error
 
 
 def _bound(
-    connection: duckdb.DuckDBPyConnection, query: str, script: Sequence[str]
+    connection: duckdb.DuckDBPyConnection, query: str, home: Home, results: Results
 ) -> duckdb.DuckDBPyRelation:
     """Defining and documenting every view takes seconds, and most queries need one or two."""
     if _READS_COMMENTS.search(query):
-        connection.execute(";".join(script))
+        connection.execute(";".join(statements(home, results())))
         return connection.sql(query)
-    definitions = {found[1]: each for each in script if (found := _DEFINITION.match(each))}
-    if needed := _needed(query, definitions):
-        connection.execute(";".join(definitions.pop(n) for n in list(definitions) if n in needed))
-        with suppress(duckdb.CatalogException):  # Its hint should draw on every name.
-            return connection.sql(query)
-    connection.execute(";".join(definitions.values()))
-    return connection.sql(query)
+    defined: set[str] = set()
+
+    def define(tables: Sequence[Table], *, every: bool = False) -> duckdb.DuckDBPyRelation:
+        known = definitions(home, tables)
+        wanted = (known.keys() if every else _needed(query, known)) - defined
+        provide_files(home, tables, wanted)
+        connection.execute(";".join(sql for name, sql in known.items() if name in wanted))
+        defined.update(wanted)
+        return connection.sql(query)
+
+    if not _LISTS_VIEWS.search(query):
+        for tables in (tuple[Table, ...], results):  # The history's need no list of results.
+            with suppress(duckdb.CatalogException):
+                return define(tables())
+    return define(results(), every=True)  # The hint for an unknown name draws on them all.
 
 
 def _needed(query: str, definitions: Mapping[str, str]) -> set[str]:
     """The views and macros that it names, and theirs in turn. Each follows those that it reads."""
     words = set(re.findall(r"\w+", query.lower()))
-    if "show" in words:
-        return set()
     for name in reversed(list(definitions)):
         if name in words:
             words.update(re.findall(r"\w+", definitions[name]))
