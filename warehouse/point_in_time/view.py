@@ -4,7 +4,6 @@ from collections.abc import Iterable
 from datetime import UTC, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
-import duckdb
 import numpy as np
 import polars as pl
 
@@ -34,6 +33,8 @@ class PointInTime:
     """Cuts views out of stored tables, with the same SQL that analysts get."""
 
     def __init__(self, stored: Iterable[tuple[Table, pl.DataFrame]]) -> None:
+        import duckdb  # Late, since a command that finds its digests cached cuts no view.
+
         self._tables = []
         self._connection = duckdb.connect(config={"threads": 1})
         self._connection.execute("SET TimeZone = 'UTC'")
