@@ -9,6 +9,8 @@ demo: $(VENV)/.demo
 
 # In the order of the folders, the slow files come early and the quick ones even out the end.
 # Even two cores get three workers, since the daemon's tests mostly wait.
+# The workers fill the cores, where further threads of linear algebra would only spin.
+test: export OMP_NUM_THREADS := 1
 test: setup
 	$(BIN)/pytest --numprocesses=3 --dist=loadfile --no-loadscope-reorder
 

@@ -7,16 +7,24 @@ import multiprocessing
 import os
 import sys
 from pathlib import Path
+from pkgutil import iter_modules
 from subprocess import CompletedProcess
 from tempfile import TemporaryDirectory
 
+from mibelcast import operations
 from mibelcast.cli.main import main
 from warehouse.sql import catalog
 
 _PRELOADED = [
     __name__,
     "alembic.command",
-    "dagster_project.running.runner",
+    "dagster._core.instance.factory",
+    "dagster._core.storage.legacy_storage",
+    "dagster._core.storage.sqlite_storage",
+    "dagster_project.running.execution",
+    "holidays.countries",
+    *(f"mibelcast.operations.{module.name}" for module in iter_modules(operations.__path__)),
+    "pyarrow.parquet",
     "pyomo.environ",
     "scipy.stats",
 ]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import cache
 
 import dagster as dg
 
@@ -30,6 +31,7 @@ def check_result(problems: Sequence[str]) -> dg.AssetCheckResult:
     )
 
 
+@cache
 def column_schema(table: Table) -> dict[str, dg.TableSchema]:
     columns = [
         dg.TableColumn(

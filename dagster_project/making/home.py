@@ -17,10 +17,10 @@ if TYPE_CHECKING:
 def refresh_history(home: Home) -> "Result":
     """Merges what the sources hold into the history tables."""
     from assets.wiring.keys import history_key
-    from dagster_project.running.runner import Runner
+    from dagster_project.running.runner import runner_for
 
     keys = [history_key(table) for table in HISTORY_TABLES.values()]
-    result = Runner(home, load_settings(home)).materialize(keys)
+    result = runner_for(home, load_settings(home)).materialize(keys)
     publish_catalog(home, RESULT_TABLES)
     return result
 

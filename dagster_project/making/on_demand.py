@@ -77,9 +77,9 @@ def _work(product: OnDemand[Request], request: Request) -> "Work":
 def _require_made(
     product: OnDemand[Request], request: Request, home: Home, settings: Settings
 ) -> None:
-    from dagster_project.running.runner import Runner
+    from dagster_project.running.runner import runner_for
 
-    _work(product, request)(Runner(home, settings))
+    _work(product, request)(runner_for(home, settings))
 
 
 def _make_scheduled(workspace: Workspace, settings: Settings, goals: Goals) -> None:

@@ -12,7 +12,7 @@ from assets.sources.services import Services
 from dagster_project.errors import CommandError
 from dagster_project.months import month_range, next_month, one_month
 from dagster_project.progress import showing_progress
-from dagster_project.running.runner import Runner, failure_reasons
+from dagster_project.running.runner import failure_reasons, runner_for
 from dagster_project.settings import Settings
 from dagster_project.terminal import messages
 from models.calendar import Month
@@ -120,7 +120,7 @@ class Pull:
                 herald.look_now_and_then()
 
             with watching(onlooker := Onlooker(watch)):
-                runner = Runner(self._home, self._settings)
+                runner = runner_for(self._home, self._settings)
                 result = runner.attempt_job(
                     pull_sources.name, {"sources": sources, "refresh": refresh, **ends}
                 )

@@ -7,7 +7,7 @@ from assets.evaluation.scores import ISSUED_SCORES, ScoringWorkspace
 from assets.forecast_graph import RESULT_TABLES, SCORING_STAGES
 from dagster_project.making.home import after_each_forecast
 from dagster_project.progress import counting
-from dagster_project.running.runner import Runner
+from dagster_project.running.runner import runner_for
 from dagster_project.settings import Settings
 from dagster_project.terminal import messages
 from models.calendar import Month
@@ -46,7 +46,7 @@ def score_months(home: Home, settings: Settings, months: Sequence[Month]) -> Sco
             [stage.name for stage in SCORING_STAGES],
         )
         with messages.status(f"Scoring {span[0]} to {span[1]}"):
-            Runner(home, settings).materialize(names, partition_range=span)
+            runner_for(home, settings).materialize(names, partition_range=span)
             after_each_forecast(home, settings)
     return Scoring(
         scored,

@@ -11,7 +11,7 @@ from assets.wiring.short_term import watching
 from dagster_project.errors import CommandError
 from dagster_project.making.home import prepare_home
 from dagster_project.progress import counting
-from dagster_project.running.runner import Runner, failure_reasons
+from dagster_project.running.runner import failure_reasons, runner_for
 from dagster_project.settings import Settings
 from models.calendar import local
 from models.short_term.daily_grid import PRICE
@@ -31,7 +31,7 @@ def make_forecasts(home: Home, settings: Settings, keys: Sequence[Key]) -> list[
         SHORT_TERM, keys
     ):
         days[key.horizon, key.model].append(key.first_day)
-    runner, faults = Runner(home, settings), []
+    runner, faults = runner_for(home, settings), []
     for (horizon, model), wanted in days.items():
         name = asset_name(horizon)
         for span in _ranges(wanted, keys, horizon, model):

@@ -2,6 +2,7 @@
 
 import uuid
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from pathlib import Path
 
 import dagster as dg
@@ -14,7 +15,7 @@ from dagster_project.asset_definitions import build_definitions
 from dagster_project.errors import CommandError
 from dagster_project.instance.origins import COMMAND_TAG, code_origin, remote_origin
 from dagster_project.instance.ownership import owning
-from dagster_project.instance.storage import open_instance, storage_faults
+from dagster_project.instance.storage import instance_folder, open_instance, storage_faults
 from dagster_project.settings import Settings
 from warehouse.home import Home
 
@@ -97,6 +98,16 @@ class Runner:
         builder = ModuleCodePointer(__name__, cluster_repository.__name__, str(self.home.dagster))
         repository = ReconstructableRepository(CustomPointer(builder, recipe, []))
         return repository.get_reconstructable_job(self._job.name)
+
+
+def runner_for(home: Home, settings: Settings, *, remote: bool = False) -> Runner:
+    """The same one for all of a process's runs, since opening it takes longer than many of them."""
+    return _runner(home, settings, remote, instance_folder(home))
+
+
+@lru_cache(maxsize=2)
+def _runner(home: Home, settings: Settings, remote: bool, _storage: Path) -> Runner:
+    return Runner(home, settings, remote=remote)
 
 
 def cluster_repository(root: str, settings: str) -> dg.RepositoryDefinition:

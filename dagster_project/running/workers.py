@@ -7,13 +7,13 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future
 from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
-from functools import lru_cache, partial
+from functools import partial
 from typing import Any
 
 from assets.stage.fan_out import process_pool
 from dagster_project.errors import CommandError
 from dagster_project.instance.cluster import on_cluster
-from dagster_project.running.runner import Runner
+from dagster_project.running.runner import Runner, runner_for
 from dagster_project.settings import RunSettings, Settings
 from warehouse.home import Home
 
@@ -57,7 +57,7 @@ def materializing(assets: Sequence[str], **options: Any) -> Work:
 
 def warm_up(home: Home, settings: Settings) -> None:
     """What a worker can do while the command plans. If it fails, so will the first run."""
-    _runner(home, _on_one_core(settings), remote=on_cluster())
+    runner_for(home, _on_one_core(settings), remote=on_cluster())
 
 
 def _on_one_core(settings: Settings) -> Settings:
@@ -70,14 +70,9 @@ def _finished(reason: str | None) -> Future[str | None]:
     return future
 
 
-@lru_cache(maxsize=1)
-def _runner(home: Home, settings: Settings, *, remote: bool) -> Runner:
-    return Runner(home, settings, remote=remote)
-
-
 def _run(work: Work, home: Home, settings: Settings, remote: bool) -> str | None:
     try:
-        work(_runner(home, settings, remote=remote))
+        work(runner_for(home, settings, remote=remote))
     except CommandError as error:
         return str(error)
     return None

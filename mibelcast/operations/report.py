@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from assets.dashboard import DASHBOARD, dashboard_folder
-from dagster_project.running.runner import Runner
+from dagster_project.running.runner import runner_for
 from dagster_project.settings import load_settings
 from dagster_project.terminal import messages, open_home, warn
 from dashboard.site import INDEX
@@ -14,7 +14,10 @@ from mibelcast.operations.files import require_folder
 def report(*, out: Path | None = None, root: Path | None = None) -> Answer[Path, None]:
     require_folder(out)
     home = open_home(root)
-    folder, runner = (out or dashboard_folder(home)).resolve(), Runner(home, load_settings(home))
+    folder, runner = (
+        (out or dashboard_folder(home)).resolve(),
+        runner_for(home, load_settings(home)),
+    )
     with messages.status("Writing the dashboard"):
         result = runner.materialize([DASHBOARD], config={"folder": str(folder)})
     for check in result.get_asset_check_evaluations():

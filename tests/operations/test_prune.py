@@ -28,7 +28,7 @@ def files_of(home, *, working):
 
 
 def test_pruning_leaves_sources_and_forecasts_and_nothing_is_missed(home, run, tmp_path):
-    run(home, "paths", "--month", MONTH, "--count", 20, "--out", tmp_path / "before.parquet")
+    run(home, "paths", "--month", MONTH, "--paths", 100, "--out", tmp_path / "before.parquet")
     lasting, working = (files_of(home, working=each) for each in (False, True))
     said = run(home, "prune", "--keep-months", 0, "--dry-run").output
     assert f"Would delete the scenarios and draws of {MONTH - 4} to {MONTH - 2}" in said
@@ -46,7 +46,7 @@ def test_pruning_leaves_sources_and_forecasts_and_nothing_is_missed(home, run, t
     assert (files_of(home, working=False), files_of(home, working=True)) == (lasting, {})
 
     # A question that needs the draws has them solved again, and no forecast is replaced.
-    ran = run(home, "paths", "--month", MONTH, "--count", 20, "--out", tmp_path / "after.parquet")
+    ran = run(home, "paths", "--month", MONTH, "--paths", 100, "--out", tmp_path / "after.parquet")
     assert "since it was pruned" in ran.messages
     assert pl.read_parquet(tmp_path / "after.parquet").equals(
         pl.read_parquet(tmp_path / "before.parquet")

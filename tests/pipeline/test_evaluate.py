@@ -39,7 +39,8 @@ def run(home, *arguments):
 
 
 def ask(home, query):
-    return pl.read_csv("".join(query_as_csv(Home.open(home), RESULT_TABLES, query)).encode())
+    text = "".join(query_as_csv(Home.open(home), lambda: RESULT_TABLES, query))
+    return pl.read_csv(text.encode())
 
 
 def choose(home, *models):

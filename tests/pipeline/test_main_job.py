@@ -2,6 +2,7 @@ import duckdb
 import numpy as np
 import polars as pl
 import pytest
+from polars.testing import assert_frame_equal
 
 from models.calendar import Month
 from models.simulated_market import simulate_market
@@ -48,7 +49,7 @@ def test_the_published_forecast_is_the_mean_of_the_densities(home):
         " (SELECT time, avg(p95) AS p95 FROM parametric_densities GROUP BY time) members"
         " USING (time)",
     )
-    assert gap.item() < 1e-9
+    assert gap.item() < 0.00051  # Both are stored to three decimals.
 
 
 def test_every_forecast_carries_its_origin_model_and_fingerprint(home):
@@ -87,7 +88,7 @@ def test_a_late_setting_makes_only_late_stages_stale(home):
 
     mibelcast(home, "forecast", "--month", MONTH)
     assert modified(home, "equilibrium_runs/**/*.parquet") == draws
-    assert exported(home).equals(exported(home, model="st3"))
+    assert_frame_equal(exported(home), exported(home, model="st3"), abs_tol=0.0011)
     assert not exported(home).equals(before)
 
 

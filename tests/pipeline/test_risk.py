@@ -32,7 +32,8 @@ def run(home, tmp_path, monkeypatch):
 
 
 def stored(home, table):
-    return pl.read_parquet(home / "results" / table / f"{MONTH}.parquet")
+    rows = pl.read_parquet(home / "results" / table / f"{MONTH}.parquet")
+    return rows.cast({pl.Decimal: pl.Float64})
 
 
 def test_base_and_peak_prices_have_one_answer(home, first_forecast):

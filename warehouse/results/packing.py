@@ -20,7 +20,10 @@ def packed(
         return None
     types = {name: pl.Decimal(_DIGITS, n) if n else pl.Int32() for name, n in decimals.items()}
     floats = rows.select(*decimals)
-    exact = floats.select(pl.col(name).cast(dtype, strict=False) for name, dtype in types.items())
+    try:
+        exact = floats.select(pl.col(name).cast(dtype) for name, dtype in types.items())
+    except (pl.exceptions.ComputeError, pl.exceptions.InvalidOperationError):  # Too many digits.
+        return None
     if not exact.cast(floats.schema).equals(floats):
         return None
     from pyarrow import parquet  # Polars has no such encodings, and a reader need not load this.

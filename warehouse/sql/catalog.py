@@ -29,6 +29,7 @@ from warehouse.tables.stamp import STAMP_COLUMNS
 from warehouse.tables.versions import VERSIONS, issued_view
 
 _PLACEHOLDER = "empty.parquet"
+_HOME = "_home_folder"
 _RECORDED_IN = {record: table for table, record in VERSIONS.items()}
 _SQL_TYPES: dict[object, str] = {
     pl.Boolean: "BOOLEAN",
@@ -51,13 +52,16 @@ def literal(text: str | Path) -> str:
 def statements(home: Home, results: Sequence[Table]) -> list[str]:
     """SQL that defines and documents every view, after giving each the file that it needs."""
     provide_files(home, results)
-    comments = (line for view in _views(home, results) for line in _comments(view))
-    return [*definitions(home, results).values(), *comments]
+    return _script(home, results)
 
 
 def definitions(home: Home, results: Sequence[Table]) -> dict[str, str]:
     """Each view's and macro's SQL by its name. Each follows those that it reads."""
-    sql = [each for view in _views(home, results) for each in (view.macro, view.definition) if each]
+    # The only one that names the home, so that a move changes no other.
+    sql = [f"CREATE MACRO {_HOME}() AS {literal(unglobbed(home.root))}"]
+    sql += (
+        each for view in _views(home, results) for each in (view.macro, view.definition) if each
+    )
     sql += map(known_at_macro, HISTORY_TABLES.values())
     if LOW_PRICE_COMPARISON in results:
         sql.append(LOW_PRICE_SCORES_MACRO)
@@ -82,23 +86,48 @@ def provide_files(home: Home, results: Sequence[Table], only: Container[str] | N
 
 def publish_catalog(home: Home, results: Sequence[Table]) -> None:
     """Brings `warehouse.duckdb` up to date. It is replaced whole, so its readers block nobody."""
-    script = ";\n".join(statements(home, results)) + ";\n"
-    record = home.database_file.with_suffix(".sql")
-    if home.database_file.exists() and record.exists() and record.read_text("utf-8") == script:
+    place, *views = (f"{statement};\n" for statement in _script(home, results))
+    script, record = "".join([place, *views]), home.database_file.with_suffix(".sql")
+    earlier = record.read_text("utf-8") if home.database_file.exists() and record.exists() else ""
+    same_views = earlier.endswith("".join(views))
+    unfilled = (t for t in results if not (home.results / t.name / _PLACEHOLDER).exists())
+    provide_files(home, list(unfilled) if same_views else results)
+    if earlier == script:
         return
     # Built elsewhere, since DuckDB cannot write under a path with a question mark.
     with replacing(home.database_file) as temporary, TemporaryDirectory() as scratch:
         built = Path(scratch, home.database_file.name)
-        try:
-            with duckdb.connect(built) as connection:
-                connection.execute(f"BEGIN; {script} COMMIT")
-        except duckdb.Error as error:
-            raise WarehouseError(
-                f"Cannot define the views: {error}\nIf a file is damaged, delete it and run again."
-            ) from error
+        if not (same_views and _moved(home.database_file, built, place)):
+            _build(built, script)
         shutil.copyfile(built, temporary)
     with replacing(record) as temporary:
         temporary.write_text(script, "utf-8")
+
+
+def _script(home: Home, results: Sequence[Table]) -> list[str]:
+    comments = (line for view in _views(home, results) for line in _comments(view))
+    return [*definitions(home, results).values(), *comments]
+
+
+def _build(database: Path, script: str) -> None:
+    try:
+        with duckdb.connect(database) as connection:
+            connection.execute(f"BEGIN; {script} COMMIT")
+    except duckdb.Error as error:
+        raise WarehouseError(
+            f"Cannot define the views: {error}\nIf a file is damaged, delete it and run again."
+        ) from error
+
+
+def _moved(earlier: Path, database: Path, place: str) -> bool:
+    """Copies the views of a home that was elsewhere, in a twentieth of the time to define them."""
+    try:
+        with duckdb.connect(shutil.copyfile(earlier, database)) as connection:
+            connection.execute(place.replace("CREATE", "CREATE OR REPLACE", 1))
+    except (duckdb.Error, OSError):
+        database.unlink(missing_ok=True)
+        return False
+    return True
 
 
 def _provide_history(home: Home) -> None:
@@ -112,12 +141,15 @@ def _provide_history(home: Home) -> None:
 
 
 def _views(home: Home, results: Sequence[Table]) -> Iterator[View]:
+    def within(path: Path) -> str:
+        return unglobbed(path.relative_to(home.root))
+
     for table in (*HISTORY_TABLES.values(), *COMPONENTS_OF.values()):
-        yield _over_files(table, table.columns, unglobbed(history_file(home, table)))
-    yield provenance_view(home, lambda path, columns: _scan(columns, unglobbed(path)))
+        yield _over_files(table, table.columns, within(history_file(home, table)))
+    yield provenance_view(home, lambda path, columns: _scan(columns, within(path)))
     yield _prices()
     for table in results:
-        folder = unglobbed(home.results / table.name)
+        folder = within(home.results / table.name)
         files = f"{folder}/{_PLACEHOLDER}", f"{folder}/**/*.parquet"
         yield _over_files(table, table.columns + STAMP_COLUMNS, *files)
     if COMBINED_DENSITY in results:
@@ -164,7 +196,7 @@ def _scan(columns: Sequence[Column], *files: str) -> str:
         f"'{c.name}': {{name: '{c.name}', type: '{_sql_type(c.dtype)}', default_value: NULL}}"
         for c in columns
     )
-    listed = ", ".join(map(literal, files))
+    listed = ", ".join(f"{_HOME}() || {literal('/' + file)}" for file in files)
     return f"read_parquet([{listed}], hive_partitioning = false, schema = MAP {{{schema}}})"
 
 
