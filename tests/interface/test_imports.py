@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import tomllib
+from importlib.metadata import packages_distributions
 from pathlib import Path
 
 import pytest
@@ -109,3 +110,24 @@ def test_reading_needs_no_dagster(home, tmp_path):
     printed = python(tmp_path, home, "-c", READING, *commands).stdout
     assert printed.split()[:4] == ["745", "745", "True", "2"]
     assert "Wrote 100 paths" in printed
+
+
+def test_the_demo_loads_with_its_own_packages_and_the_ui_says_what_it_lacks(tmp_path):
+    pins, every = (
+        set((ROOT / f"requirements{end}.lock").read_text().splitlines()) for end in ("-demo", "")
+    )
+    assert {pin.partition(" ;")[0] for pin in pins} <= {pin.partition(" ;")[0] for pin in every}
+    installed = {"mibelcast", *(pin.partition("==")[0] for pin in pins)}
+    absent = [
+        module
+        for module, packages in packages_distributions().items()
+        if not installed & {name.lower().replace("_", "-") for name in packages}
+    ]
+    script = (
+        f"import sys; sys.modules |= dict.fromkeys(set({absent}) - set(sys.modules))\n"
+        "import mibelcast.operations.demo, mibelcast.cli.printing.forecast, solvers.compiler\n"
+        "from mibelcast.cli.main import main\n"
+        "try: main()\n"
+        "except SystemExit as stop: assert stop.code == 1"
+    )
+    assert "needs dagster-webserver" in python(tmp_path, tmp_path, "-c", script, "ui").stderr

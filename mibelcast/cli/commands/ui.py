@@ -1,5 +1,7 @@
 """`mibelcast ui`."""
 
+from importlib.util import find_spec
+
 from mibelcast.cli.commands.service import CODE_LOCATION, LOOPBACK, become, require_free_port
 from mibelcast.cli.options import Port
 
@@ -9,6 +11,8 @@ def ui(port: Port = 3000) -> None:
     from dagster_project.terminal import open_home, output
     from mibelcast.cli.printing.common import print_label
 
+    if not find_spec("dagster_webserver"):
+        raise ModuleNotFoundError(name="dagster-webserver")
     home = open_home()
     require_free_port(LOOPBACK, port)
     print_label(home)
