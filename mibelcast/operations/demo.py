@@ -25,8 +25,14 @@ _SETTINGS = """\
 [monte_carlo]
 draws = 100
 
+[market]
+calibration_months = 4
+
+[interpolation]
+points = 10000
+
 [recalibration]
-training_months = 6
+training_months = 5
 """
 
 
