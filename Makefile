@@ -7,7 +7,6 @@ BIN := $(VENV)/bin
 demo: $(VENV)/.demo
 	$(BIN)/mibelcast demo
 
-# In the order of the folders, the slow files come early and the quick ones even out the end.
 # Even two cores get three workers, since the daemon's tests mostly wait.
 # The workers fill the cores, where further threads of linear algebra would only spin.
 test: export OMP_NUM_THREADS := 1

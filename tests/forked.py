@@ -13,6 +13,7 @@ from tempfile import TemporaryDirectory
 
 from mibelcast import operations
 from mibelcast.cli.main import main
+from tests.catalogs import FOLDER_VARIABLE, build_once
 from warehouse.sql import catalog
 
 _PRELOADED = [
@@ -53,5 +54,6 @@ def _run(arguments, environment, streams):
     os.environ.clear()
     os.environ.update(environment)
     sys.argv = ["mibelcast", *arguments]
-    catalog._column_comments = lambda view: ()  # As conftest.py does, and for the same reason.
+    if FOLDER_VARIABLE in environment:
+        catalog._build = build_once
     main()

@@ -1,7 +1,6 @@
 """The statistical stages: recalibration, parametric densities, and their combination."""
 
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +12,6 @@ from assets.month_ahead.fundamental import FUNDAMENTAL, FUNDAMENTAL_MODEL
 from assets.month_ahead.ranks import load_ranks
 from assets.month_ahead.training import load_examples, load_outlook
 from assets.stage import Make, ModelList, Product, Stage, Workspace
-from assets.stage.fan_out import available_cores
 from assets.stage.forecast_rows import (
     distribution_rows,
     forecast_metadata,
@@ -130,16 +128,16 @@ def _make_densities(workspace: Workspace, month: Month) -> Product:
     past = load_examples(workspace, month, workspace.settings.recalibration.training_months)
     examples = [Example(recalibrated(example.outlook), example.actual) for example in past]
     near_zero = near_zero_prices(examples)
-    given = examples, outlook, workspace.settings.densities
-    # Nothing else of the month can run meanwhile, and the special functions release the GIL.
-    with ThreadPoolExecutor(available_cores()) as pool:
-        fits = {n: pool.submit(parametric.latent_quantiles, f, *given) for n, f in FAMILIES.items()}
     forecasts, failures = {}, {}
-    for name, latent in fits.items():
+    for name, family in FAMILIES.items():
         try:
-            forecasts[name] = settle(latent.result(), near_zero, outlook.limits)
+            latent = parametric.latent_quantiles(
+                family, examples, outlook, workspace.settings.densities
+            )
         except FitError as error:
             failures[name] = str(error)
+        else:
+            forecasts[name] = settle(latent, near_zero, outlook.limits)
     if not forecasts:
         raise FitError(" ".join(failures.values()))
     return Product(

@@ -81,7 +81,7 @@ def load_scenarios(
     workspace: Workspace, month: Month, names: Iterable[str] = DRIVERS, where: pl.Expr | None = None
 ) -> dict[str, Floats]:
     """The drivers' columns as (draw, hour) arrays. They are shared, and so cannot be changed."""
-    columns = {}
+    columns: dict[str, Floats] = {}
     for stage in (SCENARIOS[name] for name in names):
         read = partial(_read, workspace, stage, month, where)
         columns |= _LOADED.of([workspace.stamp(stage, month)], read) if where is None else read()

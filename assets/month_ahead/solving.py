@@ -1,6 +1,6 @@
 """Solves draws and stores them. One that fails is recorded, and stops no other."""
 
-from collections import defaultdict, deque
+from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -75,12 +75,12 @@ class Draws:
     def make(
         self, wanted: Mapping[Month, Sequence[int]], cores: int
     ) -> Iterator[SolvedDraw | FailedDraw]:
-        unsolved = defaultdict(list)
+        unsolved = {}
         for month, draws in wanted.items():
             self._drop_surplus(month)
             stored = self._stored(month)
             yield from (stored[draw] for draw in draws if draw in stored)
-            unsolved[month] += (draw for draw in draws if draw not in stored)
+            unsolved[month] = [draw for draw in draws if draw not in stored]
         workers = min(cores, sum(map(len, unsolved.values())) // _DRAWS_PER_WORKER)
         for month, outcomes in fan_out(_solve, self._orders(unsolved), workers):
             yield from self._settle(month, outcomes)

@@ -134,7 +134,7 @@ def _scores(
 
 
 def _query(home: Home, query: str) -> pl.DataFrame:
-    return query_as_frame(home, RESULT_TABLES, query)
+    return query_as_frame(home, lambda: RESULT_TABLES, query)
 
 
 def _warn_of_flaws(home: Home, months: Sequence[Month]) -> None:

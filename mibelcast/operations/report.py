@@ -14,10 +14,8 @@ from mibelcast.operations.files import require_folder
 def report(*, out: Path | None = None, root: Path | None = None) -> Answer[Path, None]:
     require_folder(out)
     home = open_home(root)
-    folder, runner = (
-        (out or dashboard_folder(home)).resolve(),
-        runner_for(home, load_settings(home)),
-    )
+    folder = (out or dashboard_folder(home)).resolve()
+    runner = runner_for(home, load_settings(home))
     with messages.status("Writing the dashboard"):
         result = runner.materialize([DASHBOARD], config={"folder": str(folder)})
     for check in result.get_asset_check_evaluations():

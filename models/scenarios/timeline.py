@@ -41,8 +41,9 @@ class Timeline:
     @cached_property
     def month_days(self) -> Integers:
         """The day on which each month starts, and the day after the last."""
-        starts = [*self.months, self.months[-1] + 1]
-        return np.array([self.day_of(month.first_day) for month in starts])
+        starts = np.datetime64(str(self.first)) + np.arange(len(self.months) + 1)
+        days: Integers = (starts - np.datetime64(self.first.first_day)).astype(np.int64)
+        return days
 
     @cached_property
     def day_hours(self) -> Integers:
@@ -93,7 +94,8 @@ class Timeline:
         return (day - self.first.first_day).days
 
     def days_of(self, dates: pl.Series) -> Integers:
-        return (dates.to_numpy() - np.datetime64(self.first.first_day)).astype(np.int64)
+        days: Integers = (dates.to_numpy() - np.datetime64(self.first.first_day)).astype(np.int64)
+        return days
 
     def monthly_mean(self, hourly: Floats) -> Floats:
         return period_means(hourly, self.month_hours)
