@@ -8,8 +8,11 @@ demo: $(VENV)/.demo
 	$(BIN)/mibelcast demo
 
 # Even two cores get three workers, since the daemon's tests mostly wait.
-# The workers fill the cores, where further threads of linear algebra would only spin.
+# They fill the cores, where further threads would only spin, and keep the memory that they free.
 test: export OMP_NUM_THREADS := 1
+test: export POLARS_MAX_THREADS := 1
+test: export MALLOC_MMAP_THRESHOLD_ := 33554432
+test: export MALLOC_TRIM_THRESHOLD_ := 268435456
 test: setup
 	$(BIN)/pytest --numprocesses=3 --dist=loadfile --no-loadscope-reorder
 

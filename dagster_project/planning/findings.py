@@ -3,18 +3,27 @@
 from assets.forecast_graph import SCORING_STAGES, STAGES
 from assets.month_ahead.equilibrium import EQUILIBRIUM, examine_draws
 from assets.stage import Stage, Workspace
-from assets.stage.partition import Finding
+from assets.stage.partition import Finding, State
 from models.calendar import Month
-from warehouse.results.partitions import read_stamp, remove_partition, stored_parts
+from warehouse.results.draws import draw_key
+from warehouse.results.partitions import partition_file, read_stamp, remove_partition, stored_parts
 from warehouse.tables.month_ahead import FAILURES
 
 
 def examine(
     workspace: Workspace, stage: Stage, month: Month, *, verify: bool = False
 ) -> list[Finding]:
+    if not _has_traces(workspace, stage, month):  # Then its fingerprint need not be worked out.
+        parts = map(draw_key, range(workspace.draw_count(month))) if stage is EQUILIBRIUM else [None]
+        return [Finding(stage, month, State.MISSING, part=part) for part in parts]
     if stage is EQUILIBRIUM:
         return examine_draws(workspace, month, verify=verify)
     return workspace.partition(stage, month).examine(verify=verify)
+
+
+def _has_traces(workspace: Workspace, stage: Stage, month: Month) -> bool:
+    files = (partition_file(workspace.home, t, str(month)) for t in (*stage.tables, FAILURES))
+    return any(file.exists() or file.with_suffix("").exists() for file in files)
 
 
 def draw_of(finding: Finding) -> int | None:

@@ -9,7 +9,7 @@ from assets.stage import Stage, Workspace
 from models.calendar import Month
 from warehouse.home import Home
 from warehouse.results.marks import PRUNED, REQUESTED
-from warehouse.results.partitions import stored_months
+from warehouse.results.partitions import read_stamp, stored_months
 from warehouse.results.record import has_begun, issued_version, stored_version
 
 _PUBLISHED = COMBINED.tables[0]
@@ -35,9 +35,8 @@ def past_and_stale(
     """The stale forecasts whose delivery has begun. Made again, they would have hindsight."""
 
     def is_stale(stage: Stage, month: Month) -> bool:
-        partition = workspace.partition(stage, month)
-        stamp = partition.stored()
-        return stamp is not None and stamp.fingerprint != partition.wanted.fingerprint
+        stamp = read_stamp(workspace.home, stage.tables[0], str(month))
+        return stamp is not None and stamp.fingerprint != workspace.fingerprint(stage, month)
 
     past = (month for month in months if has_begun(str(month)))
     return [month for month in past if any(is_stale(s, month) for s in stages)]

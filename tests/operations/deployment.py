@@ -15,9 +15,11 @@ from dagster_project.instance.storage import open_instance
 from tests.operations.homes import opened
 from tests.operations.processes import MIBELCAST, free_port, is_listening, started, wait_for
 
-# The daemon looks at backfills every 30 seconds, and Dagster has no setting for that.
+# The daemon looks at backfills every 30 seconds, and Dagster has no setting for that. Its backfills
+# would also give way to the other tests, while it and the UI go on polling.
 _IMPATIENT_DAEMON = """
-import sys
+import os, sys
+os.nice = lambda _: 0
 if "dagster._daemon" in sys.orig_argv:
     from dagster._daemon import controller
     controller.DEFAULT_DAEMON_INTERVAL_SECONDS = 4

@@ -205,7 +205,7 @@ def test_a_disk_that_fills_while_publishing(home, run, monkeypatch):
 @needs_posix
 def test_a_disk_with_no_room_even_for_dagsters_records(home, run):
     expected = published(home)
-    run_apart(home, [*MIBELCAST, "retry"])
+    run(home, "retry")
     unmake(home, [COMBINED])
     full = (
         "import resource; from mibelcast.cli.main import main;"

@@ -63,6 +63,14 @@ def test_every_view_and_column_is_documented_with_its_unit(tmp_path):
     assert ("Mean stored energy, Spain (GWh)",) in ask(home, query)
 
 
+def test_publishing_again_mends_a_damaged_placeholder(home):
+    publish_catalog(home, RESULTS)
+    (home.results / RESULTS[0].name / "empty.parquet").write_bytes(b"")
+    publish_catalog(home, RESULTS)
+    with duckdb.connect(home.database_file, read_only=True) as connection:
+        assert connection.sql(f"FROM {RESULTS[0].name} LIMIT 0").fetchall() == []
+
+
 def test_analysts_get_the_point_in_time_view(home):
     query = "SELECT price_es_eur_mwh FROM hourly_known_at(TIMESTAMPTZ '2025-09-30 {}+02')"
     assert ask(home, query.format("13:59:59")) == [(-1,)]

@@ -59,9 +59,8 @@ def definitions(home: Home, results: Sequence[Table]) -> dict[str, str]:
     """Each view's and macro's SQL by its name. Each follows those that it reads."""
     # The only one that names the home, so that a move changes no other.
     sql = [f"CREATE MACRO {_HOME}() AS {literal(unglobbed(home.root))}"]
-    sql += (
-        each for view in _views(home, results) for each in (view.macro, view.definition) if each
-    )
+    for view in _views(home, results):
+        sql += filter(None, (view.macro, view.definition))
     sql += map(known_at_macro, HISTORY_TABLES.values())
     if LOW_PRICE_COMPARISON in results:
         sql.append(LOW_PRICE_SCORES_MACRO)
@@ -90,8 +89,7 @@ def publish_catalog(home: Home, results: Sequence[Table]) -> None:
     script, record = "".join([place, *views]), home.database_file.with_suffix(".sql")
     earlier = record.read_text("utf-8") if home.database_file.exists() and record.exists() else ""
     same_views = earlier.endswith("".join(views))
-    unfilled = (t for t in results if not (home.results / t.name / _PLACEHOLDER).exists())
-    provide_files(home, list(unfilled) if same_views else results)
+    provide_files(home, [t for t in results if not (same_views and _has_placeholder(home, t))])
     if earlier == script:
         return
     # Built elsewhere, since DuckDB cannot write under a path with a question mark.
@@ -174,6 +172,14 @@ def _column_comments(view: View) -> Iterator[str]:
     for name, meaning in view.meanings.items():
         text = f"{meaning} ({unit})" if (unit := unit_of(name)) else meaning
         yield f'COMMENT ON COLUMN {view.name}."{name}" IS {literal(text)}'
+
+
+def _has_placeholder(home: Home, table: Table) -> bool:
+    try:
+        pl.read_parquet_metadata(home.results / table.name / _PLACEHOLDER)
+    except (OSError, pl.exceptions.PolarsError):
+        return False
+    return True
 
 
 def _provide_placeholder(path: Path, columns: Sequence[Column]) -> None:

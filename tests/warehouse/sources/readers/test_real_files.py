@@ -4,7 +4,6 @@ import gzip
 import json
 from datetime import date, datetime
 
-import duckdb
 import polars as pl
 import pytest
 
@@ -14,8 +13,7 @@ from warehouse.history_tables import HISTORY_TABLES, MARKET_TIME_ZONE
 from warehouse.home import Home
 from warehouse.observations import read_source
 from warehouse.sources.importer import import_paths
-from warehouse.sql.catalog import statements
-from warehouse.tables.month_ahead import FORECAST_TABLES
+from warehouse.sql.query import query_as_frame
 
 pytestmark = needs_shared
 
@@ -42,9 +40,7 @@ def names(*patterns):
 def test_day_ahead_prices_through_the_prices_view(name, tmp_path):
     home = Home.open(tmp_path)
     assert import_paths(home, [SAMPLES / name]).stored
-    with duckdb.connect() as connection:
-        connection.execute(";".join(statements(home, FORECAST_TABLES)))
-        view = connection.sql("FROM prices").pl()
+    view = query_as_frame(home, tuple, "FROM prices")
     local_day = pl.col("time").dt.convert_time_zone(MARKET_TIME_ZONE).dt.date()
     for day in expected(name).get("days", [expected(name)]):
         for zone in ("ES", "PT") if day.get("pt_mean") else ("ES",):
