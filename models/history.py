@@ -10,13 +10,13 @@ from models.calendar import Month
 from solvers.arrays import Floats
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class History:
     """The warehouse's tables at `origin`, sorted by key.
 
     Every column of a table is present, and null wherever the value was missing or not yet known.
     `hourly` has one row for each hour from its first value to the end of the origin's market day,
-    with short gaps filled.
+    with short gaps filled. It is hashed by identity, so that what is fitted on it can be cached.
     """
 
     origin: datetime

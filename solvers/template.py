@@ -140,13 +140,17 @@ class Template:
         )
 
     def _vector(self, parameters: Mapping[str, ArrayLike]) -> Floats:
-        values = np.ones(1 + sum(positions.size for positions in self.parameters.values()))
+        values = np.ones(1 + self._parameter_count)
         for name, positions in self.parameters.items():
             values[positions] = parameters[name]
         if not np.isfinite(values).all():
             bad = [n for n, at in self.parameters.items() if not np.isfinite(values[at]).all()]
             raise SolverError(f"these inputs are not finite: {', '.join(bad)}")
         return values
+
+    @cached_property
+    def _parameter_count(self) -> int:
+        return sum(positions.size for positions in self.parameters.values())
 
     @cached_property
     def _slack_entries(self) -> Integers:

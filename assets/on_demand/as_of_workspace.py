@@ -30,8 +30,9 @@ def checked_origin(day: date) -> datetime:
 
 
 class AsOfWorkspace(Workspace):
-    """Sees every month after `day`'s own from that day, and stores what it makes under `root`.
+    """Sees every month after `day`'s own from that day, and stores none in the home.
 
+    The draws go under `root`, and the other stages stay in memory.
     Earlier months, from which the statistical stages learn, are those of `scheduled`.
     """
 
@@ -43,6 +44,7 @@ class AsOfWorkspace(Workspace):
         self._scheduled, self._day, self._origin = scheduled, day, checked_origin(day)
         self.first_month = Month.containing(self._origin) + 1
         self.failures: dict[str, str] = {}
+        self._held: dict[tuple[Stage, Month], tuple[Stamp, dict[Table, pl.DataFrame]]] = {}
 
     def origin(self, month: Month) -> datetime:
         return month.origin if month < self.first_month else self._origin
@@ -50,14 +52,17 @@ class AsOfWorkspace(Workspace):
     def stamp(self, stage: Stage, month: Month) -> Stamp:
         if month < self.first_month:
             return self._scheduled.stamp(stage, month)
-        return super().stamp(stage, month)
+        return held[0] if (held := self._held.get((stage, month))) else super().stamp(stage, month)
 
     def load(
         self, stage: Stage, month: Month, table: Table | None = None, where: pl.Expr | None = None
     ) -> pl.DataFrame:
         if month < self.first_month:
             return self._scheduled.load(stage, month, table, where)
-        return super().load(stage, month, table, where)
+        if not (held := self._held.get((stage, month))):
+            return super().load(stage, month, table, where)
+        rows = held[1][table or stage.tables[0]]
+        return rows if where is None else rows.filter(where)
 
     def require_reach(self, month: Month) -> None:
         last = self.first_month + (LONGEST_LEAD_MONTHS - 1)
@@ -74,9 +79,9 @@ class AsOfWorkspace(Workspace):
             if stage is EQUILIBRIUM:
                 solve_every_draw(self, month, workers)
             elif stage is CALIBRATION:
-                self.partition(stage, month).put(self._calibration())
+                self._hold(stage, month, self._calibration())
             else:
-                self._make_one(stage, month)
+                self._hold(stage, month, self.compute(stage, month, MAKERS[stage]))
 
     def _calibration(self) -> Product:
         """It is the same for every month of an origin, so it is made once and kept in the cache."""
@@ -86,15 +91,19 @@ class AsOfWorkspace(Workspace):
         if self._origin == month.origin and self._scheduled.is_current(CALIBRATION, month):
             source = self._scheduled
         elif not kept.is_current(CALIBRATION, month):
-            kept._make_one(CALIBRATION, month)
+            product = kept.compute(CALIBRATION, month, MAKERS[CALIBRATION])
+            kept.partition(CALIBRATION, month).put(product)
         stamp = source.stamp(CALIBRATION, month)
         rows = [source.load(CALIBRATION, month, table) for table in CALIBRATION.tables]
         return Product(rows, warnings=stamp.warnings, notes=stamp.notes)
 
-    def _make_one(self, stage: Stage, month: Month) -> None:
-        product = self.compute(stage, month, MAKERS[stage])
-        self.partition(stage, month).put(product)
+    def _hold(self, stage: Stage, month: Month, product: Product) -> None:
+        stamp, tables = self.partition(stage, month).checked(product)
+        self._held[stage, month] = stamp, dict(tables)
         self.failures |= product.failures
+
+    def _stored_stamp(self, stage: Stage, month: Month) -> Stamp | None:
+        return held[0] if (held := self._held.get((stage, month))) else None
 
 
 @contextmanager

@@ -97,14 +97,17 @@ class Partition:
             raise
         return self.put(product), product
 
-    def put(self, product: Product) -> Stamp:
-        """Stores the rows, unless they break their tables' rules."""
+    def checked(self, product: Product) -> tuple[Stamp, list[tuple[Table, pl.DataFrame]]]:
+        """The stamp and the rows as they would be stored, unless they break their tables' rules."""
         made = zip(self.stage.tables, product.rows, strict=True)
         tables = [(table, table.rounded(table.conform(rows))) for table, rows in made]
         if problems := [line for pair in tables for line in problems_of(*pair)]:
             self.fail("\n".join(problems))
             raise RejectedError(problems)
-        stamp = replace(self.wanted, warnings=list(product.warnings), notes=product.notes)
+        return replace(self.wanted, warnings=list(product.warnings), notes=product.notes), tables
+
+    def put(self, product: Product) -> Stamp:
+        stamp, tables = self.checked(product)
         self._clear_failures()
         # First, so that a crash cannot leave a result that hides its failed fits.
         for model, reason in product.failures.items():

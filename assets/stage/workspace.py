@@ -103,11 +103,15 @@ class Workspace:
         """The stage's product, with the warnings of the stages before it. Nothing is stored."""
         with one_thread():
             product = make(self, month)
-        stamps = (read_stamp(self.home, other.tables[0], str(month)) for other in stage.upstream)
+        stamps = (self._stored_stamp(other, month) for other in stage.upstream)
         inherited = [warning for stamp in stamps if stamp for warning in stamp.warnings]
         return replace(product, warnings=list(dict.fromkeys([*inherited, *product.warnings])))
 
+    def _stored_stamp(self, stage: Stage, month: Month) -> Stamp | None:
+        return read_stamp(self.home, stage.tables[0], str(month))
 
+
+@lru_cache(maxsize=2)
 def _history(archive: Archive, origin: datetime) -> History:
     return History(origin, **archive.for_modelling(origin))
 

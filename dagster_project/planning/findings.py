@@ -14,7 +14,8 @@ def examine(
     workspace: Workspace, stage: Stage, month: Month, *, verify: bool = False
 ) -> list[Finding]:
     if not _has_traces(workspace, stage, month):  # Then its fingerprint need not be worked out.
-        parts = map(draw_key, range(workspace.draw_count(month))) if stage is EQUILIBRIUM else [None]
+        draws = range(workspace.draw_count(month))
+        parts = map(draw_key, draws) if stage is EQUILIBRIUM else [None]
         return [Finding(stage, month, State.MISSING, part=part) for part in parts]
     if stage is EQUILIBRIUM:
         return examine_draws(workspace, month, verify=verify)

@@ -42,7 +42,7 @@ class Link:
             self.predictor(self.highest) - self.margin,
         )
         excess = (predictor - straight) / self.margin
-        bend = np.tanh(excess)
+        bend = np.tanh(excess) if excess.any() else excess
         value, slope = straight + self.margin * bend, 1 - bend**2
         if self.logarithmic:
             value = np.exp(value)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -63,6 +64,7 @@ def observe(history: History, months: Sequence[Month]) -> list[Columns]:
     ]
 
 
+@lru_cache(maxsize=1)
 def _record(timeline: Timeline) -> _Record:
     from_france, from_portugal, from_morocco = (
         timeline.hourly(f"net_import_{border}_es_mw") for border in ("fr", "pt", "ma")

@@ -23,9 +23,11 @@ _REWEIGHTINGS = 2
 def ridge(design: Floats, targets: Floats, weights: Floats, penalty: Floats | float) -> Floats:
     """Weighted ridge coefficients for one target or a column each. Rows with NaN are left out."""
     known = np.isfinite(targets.reshape(len(targets), -1)).all(axis=1)
-    weighted = design[known].T * weights[known]
-    gram = weighted @ design[known] + penalty * np.eye(design.shape[1])
-    return np.asarray(np.linalg.solve(gram, weighted @ targets[known]), dtype=np.float64)
+    if not known.all():
+        design, targets, weights = design[known], targets[known], weights[known]
+    weighted = design.T * weights
+    gram = weighted @ design + penalty * np.eye(design.shape[1])
+    return np.asarray(np.linalg.solve(gram, weighted @ targets), dtype=np.float64)
 
 
 def robust_spread(values: Floats) -> float:

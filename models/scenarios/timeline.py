@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 import polars as pl
@@ -19,7 +19,7 @@ STALE_AFTER_MONTHS = 3
 _HOUR = timedelta(hours=1)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Timeline:
     """Fifteen years up to the origin, NaN wherever the history is silent.
 
@@ -30,9 +30,9 @@ class Timeline:
     history: History
     first: Month
 
-    @classmethod
-    def of(cls, history: History, covering: Sequence[Month] = ()) -> "Timeline":
-        return cls(history, min([history.last_full_month - (_SPAN_MONTHS - 1), *covering]))
+    @staticmethod
+    def of(history: History, covering: Sequence[Month] = ()) -> "Timeline":
+        return _timeline(history, min([history.last_full_month - (_SPAN_MONTHS - 1), *covering]))
 
     @cached_property
     def months(self) -> list[Month]:
@@ -131,6 +131,12 @@ class Timeline:
         if len(known) < shortest:
             return f"covers only {len(known)} of the {shortest} months it needs"
         return None
+
+
+@lru_cache(maxsize=1)
+def _timeline(history: History, first: Month) -> Timeline:
+    """One for all drivers, the calibration and every month of an origin, which share its fits."""
+    return Timeline(history, first)
 
 
 def _scatter(values: pl.Series, positions: Integers, length: int) -> Floats:

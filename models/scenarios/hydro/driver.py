@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import scipy
@@ -44,6 +45,7 @@ class _Basin:
     rules: OperatingRules
 
     @classmethod
+    @lru_cache(maxsize=len(ZONES))
     def fit(cls, timeline: Timeline, zone: Zone) -> "_Basin":
         balance = water_balance(timeline, zone)
         return cls(

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import UTC, timedelta
+from functools import lru_cache
 
 import numpy as np
 import polars as pl
@@ -31,6 +32,7 @@ class Past:
     values_mw: dict[Zone, Floats]
 
 
+@lru_cache(maxsize=3)
 def past_of(history: History, subject: str) -> Past:
     """The last years of `<subject>_es_mw` and `<subject>_pt_mw`."""
     columns = {zone: f"{subject}_{zone}_mw" for zone in ZONES}
