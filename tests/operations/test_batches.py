@@ -58,3 +58,21 @@ def test_a_backfill_of_many_scattered_months_gets_a_title_that_dagster_takes():
     with dg.DagsterInstance.ephemeral() as instance:
         backfill = instance.get_backfill(submit_backfill(instance, plan, 16, spans(months), 0))
     assert backfill.title.endswith("and more")
+
+
+@settings(derandomize=True, deadline=None, max_examples=30)
+@given(st.integers(1, 5), st.integers(1, 4))
+def test_months_go_abreast_and_each_task_still_follows_what_it_reads(count, workers):
+    months = MONTH.through(MONTH + (count - 1))
+    stages = sorted(FORECAST_STAGES, key=lambda stage: len(stage.ancestors))
+    waits = {Task(s, m): frozenset(Task(a, m) for a in s.ancestors) for m in months for s in stages}
+    draws = {
+        Task(EQUILIBRIUM, m): [Finding(EQUILIBRIUM, m, State.MISSING, part="000")] for m in months
+    }
+    order = [task for batch in cut(Plan(waits, draws, {}), 1, workers) for task in batch.tasks]
+    assert len(order) == len(waits)
+    assert all(waits[task] <= set(order[:place]) for place, task in enumerate(order))
+    first_of_the_last_wave = months[max(count - workers, 0)]
+    assert order.index(Task(DESIGN, months[-1])) < order.index(
+        Task(EQUILIBRIUM, first_of_the_last_wave)
+    )
