@@ -32,7 +32,6 @@ class BlockTridiagonal:
 
     def solve(self, right_side: Floats) -> Floats:
         """The solution, with one row per block like `right_side`."""
-        solution: Floats = scipy.linalg.lapack.dpbtrs(self._factor, right_side.ravel(), lower=True)[
-            0
-        ]
+        solution: Floats
+        solution, _ = scipy.linalg.lapack.dpbtrs(self._factor, right_side.ravel(), lower=True)
         return solution.reshape(right_side.shape)

@@ -69,10 +69,9 @@ def damaged_files(home: Home, month: str, sound: Collection[int]) -> dict[int | 
     """The files that hold none of the `sound` draws: by draw, or by None for the month's."""
     if (whole := draws_file(home, month)).exists():
         return {} if sound else {None: whole}
-    folder = _folder(home, month)
-    names = (path.name for path in os.scandir(folder)) if folder.exists() else ()
-    draws = (int(name.partition(".")[0]) for name in names if name[0].isdigit())
-    return {d: folder / f"{draw_key(d)}.parquet" for d in draws if d not in sound}
+    parts = stored_parts(home, EQUILIBRIUM_RUNS, month)
+    unsound = (part for part in parts if part.isdigit() and int(part) not in sound)
+    return {int(part): partition_file(home, EQUILIBRIUM_RUNS, month, part) for part in unsound}
 
 
 def update_draws(

@@ -165,10 +165,6 @@ def _views(home: Home, results: Sequence[Table]) -> Iterator[View]:
 
 def _comments(view: View) -> Iterator[str]:
     yield f"COMMENT ON VIEW {view.name} IS {literal(view.description)}"
-    yield from _column_comments(view)
-
-
-def _column_comments(view: View) -> Iterator[str]:
     for name, meaning in view.meanings.items():
         text = f"{meaning} ({unit})" if (unit := unit_of(name)) else meaning
         yield f'COMMENT ON COLUMN {view.name}."{name}" IS {literal(text)}'
