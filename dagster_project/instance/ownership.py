@@ -5,8 +5,9 @@ The process holds a lock, which the system frees if it dies, and watches for Ter
 
 import os
 import signal
+import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -24,17 +25,18 @@ _STOPPED = (dg.DagsterRunStatus.CANCELING, dg.DagsterRunStatus.CANCELED)
 @contextmanager
 def owning(home: Home, instance: dg.DagsterInstance, run_id: str) -> Iterator[None]:
     """Meanwhile an interrupt goes to Dagster, which ends the run in good order."""
-    finished, terminated = threading.Event(), threading.Event()
+    finished, terminated, lost = threading.Event(), threading.Event(), threading.Event()
 
-    def interrupt_if_terminated() -> None:
+    def keep_interrupting() -> None:
         while not finished.wait(_SECONDS_BETWEEN_LOOKS):
             with suppress(sqlalchemy.exc.SQLAlchemyError):
                 if (run := instance.get_run_by_id(run_id)) and run.status in _STOPPED:
                     terminated.set()
-                    os.kill(os.getpid(), signal.SIGINT)  # At each look: one may be swallowed.
+            if terminated.is_set() or lost.is_set():
+                os.kill(os.getpid(), signal.SIGINT)  # At each look: one may be swallowed.
 
-    watcher = threading.Thread(target=interrupt_if_terminated, daemon=True)
-    with _held(home, run_id), capture_interrupts():
+    watcher = threading.Thread(target=keep_interrupting, daemon=True)
+    with _held(home, run_id), capture_interrupts(), _on_lost_interrupt(lost.set):
         watcher.start()
         try:
             yield
@@ -42,7 +44,7 @@ def owning(home: Home, instance: dg.DagsterInstance, run_id: str) -> Iterator[No
             finished.set()
             watcher.join()
         # One that came after the run's last step would otherwise be lost.
-        if pop_captured_interrupt() and not terminated.is_set():
+        if (pop_captured_interrupt() or lost.is_set()) and not terminated.is_set():
             raise KeyboardInterrupt
 
 
@@ -52,6 +54,24 @@ def has_owner(home: Home, run_id: str) -> bool:
             return False
     except Timeout:
         return True
+
+
+@contextmanager
+def _on_lost_interrupt(note: Callable[[], None]) -> Iterator[None]:
+    """An interrupt that lands in a finalizer cannot be raised: Python prints it and goes on."""
+    usual = sys.unraisablehook
+
+    def hook(unraisable: "sys.UnraisableHookArgs") -> None:
+        if isinstance(unraisable.exc_value, dg.DagsterExecutionInterruptedError):
+            note()
+        else:
+            usual(unraisable)
+
+    sys.unraisablehook = hook
+    try:
+        yield
+    finally:
+        sys.unraisablehook = usual
 
 
 @contextmanager

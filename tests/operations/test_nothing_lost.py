@@ -6,12 +6,14 @@ import shutil
 import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import dagster as dg
 import duckdb
 import polars as pl
 import pytest
+from dagster._utils.interrupts import raise_interrupts_as
 
 from assets.forecast_graph import FORECAST_STAGES
 from assets.month_ahead.equilibrium import EQUILIBRIUM
@@ -133,6 +135,26 @@ def test_a_run_has_an_owner_for_as_long_as_its_process_is_on_it(tmp_path):
     with open_instance(opened_home) as instance, owning(opened_home, instance, "any"):
         assert has_owner(opened_home, "any")
     assert not has_owner(opened_home, "any")
+
+
+@needs_posix
+@pytest.mark.parametrize("seconds_left", [0, 60])
+def test_an_interrupt_that_lands_in_a_finalizer_still_stops_the_run(tmp_path, capsys, seconds_left):
+    class Interrupted:
+        def __del__(self):
+            raise dg.DagsterExecutionInterruptedError
+
+    def run_on():
+        with owning(opened_home, instance, "any"), raise_interrupts_as(KeyboardInterrupt):
+            Interrupted()
+            time.sleep(seconds_left)
+            finished.append(seconds_left)
+
+    opened_home, finished = opened(tmp_path)[0], []
+    with open_instance(opened_home) as instance, pytest.raises(KeyboardInterrupt):
+        run_on()
+    assert 60 not in finished
+    assert not capsys.readouterr().err
 
 
 @needs_posix
