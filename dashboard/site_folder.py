@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TypedDict
 
 from warehouse.errors import WarehouseError
-from warehouse.files import replacing
+from warehouse.files import write_bytes
 
 MANIFEST = "mibelcast-dashboard.json"
 
@@ -54,8 +54,7 @@ class SiteFolder:
         self.save()
 
     def write(self, path: str, content: bytes) -> None:
-        with replacing(self.root / path) as temporary:
-            temporary.write_bytes(content)
+        write_bytes(content, self.root / path)
 
     def record(self, path: str, fingerprint: str, downloads: Iterable[str] = ()) -> None:
         earlier = self._entries[path]["files"]

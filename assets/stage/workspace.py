@@ -111,7 +111,7 @@ class Workspace:
         return read_stamp(self.home, stage.tables[0], str(month))
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=4)
 def _history(archive: Archive, origin: datetime) -> History:
     return History(origin, **archive.for_modelling(origin))
 

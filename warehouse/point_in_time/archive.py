@@ -12,7 +12,7 @@ import numpy as np
 import polars as pl
 
 from warehouse.errors import WarehouseError
-from warehouse.files import replacing
+from warehouse.files import write_bytes
 from warehouse.history import history_file, read_history
 from warehouse.home import Home
 from warehouse.point_in_time.view import PointInTime, known_at_macro, with_every_hour
@@ -31,7 +31,6 @@ class Archive:
         """`cache` is a folder in which processes and later snapshots share their digests."""
         self._stored, self._cache = stored, cache
         self._known_at = lru_cache(maxsize=1)(self._cut)
-        self.for_modelling = lru_cache(maxsize=4)(self._for_modelling)
         self.digests = lru_cache(maxsize=None)(self._digests)
 
     @cached_property
@@ -45,7 +44,7 @@ class Archive:
     def _cut(self, origin: datetime) -> dict[str, pl.DataFrame]:
         return self._view.known_at(origin)
 
-    def _for_modelling(self, origin: datetime) -> dict[str, pl.DataFrame]:
+    def for_modelling(self, origin: datetime) -> dict[str, pl.DataFrame]:
         return with_every_hour(self._known_at(origin), origin)
 
     def _digests(self, origin: datetime) -> Mapping[str, str]:
@@ -57,8 +56,8 @@ class Archive:
             return dict(json.loads(path.read_text())[basis])
         digests = self._fresh_digests(origin)
         # The cache only saves time, so a home that cannot be written to does without.
-        with suppress(WarehouseError), replacing(path) as temporary:
-            temporary.write_text(json.dumps({basis: digests}))
+        with suppress(WarehouseError):
+            write_bytes(json.dumps({basis: digests}).encode(), path)
         return digests
 
     def _fresh_digests(self, origin: datetime) -> dict[str, str]:

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from datetime import date
 
 from warehouse.errors import WarehouseError
-from warehouse.files import replacing
+from warehouse.files import write_bytes
 from warehouse.home import Home
 from warehouse.sources.clients.feeds import Feed, Span, spans_of
 
@@ -47,8 +47,7 @@ class Ledger:
         """Keeps a reply. One that was refused never takes the place of one that was read."""
         set_aside = f"refused/{name}"
         kept = set_aside if refused else name
-        with replacing(self._folder / f"{kept}.gz") as temporary:
-            temporary.write_bytes(gzip.compress(content, compresslevel=3, mtime=0))
+        write_bytes(gzip.compress(content, compresslevel=3, mtime=0), self._folder / f"{kept}.gz")
         if not refused and set_aside in self._replies:
             del self._replies[set_aside]
             (self._folder / f"{set_aside}.gz").unlink(missing_ok=True)
@@ -76,8 +75,7 @@ class Ledger:
             for span in spans_of(days)
         ]
         content = {"edition": self._edition, "days": spans, "replies": [*self._replies]}
-        with replacing(self._file) as temporary:
-            temporary.write_text(json.dumps(content, indent=1))
+        write_bytes(json.dumps(content, indent=1).encode(), self._file)
 
     def _load(self) -> None:
         if not self._file.exists():
