@@ -197,6 +197,7 @@ class Home:
         hedge_price: float | None = None,
         paths: int | None = None,
         seed: int | None = None,
+        quarter_hours: bool = False,
         **reading: Unpack[ProfileReading],
     ) -> Risk:
         """Values a load or a plant: expected amount, VaR, CVaR and the best hedge.
@@ -210,6 +211,7 @@ class Home:
             hedge_price: Of base load; by default its expected price.
             paths: How many price paths, 100 to 10,000; by default 2,000.
             seed: For another set of paths.
+            quarter_hours: Values each quarter-hour at its own price.
             **reading: Settles an ambiguous profile, as in `side="load"`.
         """
         return make(
@@ -223,6 +225,7 @@ class Home:
             hedge_price=hedge_price,
             count=paths,
             seed=seed,
+            quarter_hours=quarter_hours,
             reading=reading,
         )
 
@@ -234,6 +237,7 @@ class Home:
         zone: Zone = "ES",
         paths: int | None = None,
         seed: int | None = None,
+        quarter_hours: bool = False,
         out: Location | None = None,
     ) -> "pl.DataFrame":
         """The equally likely price paths behind `risk`: `time`, and a column for each path."""
@@ -244,6 +248,7 @@ class Home:
             zone=zone,
             count=paths,
             seed=seed,
+            quarter_hours=quarter_hours,
             out=path_of(out),
         )
 
@@ -339,6 +344,7 @@ class Home:
         zone: Zone = "ES",
         as_of: str | date | None = None,
         issued: bool = False,
+        quarter_hours: bool = False,
         out: Location | None = None,
     ) -> "pl.DataFrame":
         """Each hour's stored `time`, `mean` and `p01` to `p99`. It makes nothing.
@@ -351,6 +357,7 @@ class Home:
             zone: Spain or Portugal.
             as_of: The forecast from that day; by default every month of it.
             issued: The last version from before delivery began, whatever has replaced it.
+            quarter_hours: Gives quarter-hours in place of hours.
             out: A file to write too.
         """
         return read(
@@ -363,6 +370,7 @@ class Home:
             zone=zone,
             as_of=day_text(as_of),
             issued=issued,
+            quarter_hours=quarter_hours,
             out=path_of(out),
         )
 

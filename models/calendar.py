@@ -131,6 +131,11 @@ def local(times: pl.Series) -> pl.Series:
     return times.dt.convert_time_zone(MARKET_TIME_ZONE)
 
 
+def day_numbers(times: pl.Series) -> Integers:
+    """The market day of each of the ordered times, counted from the first one's."""
+    return local(times).dt.date().rle_id().to_numpy().astype(np.int64)
+
+
 def hour_of_day(times: pl.Series) -> Integers:
     return local(times).dt.hour().to_numpy().astype(np.int64)
 

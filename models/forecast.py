@@ -10,6 +10,8 @@ from solvers.arrays import Floats, Integers
 
 LEVELS = np.arange(1, 100) / 100
 BAND_PERCENTILES = (1, 5, 30, 50, 70, 95, 99)
+# Up to this price, hours have a surplus and clear on renewables' bids, whatever fuel costs.
+LOW_EUR_MWH = 5.0
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from models.forecast import LEVELS, Forecast
 from models.interpolation import interpolate
 from models.kernel_density import Tally
 from models.market.case import net_demand_mw
-from models.market.costs import mean_fuel_prices, reference_cost
+from models.market.costs import reference_costs
 from models.market.terms import Terms
 from models.sampling import correlated_points, factor_correlation
 from models.settings import InterpolationSettings
@@ -63,19 +63,15 @@ def driver_distributions(draws: Draws, terms: Terms) -> dict[str, Forecast]:
     """The explanatory variables of the later stages (section 3.2.1.1), hour by hour."""
     drivers, results = draws.drivers, draws.results
     flows = np.array([results["net_import_fr_es_mw"], results["net_import_pt_es_mw"]])
-    costs = [
-        reference_cost(
-            mean_fuel_prices({name: rows[draw] for name, rows in drivers.items()}), terms
-        )
-        for draw in range(flows.shape[1])
-    ]
+    costs = reference_costs(drivers, terms)
     samples = {
         "demand_es_mw": drivers["demand_es_mw"],
         "wind_es_mw": drivers["wind_es_mw"],
         "solar_es_mw": drivers["solar_es_mw"],
         "net_demand_mw": net_demand_mw(drivers),
+        "reservoir_surplus_es_pu": drivers["reservoir_surplus_es_pu"],
         "imports_es_mw": flows.clip(min=0).sum(axis=0),
         "exports_es_mw": (-flows).clip(min=0).sum(axis=0),
-        "reference_cost_eur_mwh": np.broadcast_to(np.array(costs)[:, None], flows.shape[1:]),
+        "reference_cost_eur_mwh": np.broadcast_to(costs[:, None], flows.shape[1:]),
     }
     return {name: Forecast.of_sample(sample) for name, sample in samples.items()}

@@ -13,7 +13,7 @@ LABELS = {
     "solar": "Solar",
     "hydro": "Hydro",
     "must_run": "Must-run and cogeneration",
-    "ccgt": "Flexible combined cycle",
+    "ccgt": "Combined cycles",
     "coal": "Coal",
     "fuel_gas": "Gas and oil boilers",
     "battery": "Batteries, net",
@@ -23,12 +23,14 @@ LABELS = {
     "net_import": "Net imports",
 }
 
+RENEWABLES = ("wind", "solar")
+
 _TAKEN_OUT = ("pumping", "curtailed")
 _IMPORTS: dict[Zone, dict[str, int]] = {
     "es": {"net_import_fr_es_mw": 1, "net_import_pt_es_mw": 1, "net_import_ma_es_mw": 1},
     "pt": {"net_import_pt_es_mw": -1},
 }
-_MWH_PER_GWH = 1000
+MWH_PER_GWH = 1000
 
 
 def _signed_columns(zone: Zone, technology: str) -> dict[str, int]:
@@ -43,13 +45,27 @@ MIX_COLUMNS = tuple(
 
 
 def energy_gwh(results: Mapping[str, Floats], zone: Zone) -> dict[str, Floats]:
-    """By technology, each draw's energy. They add up to the zone's demand.
+    """By technology, each draw's energy in the auction. They add up to the zone's demand.
 
+    Wind and solar are as offered, and what is curtailed is taken out apart.
     `results` holds the `MIX_COLUMNS` of the equilibrium as (draw, hour) arrays.
     """
     energy = {}
     for technology in LABELS:
         columns = _signed_columns(zone, technology).items()
-        parts = [sign * results[column].sum(axis=1) for column, sign in columns]
-        energy[technology] = np.sum(parts, axis=0) / _MWH_PER_GWH + 0.0  # No negative zero.
+        parts = [sign * results[column].sum(axis=-1) for column, sign in columns]
+        energy[technology] = np.sum(parts, axis=0) / MWH_PER_GWH + 0.0  # No negative zero.
     return energy
+
+
+def cleared_mw(results: Mapping[str, Floats], zone: Zone) -> dict[str, Floats]:
+    """The same as mean power, with wind and solar less their shares of each hour's curtailment."""
+    offered = {name: results[f"{name}_{zone}_mw"] for name in RENEWABLES}
+    share = (results[f"curtailed_{zone}_mw"] / np.maximum(sum(offered.values()), 1)).clip(max=1)
+    power = {
+        name: gwh * MWH_PER_GWH / share.shape[-1] for name, gwh in energy_gwh(results, zone).items()
+    }
+    for name, mw in offered.items():
+        lost = (share * mw).mean(axis=-1)
+        power |= {name: power[name] - lost, "curtailed": power["curtailed"] + lost}
+    return power

@@ -2,7 +2,8 @@
 
 Averaging neighbours hour by hour would blend unrelated wind profiles and distort each hour.
 So what is interpolated is the month's price-duration curve, which is smooth in the risk factors,
-and each point borrows the order of its hours from one solved draw.
+and each point borrows the order of its hours from one solved draw. A curve's low hours, its other
+hours and the share of each are interpolated apart, since an average of 0 and 80 is neither.
 """
 
 from collections.abc import Iterator
@@ -12,9 +13,11 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from solvers.arrays import Floats, Integers, Sparse
+from models.forecast import LOW_EUR_MWH
+from solvers.arrays import Booleans, Floats, Integers, Sparse
 
 _KNOTS = 124
+_LOW_KNOTS = 16
 _DISTANCES_AT_ONCE = 250_000
 _RIDGE = 1e-2
 _LEAST_IMPORTANCE = 0.15
@@ -45,21 +48,53 @@ def interpolate(
     hours = prices.shape[1]
     order = np.lexsort((net_demand, prices), axis=1)
     knots = order.argsort(axis=1) * _KNOTS // hours
-    starts = -(-np.arange(_KNOTS) * hours // _KNOTS)
-    totals = np.add.reduceat(np.take_along_axis(prices, order, axis=1), starts, axis=1)
-    solved = totals / np.diff(starts, append=hours)
-
-    known, wanted = _coordinates(draws, points, solved)
+    ordered = np.take_along_axis(prices, order, axis=1)
+    known, wanted = _coordinates(draws, points, np.array([_at_knots(c, _KNOTS) for c in ordered]))
     wanted = wanted[_lenders(known, wanted)]
-    cents, step = np.empty((_KNOTS, len(wanted)), np.int32), -(-_DISTANCES_AT_ONCE // len(known))
-    in_cents = 100 * solved
-    for start in range(0, len(wanted), step):
-        curves = local_weights(known, wanted[start : start + step], neighbours) @ in_cents
-        cents[:, start : start + step] = np.rint(curves, out=curves).astype(np.int32).T
+
+    low = ordered <= LOW_EUR_MWH
+    low &= low.mean() >= 1 / _KNOTS  # Less than a knot is only the tail of the other hours.
+    low_shares, parts = low.mean(axis=1), 100 * _parts(ordered, low)
     # Negative weights can overshoot what any draw gave, and with it the price limits.
-    for at_knot, drawn in zip(cents, np.rint(in_cents.T).astype(np.int32), strict=True):
-        at_knot.clip(drawn.min(), drawn.max(), out=at_knot)
+    lowest, highest, joined = parts.min(axis=0), parts.max(axis=0), _joined_knots()
+    cents, step = np.empty((_KNOTS, len(wanted)), np.int32), -(-_DISTANCES_AT_ONCE // len(known))
+    for start in range(0, len(wanted), step):
+        weights = local_weights(known, wanted[start : start + step], neighbours)
+        own = np.rint((weights @ parts).clip(lowest, highest)).astype(np.int32)
+        low_knots = np.rint(_KNOTS * (weights @ low_shares).clip(0, low_shares.max())).astype(int)
+        places = joined[low_knots] + own.shape[1] * np.arange(len(own))[:, None]
+        cents[:, start : start + step] = own.take(places).T
     return Cloud(cents.reshape(_KNOTS, len(draws), -1), knots)
+
+
+def _parts(curves: Floats, low: Booleans) -> Floats:
+    """Each curve's low hours at their knots, and then its other hours at theirs.
+
+    A curve that lacks one of the parts takes it from all the curves together.
+    """
+    parts = []
+    for inside, count in ((low, _LOW_KNOTS), (~low, _KNOTS)):
+        pooled = _at_knots(np.sort(curves[inside]) if inside.any() else curves[0], count)
+        own = (curve[hours] for curve, hours in zip(curves, inside, strict=True))
+        parts.append([_at_knots(prices, count) if len(prices) else pooled for prices in own])
+    return np.hstack(parts)
+
+
+def _at_knots(ordered: Floats, count: int) -> Floats:
+    """The means of that many equal shares of the prices."""
+    if len(ordered) < count:
+        return ordered[(2 * np.arange(count) + 1) * len(ordered) // (2 * count)]
+    starts = -(-np.arange(count) * len(ordered) // count)
+    means: Floats = np.add.reduceat(ordered, starts) / np.diff(starts, append=len(ordered))
+    return means
+
+
+def _joined_knots() -> Integers:
+    """For each number of low knots, where in the two parts each knot of the whole curve lies."""
+    low, knot = np.arange(_KNOTS + 1)[:, None], np.arange(_KNOTS) + 0.5
+    among_low = _LOW_KNOTS * knot / np.maximum(low, 1)
+    among_others = _LOW_KNOTS + _KNOTS * (knot - low) / np.maximum(_KNOTS - low, 1)
+    return np.where(knot < low, among_low, among_others).astype(np.int64)
 
 
 def local_weights(known: Floats, wanted: Floats, neighbours: int) -> Sparse:

@@ -1,49 +1,76 @@
-"""Portugal's forecast, as Spain's plus what is expected of the spread between them."""
+"""Portugal's price paths: Spain's, plus a spread in the hours in which the line is full.
+
+The equilibrium's states average congestion away, so it splits the zones far less often than the
+market does. The spread is therefore drawn from past hours at that time of day and level of price.
+"""
 
 import numpy as np
 import polars as pl
+import scipy
 
-from models.calendar import Month, hour_of_day
-from models.forecast import Forecast
+from models.calendar import Month, hour_of_day, local
+from models.forecast import LOW_EUR_MWH
 from models.history import History
-from solvers.arrays import Floats
+from models.risk.paths import lasting_noise
+from models.sampling import midpoints
+from models.scenarios.regression import decay
+from solvers.arrays import Floats, Integers
 
-# Chosen on delivery months 2018 to 2023. The equilibrium's states average congestion away, so it
-# splits the zones far less often than the market does.
-_EQUILIBRIUM_WEIGHT = 2.0
-_PAST_WEIGHT = 0.5
 _PAST_MONTHS = 12
-_FEWEST_DAYS = 90
+# Congestion comes and goes with works on the line and with the rivers.
+_HALF_LIFE_MONTHS = 1.25
+_FEWEST_HOURS = 90 * 24
+# Hours of the clock at which the parts of the day begin, after the night.
+_DAY_PARTS = np.array([8, 11, 18, 21])
+# A price is low, or in one of these bands of the month's mean.
+_PRICE_BANDS = np.array([0.5, 0.85, 1.15, 1.5])
+_SPREADS_A_CLASS = 200
+# A class with few hours is drawn towards no spread, as if it had so many more without one.
+_UNSPLIT_HOURS = 50
+_SPELL_HOURS = 8
 
 
-def past_spread(history: History, month: Month) -> Floats | None:
-    """For each hour of the month, last year's percentile gaps at that time of day, if known."""
+def past_spreads(history: History) -> Floats | None:
+    """By class of hour, equally likely spreads over Spain in rising order, if enough are known."""
     since = history.last_months(_PAST_MONTHS)[0].start
     past = (
         history.hourly.filter(pl.col("time").is_between(since, history.origin, "left"))
-        .select("time", "price_es_eur_mwh", "price_pt_eur_mwh")
+        .select("time", spain="price_es_eur_mwh", portugal="price_pt_eur_mwh")
         .drop_nulls()
     )
-    clock = hour_of_day(past["time"])
-    if np.bincount(clock, minlength=24).min() < _FEWEST_DAYS:
+    if past.height < _FEWEST_HOURS:
         return None
-    spain, portugal = past.drop("time").to_numpy().T
-    gaps = [percentile_gaps(spain[clock == hour], portugal[clock == hour]) for hour in range(24)]
-    return np.array(gaps)[hour_of_day(month.hours())]
+    monthly_mean = pl.col("spain").mean().over(local(past["time"]).dt.month())
+    spain, portugal, level = past.drop("time").with_columns(level=monthly_mean).to_numpy().T
+    classes = _classes(past["time"], spain, level)
+    weights = decay(np.arange(past.height)[::-1] / 730, _HALF_LIFE_MONTHS)
+    levels = midpoints(_SPREADS_A_CLASS)
+    return np.array(
+        [
+            np.quantile(
+                np.append((portugal - spain)[classes == number], 0),
+                levels,
+                weights=np.append(weights[classes == number], _UNSPLIT_HOURS),
+                method="inverted_cdf",
+            )
+            for number in range((len(_DAY_PARTS) + 1) * (len(_PRICE_BANDS) + 2))
+        ]
+    )
 
 
-def percentile_gaps(spain: Floats, portugal: Floats) -> Floats:
-    """Portugal's percentiles less Spain's, over the first axis."""
-    return Forecast.of_sample(portugal).quantiles - Forecast.of_sample(spain).quantiles
+def portugal_paths(spain: Floats, month: Month, spreads: Floats, seed: int) -> Floats:
+    """Both zones' prices are by path and hour. Splits come in spells."""
+    lasting = np.exp(-np.arange(spain.shape[1]) / _SPELL_HOURS)
+    score = lasting_noise(np.random.default_rng([seed, 1]), len(spain), lasting)
+    places = (_SPREADS_A_CLASS * scipy.special.ndtr(score)).astype(np.int64)
+    classes = _classes(month.hours(), spain, spain.mean(axis=1, keepdims=True))
+    prices = spain + spreads[classes, places.clip(max=_SPREADS_A_CLASS - 1)]
+    # A spread that was seen at ordinary prices must not push an hour below zero.
+    return np.asarray(np.where(spain > LOW_EUR_MWH, prices.clip(min=0), prices))
 
 
-def portugal_forecast(
-    spain: Forecast, in_equilibrium: Floats, in_the_past: Floats | None, limits: tuple[float, float]
-) -> Forecast:
-    """Moves each Spanish percentile by the two (hour, percentile) estimates of its gap."""
-    quantiles = spain.quantiles + _EQUILIBRIUM_WEIGHT * in_equilibrium
-    if in_the_past is not None:
-        quantiles += _PAST_WEIGHT * in_the_past
-    # A gap learnt at ordinary prices must not push the mass at zero into negative ones.
-    lowest = np.minimum(spain.quantiles[:, :1], 0)
-    return Forecast.of_quantiles(np.maximum(np.sort(quantiles), lowest).clip(*limits))
+def _classes(times: pl.Series, prices: Floats, level: Floats) -> Integers:
+    part = _DAY_PARTS.searchsorted(hour_of_day(times), "right")
+    band = 1 + sum(prices > share * level for share in _PRICE_BANDS)
+    classes: Integers = part * (len(_PRICE_BANDS) + 2) + band * (prices > LOW_EUR_MWH)
+    return classes

@@ -33,7 +33,7 @@ SUBJECTS = {
     "solar": Subject("Solar output", "solar_es_mw", "MW"),
     "demand": Subject("Demand", "demand_es_mw", "MW"),
     "inflow": Subject("Hydro inflow", "inflow_es_mw", "MW"),
-    "nuclear": Subject("Nuclear output", "nuclear_es_mw", "MW"),
+    "nuclear": Subject("Nuclear availability", "nuclear_es_mw", "MW"),
     "thermal": Subject("Thermal availability", "thermal_availability_pu", "pu"),
     "gas": Subject("Gas price", "gas_eur_mwh", "EUR/MWh"),
     "coal": Subject("Coal price", "coal_eur_mwh", "EUR/MWh"),

@@ -1,10 +1,12 @@
 """Quarter-hourly prices from hourly ones. Each hour keeps its mean.
 
 The forward curve only follows its own ramps, so that no quarter sinks through its floor. The
-day-ahead forecast learns from past quarter-hours how prices move within the hour.
+forecasts learn from past quarter-hours how prices move within the hour.
 """
 
+from dataclasses import dataclass
 from datetime import timedelta
+from typing import Self
 
 import numpy as np
 import polars as pl
@@ -43,32 +45,59 @@ def quarter_hour_prices(hourly: Floats) -> Floats:
     return quarters.reshape(*hourly.shape[:-1], -1)
 
 
-def quarter_offsets(quarters: pl.DataFrame, times: pl.Series, hourly_price: Floats) -> Floats:
-    """For each hour, four offsets that add up to zero, learnt from the past `quarters`.
+@dataclass(frozen=True)
+class QuarterShape:
+    """How an hour's four prices lie around their mean.
 
-    They follow the steps to the neighbouring hours, plus what is usual at that hour of the clock.
-    With no quarter-hourly prices they trace a smooth curve through the hours.
+    Attributes:
+        ramp: By quarter, the weights of the steps to the hour before and to the hour after.
+        usual: What is left, by hour of the clock and quarter.
     """
-    hours = (
-        quarters.drop_nulls(PRICE)
-        .group_by(pl.col("time").dt.truncate("1h"), maintain_order=True)
-        .agg(PRICE)
-        .filter(pl.col(PRICE).list.len() == 4)
-    )
-    if hours.height < HOURS:
-        return np.asarray(_steps(hourly_price) @ _SMOOTH)
-    prices = hours[PRICE].list.to_array(4).to_numpy()
-    follows = (hours["time"].diff().dt.total_hours() == 1).fill_null(False).to_numpy()
-    steps = _steps(prices.mean(axis=1)) * np.column_stack([follows, np.roll(follows, -1)])
-    surprise = prices - prices.mean(axis=1, keepdims=True) - steps @ _SMOOTH
-    penalty = _PRIOR_HOURS * (np.mean(steps**2) + 1)
-    correction = ridge(steps, surprise, np.ones(len(steps)), penalty)
-    clock = np.eye(HOURS)[hour_of_day(hours["time"])]
-    usual = clock.T @ (surprise - steps @ correction) / (clock.sum(axis=0) + _PRIOR_DAYS)[:, None]
-    return np.asarray(_steps(hourly_price) @ (_SMOOTH + correction) + usual[hour_of_day(times)])
+
+    ramp: Floats
+    usual: Floats
+
+    @classmethod
+    def of(cls, quarters: pl.DataFrame, column: str = PRICE) -> Self:
+        """From past quarter-hours. With none, it traces a smooth curve through the hours."""
+        hours = (
+            quarters.drop_nulls(column)
+            .group_by(pl.col("time").dt.truncate("1h"), maintain_order=True)
+            .agg(column)
+            .filter(pl.col(column).list.len() == 4)
+        )
+        if hours.height < HOURS:
+            return cls(_SMOOTH, np.zeros((HOURS, 4)))
+        prices = hours[column].list.to_array(4).to_numpy()
+        follows = (hours["time"].diff().dt.total_hours() == 1).fill_null(False).to_numpy()
+        steps = _steps(prices.mean(axis=1)) * np.column_stack([follows, np.roll(follows, -1)])
+        surprise = prices - prices.mean(axis=1, keepdims=True) - steps @ _SMOOTH
+        penalty = _PRIOR_HOURS * (np.mean(steps**2) + 1)
+        correction = ridge(steps, surprise, np.ones(len(steps)), penalty)
+        clock = np.eye(HOURS)[hour_of_day(hours["time"])]
+        totals = clock.T @ (surprise - steps @ correction)
+        return cls(_SMOOTH + correction, totals / (clock.sum(axis=0) + _PRIOR_DAYS)[:, None])
+
+    def offsets(self, times: pl.Series, hourly: Floats) -> Floats:
+        """For each consecutive hour along the last axis, four that add up to zero."""
+        return np.asarray(_steps(hourly) @ self.ramp + self.usual[hour_of_day(times)])
+
+    def prices(self, times: pl.Series, hourly: Floats, cap: float = np.inf) -> Floats:
+        """Four for each hour. Their swing shrinks where it would cross zero or pass the cap."""
+        offsets = self.offsets(times, hourly)
+        fall, rise = (np.maximum(reach, 1e-9) for reach in (-offsets.min(-1), offsets.max(-1)))
+        share = np.minimum(
+            np.abs(hourly) / fall, np.where(hourly < 0, -hourly, cap - hourly) / rise
+        )
+        quarters: Floats = hourly[..., None] + share.clip(0, 1)[..., None] * offsets
+        return quarters.reshape(*hourly.shape[:-1], -1)
+
+
+def quarter_offsets(quarters: pl.DataFrame, times: pl.Series, hourly_price: Floats) -> Floats:
+    return QuarterShape.of(quarters).offsets(times, hourly_price)
 
 
 def _steps(price: Floats) -> Floats:
     """From each hour to the one before and to the one after; zero at the ends."""
-    change = np.diff(price)
-    return np.column_stack([np.append(0, -change), np.append(change, 0)])
+    changes = np.diff(price, prepend=price[..., :1], append=price[..., -1:])
+    return np.stack([-changes[..., :-1], changes[..., 1:]], axis=-1)

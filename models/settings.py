@@ -57,6 +57,8 @@ class CombinationSettings(Section):
     families: tuple[Annotated[str, one_of(FAMILIES)], ...] = Field(
         default=("sep2", "sep3", "st3", "bcpe"), min_length=1
     )
+    # The default stays out of fingerprints, since the stage's code version stands for it.
+    recalibrated_share: float = Field(default=0.5, ge=0, le=1, exclude_if=lambda s: s == 0.5)
 
 
 class LowPriceSettings(Section):

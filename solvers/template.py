@@ -47,14 +47,14 @@ class MatrixTemplate:
     entries: Coefficients
 
     def evaluate(self, values: Floats, rows: Booleans, columns: Booleans) -> Sparse:
-        """The chosen rows and columns."""
-        kept = rows[self.rows] & columns[self.columns]
+        """The chosen rows and columns, without the entries that come to zero."""
+        entries = self.entries.evaluate(values)
+        kept = rows[self.rows] & columns[self.columns] & (entries != 0)
         counts = np.bincount(self.columns[kept], minlength=self.shape[1])[columns]
         starts = np.concatenate([[0], counts.cumsum()]).astype(np.int32)
         row_numbers = (rows.cumsum() - 1)[self.rows[kept]].astype(np.int32)
-        data = self.entries.evaluate(values)[kept]
         return scipy.sparse.csc_matrix(
-            (data, row_numbers, starts), shape=(int(rows.sum()), len(counts))
+            (entries[kept], row_numbers, starts), shape=(int(rows.sum()), len(counts))
         )
 
 

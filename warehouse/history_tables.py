@@ -109,7 +109,7 @@ QUARTER_HOURLY = Table(
 
 DAILY = Table(
     "daily",
-    "One row a day: gas, emission allowances and the dollar.",
+    "One row a day: fuels, emission allowances, the dollar and nuclear availability.",
     (Column("date", "The day", pl.Date()),),
     (
         _amount("gas_eur_mwh", "MIBGAS day-ahead gas price", 2_000, AFTER_DAY),
@@ -119,6 +119,9 @@ DAILY = Table(
         ),
         _amount("ttf_eur_mwh", "Dutch TTF front-month gas price", 2_000, AFTER_DAY),
         _amount("brent_usd_bbl", "Brent front-month oil price", 2_000, AFTER_DAY),
+        _amount(
+            "nuclear_available_es_mw", "Mean nuclear capacity that could run", 20_000, AFTER_DAY
+        ),
     ),
 )
 

@@ -7,6 +7,7 @@ from typing import cast
 import numpy as np
 import polars as pl
 
+from assets.month_ahead.corrected import load_conditions
 from assets.month_ahead.fundamental import FUNDAMENTAL
 from assets.month_ahead.hybrid import MODELS
 from assets.month_ahead.training import load_examples, load_outlook
@@ -36,12 +37,12 @@ COMPARISON = Stage(
     group="evaluation",
     description="The thesis's models and the benchmarks, on what was known at the month's origin. "
     "The published forecast needs none of them.",
-    code_version="dffe12ef0cd5bc80",
+    code_version="2",
     sections=("comparison",),
     upstream=(FUNDAMENTAL,),
     learns_from=(FUNDAMENTAL,),
     history=(HOURLY, POWER_FUTURES),
-    models=ModelList(_contenders, covered="7eaf445a2a3d5ed1"),
+    models=ModelList(_contenders, covered="9c2b45c8fd4e964d"),
 )
 
 
@@ -55,7 +56,8 @@ def make_comparison(workspace: Workspace, month: Month) -> Product:
 
     settings = cast("StudySettings", workspace.settings).comparison
     examples = load_examples(workspace, month, settings.training_months)
-    evidence = Evidence(workspace.history(month), load_outlook(workspace, month), examples)
+    outlook, draws = load_outlook(workspace, month), load_conditions(workspace, month)
+    evidence = Evidence(workspace.history(month), outlook, examples, draws)
     names = settings.models or _contenders()
     results, failures = fit_each(
         {name: partial(_checked_forecast, _contenders()[name], evidence) for name in names}

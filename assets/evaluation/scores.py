@@ -31,6 +31,7 @@ from warehouse.results.partitions import (
 )
 from warehouse.results.record import Version, issued_version
 from warehouse.tables import scores as tables
+from warehouse.tables.month_ahead import FORECAST_TABLES
 
 REFERENCE_MODEL = REFERENCE.name
 
@@ -121,7 +122,9 @@ class ScoringWorkspace(Workspace):
 
     def _forecasts(self, stage: Stage, month: Month) -> list[pl.DataFrame]:
         if stage is SCORES:
-            return [read_partition(self.home, s.tables[0], str(month)) for s in self.stored(month)]
+            held = (t for s in self.stored(month) for t in s.tables if t in FORECAST_TABLES)
+            stored = (table for table in held if read_stamp(self.home, table, str(month)))
+            return [read_partition(self.home, table, str(month)) for table in stored]
         return [version.rows() for version in [self.issued(month)] if version]
 
     def _forecast_marks(self, stage: Stage, month: Month) -> str:

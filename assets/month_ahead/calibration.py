@@ -1,17 +1,25 @@
 """The calibration of the market model at each origin."""
 
+from collections.abc import Iterator, Mapping
+from typing import Any
+
 import numpy as np
 import polars as pl
 
 from assets.month_ahead.templates import kept_templates
 from assets.stage import Make, Product, Stage, Workspace
 from assets.stage.declaration import MARKET_INPUTS
-from models.calendar import Month
+from models.calendar import ZONES, Month, Zone
+from models.generation_mix import cleared_mw
+from models.history import History
+from models.hybrid.conditions import conditions_of
 from models.market.behaviour import parameters_for
 from models.market.builtin_rules import overdue_review
-from models.market.calibration import calibrate, calibration_months
+from models.market.calibration import Calibration, calibrate, calibration_months, recency_of
 from models.market.case import strategic_companies
+from models.market.settings import MarketSettings
 from models.readiness import late_series, require_inputs
+from models.redispatch import MEANINGS, Redispatch, fit_redispatch, metered_mw
 from models.scenarios.registry import observe
 from warehouse.tables import month_ahead as result_tables
 
@@ -19,8 +27,8 @@ CALIBRATION = Stage(
     tables=(result_tables.CALIBRATION, result_tables.BACKCAST),
     group="equilibrium",
     description="Each company's θ, the water values and the cost offsets, fitted by running the "
-    "equilibrium on the actual drivers of the months before the origin.",
-    code_version="c2a3054370403217",
+    "equilibrium on the actual drivers of the months before the origin, and the redispatch since.",
+    code_version="2",
     sections=("market", "solver"),
     history=MARKET_INPUTS,
 )
@@ -28,6 +36,10 @@ CALIBRATION = Stage(
 
 def load_behaviour(workspace: Workspace, month: Month) -> dict[str, float]:
     return dict(workspace.load(CALIBRATION, month).select("parameter", "value").iter_rows())
+
+
+def redispatch_of(behaviour: Mapping[str, float], zone: Zone) -> Redispatch:
+    return {name: behaviour[_redispatch_parameter(name, zone)] for name in MEANINGS}
 
 
 def _make(workspace: Workspace, month: Month) -> Product:
@@ -38,7 +50,7 @@ def _make(workspace: Workspace, month: Month) -> Product:
         fit = calibrate(history, observed, settings.market, settings.solver.back_ends)
 
     priors = parameters_for(strategic_companies(history, settings.market))
-    parameters = pl.DataFrame(
+    bids = (
         {
             "parameter": name,
             "value": fit.behaviour[name],
@@ -47,6 +59,7 @@ def _make(workspace: Workspace, month: Month) -> Product:
         }
         for name, prior in priors.items()
     )
+    parameters = pl.DataFrame([*bids, *_redispatch_rows(fit, history, settings.market)])
     backcast = pl.concat(
         pl.DataFrame(
             {
@@ -54,6 +67,7 @@ def _make(workspace: Workspace, month: Month) -> Product:
                 "actual_eur_mwh": past.price,
                 "model_eur_mwh": price,
                 "reference_cost_eur_mwh": past.case.reference_cost,
+                **{name: each[past.hours] for name, each in conditions_of(past.drivers).items()},
             }
         )
         for past, price in zip(fit.months, fit.backcast(), strict=True)
@@ -73,6 +87,23 @@ def _make(workspace: Workspace, month: Month) -> Product:
     ]
     warnings += [*fit.failures, *overdue_review(history.origin, settings.market.rules_reviewed)]
     return Product([parameters, backcast], metadata, [*late_series(history), *warnings])
+
+
+def _redispatch_rows(
+    fit: Calibration, history: History, settings: MarketSettings
+) -> Iterator[dict[str, Any]]:
+    results = [dispatch.by_hour() for dispatch in fit.dispatches()]
+    for zone in ZONES:
+        cleared = [{k: float(mw) for k, mw in cleared_mw(each, zone).items()} for each in results]
+        metered = [metered_mw(history.hours_of(past.month), zone) for past in fit.months]
+        changes = fit_redispatch(cleared, metered, recency_of(fit.months, settings))
+        for name, meaning in MEANINGS.items():
+            parameter = _redispatch_parameter(name, zone)
+            yield {"parameter": parameter, "value": changes[name], "prior": 0.0, "meaning": meaning}
+
+
+def _redispatch_parameter(technology: str, zone: Zone) -> str:
+    return f"redispatch:{technology}_{zone}"
 
 
 MAKERS: dict[Stage, Make] = {CALIBRATION: _make}

@@ -20,7 +20,7 @@ EQUILIBRIUM = Stage(
     group="equilibrium",
     description="The conjectural-variations equilibrium of Spain and Portugal, for each draw. "
     "A draw that is up to date is not solved again.",
-    code_version="5e589e77c395cfe0",
+    code_version="2",
     upstream=(CALIBRATION, *SCENARIOS.values()),
 )
 

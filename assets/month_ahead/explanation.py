@@ -5,12 +5,21 @@ from collections.abc import Mapping
 import numpy as np
 import polars as pl
 
+from assets.month_ahead.calibration import load_behaviour, redispatch_of
 from assets.month_ahead.equilibrium import EQUILIBRIUM, load_results
 from assets.month_ahead.scenarios import DESIGN, SCENARIOS, load_design, load_scenarios
 from assets.stage import Make, Product, Stage, Workspace
 from models.calendar import ZONES, Month
-from models.generation_mix import LABELS, MIX_COLUMNS, energy_gwh
+from models.generation_mix import (
+    LABELS,
+    MIX_COLUMNS,
+    MWH_PER_GWH,
+    RENEWABLES,
+    cleared_mw,
+    energy_gwh,
+)
 from models.price_drivers import SUBJECTS, main_effects
+from models.redispatch import redispatched
 from solvers.arrays import Floats
 from warehouse.tables.explanation import GENERATION_MIX, PRICE_DRIVERS
 
@@ -20,8 +29,9 @@ _TRUSTED_DRAWS_A_FACTOR = 4
 EXPLANATION = Stage(
     tables=(PRICE_DRIVERS, GENERATION_MIX),
     group="forecast",
-    description="Each risk factor's main effect on the base price, and the generation mix.",
-    code_version="77e451fa541ad080",
+    description="Each risk factor's main effect on the base price, and the generation mix "
+    "before and after redispatch.",
+    code_version="2",
     upstream=(EQUILIBRIUM, DESIGN, *SCENARIOS.values()),
 )
 
@@ -37,7 +47,8 @@ def _make(workspace: Workspace, month: Month) -> Product:
     warnings = []
     if len(prices) < _TRUSTED_DRAWS_A_FACTOR * len(design):
         warnings = [f"{len(prices)} draws are too few to tell {len(design)} risk factors apart."]
-    return Product([drivers, _mix_rows(results)], metadata, warnings)
+    mix = _mix_rows(results, load_behaviour(workspace, month), month.hour_count / MWH_PER_GWH)
+    return Product([drivers, mix], metadata, warnings)
 
 
 def _driver_rows(
@@ -63,10 +74,15 @@ def _driver_rows(
     return pl.DataFrame(rows).sort("variance_share_pu", descending=True, maintain_order=True)
 
 
-def _mix_rows(results: Mapping[str, Floats]) -> pl.DataFrame:
+def _mix_rows(
+    results: Mapping[str, Floats], behaviour: Mapping[str, float], gwh_a_mw: float
+) -> pl.DataFrame:
     rows = []
     for zone in ZONES:
-        energy = energy_gwh(results, zone)
+        offered, cleared = energy_gwh(results, zone), cleared_mw(results, zone)
+        auction = {name: gwh_a_mw * mw.mean() for name, mw in cleared.items()}
+        after = redispatched(cleared, redispatch_of(behaviour, zone))
+        energy = {name: gwh_a_mw * mw + 0.0 for name, mw in after.items()}
         demand = sum(draws.mean() for draws in energy.values())
         rows += [
             {
@@ -76,6 +92,10 @@ def _mix_rows(results: Mapping[str, Floats]) -> pl.DataFrame:
                 "mean_gwh": draws.mean(),
                 **{f"p{level:02d}_gwh": np.percentile(draws, level) for level in (5, 50, 95)},
                 "demand_share_pu": draws.mean() / demand,
+                "auction_gwh": auction[technology],
+                "curtailed_gwh": offered[technology].mean() - auction[technology]
+                if technology in RENEWABLES
+                else None,
             }
             for technology, draws in energy.items()
         ]

@@ -8,7 +8,7 @@ import polars as pl
 
 from assets.month_ahead.calibration import CALIBRATION
 from assets.month_ahead.equilibrium import EQUILIBRIUM
-from assets.month_ahead.fundamental import FUNDAMENTAL, FUNDAMENTAL_MODEL
+from assets.month_ahead.fundamental import CORRECTED_MODEL, FUNDAMENTAL, FUNDAMENTAL_MODEL
 from assets.month_ahead.ranks import load_ranks
 from assets.month_ahead.training import load_examples, load_outlook
 from assets.stage import Make, ModelList, Product, Stage, Workspace
@@ -23,12 +23,12 @@ from models.calendar import Month, is_peak
 from models.densities.registry import FAMILIES
 from models.errors import FitError
 from models.forecast import Forecast
-from models.hybrid import parametric
-from models.hybrid.combination import equal_weights, mean_price
+from models.hybrid.combination import combined, mean_price
 from models.hybrid.outlook import Example, Outlook
+from models.hybrid.parametric import DensityProblem
 from models.hybrid.recalibration import PERCENTILES, REGRESSORS, Recalibration, fit_recalibration
-from models.hybrid.zero_prices import near_zero_prices, settle
-from models.risk.paths import prices_at
+from models.risk.paths import PATH_COUNT, prices_at, with_mean_of_paths
+from solvers.arrays import Floats
 from warehouse.history_tables import HOURLY, POWER_FUTURES
 from warehouse.tables import month_ahead as tables
 
@@ -45,9 +45,9 @@ _QUOTES_MISSED_FOR_MONTHS = 3
 RECALIBRATED = Stage(
     tables=(tables.RECALIBRATED_QUANTILES, tables.RECALIBRATION_COEFFICIENTS),
     group="forecast",
-    description="Non-crossing quantile regression of past prices on the fundamental percentiles "
+    description="Non-crossing quantile regression of past prices on the corrected percentiles "
     "that were forecast for them, shrunk towards those percentiles.",
-    code_version="447862098b1dc03c",
+    code_version="2",
     sections=("recalibration",),
     upstream=(FUNDAMENTAL, CALIBRATION),
     learns_from=(FUNDAMENTAL, CALIBRATION),
@@ -57,9 +57,9 @@ RECALIBRATED = Stage(
 DENSITIES = Stage(
     tables=(tables.PARAMETRIC_DENSITIES,),
     group="forecast",
-    description="A GAMLSS density of each family, censored near zero, with all four parameters "
-    "driven by the recalibrated quantiles.",
-    code_version="968e909f05cab36f",
+    description="A GAMLSS density of each family, with all four parameters driven by the "
+    "recalibrated quantiles, over a modelled mass near zero and below it.",
+    code_version="2",
     sections=("densities",),
     upstream=(RECALIBRATED,),
     models=ModelList(lambda: FAMILIES, covered="7e19775774fde3fc"),
@@ -68,8 +68,8 @@ DENSITIES = Stage(
 COMBINED = Stage(
     tables=(tables.COMBINED_DENSITY, tables.MONTH_PRICES),
     group="forecast",
-    description="The published forecast: the densities' percentiles averaged with equal weights.",
-    code_version="1ef2f8cae7b209ac",
+    description="The published forecast: the densities, mixed with the recalibrated distribution.",
+    code_version="3",
     sections=("combination",),
     upstream=(DENSITIES, EQUILIBRIUM),
 )
@@ -78,15 +78,30 @@ COMBINED = Stage(
 MODELS = {
     PUBLISHED_MODEL: COMBINED,
     FUNDAMENTAL_MODEL: FUNDAMENTAL,
+    CORRECTED_MODEL: FUNDAMENTAL,
     RECALIBRATED_MODEL: RECALIBRATED,
 } | dict.fromkeys(FAMILIES, DENSITIES)
 
 
+def load_spanish_paths(
+    workspace: Workspace, month: Month, seed: int | None = None, count: int = PATH_COUNT
+) -> Floats:
+    """By path and hour. By default, the very paths behind everything that is published."""
+    rows = workspace.load(COMBINED, month)
+    return prices_at(forecast_of(rows), load_ranks(workspace, month, seed, count), limits_of(rows))
+
+
+def _load_corrected(workspace: Workspace, month: Month) -> tuple[list[Example], Outlook]:
+    table, count = tables.CORRECTED_DISTRIBUTION, workspace.settings.recalibration.training_months
+    return load_examples(workspace, month, count, table), load_outlook(
+        workspace, month, table=table
+    )
+
+
 def _make_recalibrated(workspace: Workspace, month: Month) -> Product:
-    settings, outlook = workspace.settings.recalibration, load_outlook(workspace, month)
-    examples = load_examples(workspace, month, settings.training_months)
-    fit = fit_recalibration(examples, outlook, settings)
-    forecast = settle(fit.latent_quantiles(outlook), near_zero_prices(examples), outlook.limits)
+    examples, outlook = _load_corrected(workspace, month)
+    fit = fit_recalibration(examples, outlook, workspace.settings.recalibration)
+    forecast = Forecast.of_quantiles(fit.quantiles(outlook))
     coefficients = pl.concat(
         pl.DataFrame(
             {
@@ -122,22 +137,17 @@ def _make_densities(workspace: Workspace, month: Month) -> Product:
     fit = _load_recalibration(workspace, month)
 
     def recalibrated(outlook: Outlook) -> Outlook:
-        return replace(outlook, price=Forecast.of_quantiles(fit.latent_quantiles(outlook)))
+        return replace(outlook, price=Forecast.of_quantiles(fit.quantiles(outlook)))
 
-    outlook = recalibrated(load_outlook(workspace, month))
-    past = load_examples(workspace, month, workspace.settings.recalibration.training_months)
+    past, outlook = _load_corrected(workspace, month)
     examples = [Example(recalibrated(example.outlook), example.actual) for example in past]
-    near_zero = near_zero_prices(examples)
+    problem = DensityProblem.of(examples, recalibrated(outlook), workspace.settings.densities)
     forecasts, failures = {}, {}
     for name, family in FAMILIES.items():
         try:
-            latent = parametric.latent_quantiles(
-                family, examples, outlook, workspace.settings.densities
-            )
+            forecasts[name] = Forecast.of_quantiles(problem.quantiles(family))
         except FitError as error:
             failures[name] = str(error)
-        else:
-            forecasts[name] = settle(latent, near_zero, outlook.limits)
     if not forecasts:
         raise FitError(" ".join(failures.values()))
     return Product(
@@ -157,14 +167,17 @@ def _make_combined(workspace: Workspace, month: Month) -> Product:
         raise FitError(
             f"None of {', '.join(wanted)} could be fitted. The view `failures` says why."
         )
-    members = rows.partition_by("model")
-    forecast = equal_weights([forecast_of(member) for member in members], limits_of(rows))
+    members, limits = rows.partition_by("model"), limits_of(rows)
+    densities = [forecast_of(member).quantiles for member in members]
+    recalibrated = forecast_of(workspace.load(RECALIBRATED, month)).quantiles
+    mixed = combined(densities, recalibrated, workspace.settings.combination.recalibrated_share)
+    # Rounded as it is stored, since later paths start from that.
+    forecast = with_mean_of_paths(mixed.clip(*limits).round(tables.FORECAST_DECIMALS), limits)
 
     peak = is_peak(month.hours())
     products = {"base": np.ones_like(peak), "peak": peak}
-    hours = forecast_rows(forecast, PUBLISHED_MODEL, month, limits_of(rows))
-    stored = forecast_of(tables.COMBINED_DENSITY.rounded(hours))  # From which later paths start.
-    paths = prices_at(stored, load_ranks(workspace, month, stored))
+    hours = forecast_rows(forecast, PUBLISHED_MODEL, month, limits)
+    paths = prices_at(forecast, load_ranks(workspace, month), limits)
     means = mean_price(paths, list(products.values()))
     return Product(
         [hours, distribution_rows(means, product=pl.Series(list(products)))],

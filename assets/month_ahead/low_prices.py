@@ -8,18 +8,16 @@ import polars as pl
 
 from assets.month_ahead.calibration import CALIBRATION
 from assets.month_ahead.equilibrium import EQUILIBRIUM, load_prices
-from assets.month_ahead.hybrid import COMBINED, PUBLISHED_MODEL
-from assets.month_ahead.ranks import load_ranks
+from assets.month_ahead.hybrid import COMBINED, PUBLISHED_MODEL, load_spanish_paths
 from assets.month_ahead.scenarios import load_scenarios, month_seed
 from assets.stage import Make, ModelList, Product, Stage, Workspace
 from assets.stage.failures import failure_warnings, fit_each
-from assets.stage.forecast_rows import distribution_rows, forecast_of
+from assets.stage.forecast_rows import distribution_rows
 from models.calendar import Month
 from models.low_prices.cutoff import alarms
 from models.low_prices.model import Chances, Evidence, Model
 from models.low_prices.threshold import threshold_of
 from models.low_prices.variables import past_of, variables_of
-from models.risk.paths import prices_at
 from warehouse.history_tables import HOURLY, POWER_FUTURES
 from warehouse.tables import low_prices as tables
 from warehouse.tables.month_ahead import BACKCAST
@@ -37,7 +35,7 @@ LOW_PRICES = Stage(
     group="forecast",
     description="Each hour's chance of an extremely low price, read off the published density, "
     "and the number of such hours along the price paths.",
-    code_version="5267c55f6d96a51c",
+    code_version="2",
     sections=("low_prices",),
     upstream=(COMBINED, EQUILIBRIUM),
     history=(HOURLY,),
@@ -59,9 +57,7 @@ LOW_PRICE_RIVALS = Stage(
 
 def make_low_prices(workspace: Workspace, month: Month) -> Product:
     threshold = threshold_of(workspace.history(month), workspace.settings.low_prices)
-    forecast = forecast_of(workspace.load(COMBINED, month))
-    paths = prices_at(forecast, load_ranks(workspace, month, forecast))
-    chances = Chances.of_paths(paths <= threshold)
+    chances = Chances.of_paths(load_spanish_paths(workspace, month) <= threshold)
     return Product(
         _rows({PUBLISHED_MODEL: chances}, month, threshold),
         {"threshold, EUR/MWh": threshold, "expected low hours": float(chances.counts.mean())},

@@ -3,23 +3,22 @@
 The paths are not stored: they follow from a seed, in less time than they would take to write.
 """
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
 
 from assets.month_ahead.equilibrium import EQUILIBRIUM
-from assets.month_ahead.portugal import PUBLISHED
-from assets.month_ahead.ranks import load_ranks
+from assets.month_ahead.hybrid import COMBINED, load_spanish_paths
+from assets.month_ahead.portugal import PUBLISHED, load_portuguese_paths
 from assets.month_ahead.scenarios import load_scenarios, month_seed
 from assets.stage import Make, Product, Stage, Workspace
-from assets.stage.forecast_rows import distribution_rows, forecast_of
+from assets.stage.forecast_rows import distribution_rows, limits_of
 from models.calendar import Month
 from models.forecast import Forecast
-from models.risk.paths import PATH_COUNT, of_paths, prices_at
+from models.risk.paths import PATH_COUNT, of_paths
 from models.risk.statistics import CAPTURED, month_statistics
-from solvers.arrays import Floats, Integers
+from solvers.arrays import Floats
 from warehouse.tables.risk import MONTH_STATISTICS
 
 STATISTICS = Stage(
@@ -27,44 +26,40 @@ STATISTICS = Stage(
     group="forecast",
     description="Each zone's base, peak and capture prices and its daily spread, over price paths "
     "that have the published distribution in every hour.",
-    code_version="e7f60c0b7802d465",
+    code_version="2",
     upstream=(*PUBLISHED.values(), EQUILIBRIUM),
 )
 
 
 @dataclass(frozen=True)
 class Paths:
-    """The paths of a month. A path holds the same rank in both zones.
+    """The paths of a month. By default, the very ones behind all that is published."""
 
-    Attributes:
-        seed: That of the noise.
-        ranks: By path and hour.
-        forecasts: The published one of each zone.
-        scenarios: Wind and solar output, by draw and hour.
-    """
-
+    workspace: Workspace
+    month: Month
+    count: int
     seed: int
-    ranks: Integers
-    forecasts: Mapping[str, Forecast]
-    scenarios: Mapping[str, Floats]
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        return limits_of(self.workspace.load(COMBINED, self.month))
 
     def prices(self, zone: str) -> Floats:
-        return prices_at(self.forecasts[zone], self.ranks)
+        spain = load_spanish_paths(self.workspace, self.month, self.seed, self.count)
+        if zone == "ES":
+            return spain
+        return load_portuguese_paths(self.workspace, self.month, spain, self.seed)
 
     def output(self, technology: str, zone: str) -> Floats:
-        return of_paths(self.scenarios[f"{technology}_{zone.lower()}_mw"], len(self.ranks))
+        scenarios = load_scenarios(self.workspace, self.month, [technology])
+        return of_paths(scenarios[f"{technology}_{zone.lower()}_mw"], self.count)
 
 
 def load_paths(
     workspace: Workspace, month: Month, count: int | None = None, seed: int | None = None
 ) -> Paths:
-    """By default, the very paths behind `month_prices` and `month_statistics`."""
     seed = month_seed(workspace, month) if seed is None else seed
-    forecasts = {
-        zone: forecast_of(workspace.load(stage, month)) for zone, stage in PUBLISHED.items()
-    }
-    ranks = load_ranks(workspace, month, forecasts["ES"], seed, count or PATH_COUNT)
-    return Paths(seed, ranks, forecasts, load_scenarios(workspace, month, CAPTURED))
+    return Paths(workspace, month, count or PATH_COUNT, seed)
 
 
 def _make(workspace: Workspace, month: Month) -> Product:
@@ -81,7 +76,7 @@ def _make(workspace: Workspace, month: Month) -> Product:
         f"{zone} {name} with 90% band, EUR/MWh": f"{mean:.1f} ({low:.1f} to {high:.1f})"
         for zone, name, mean, low, high in rows["zone", "statistic", "mean", "p05", "p95"].rows()
     }
-    return Product([rows], bands | {"paths": len(paths.ranks)})
+    return Product([rows], bands | {"paths": paths.count})
 
 
 MAKERS: dict[Stage, Make] = {STATISTICS: _make}

@@ -58,7 +58,7 @@ for _driver in DRIVERS.values():
         ),
         group="scenarios",
         description=_driver.description,
-        code_version="b51ff71002839b71",
+        code_version="2",
         upstream=(DESIGN, *(SCENARIOS[name] for name in _driver.needs)),
         history=(HOURLY,) if _driver.needs else MARKET_INPUTS,
     )

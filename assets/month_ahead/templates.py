@@ -18,7 +18,7 @@ from warehouse.errors import WarehouseError
 from warehouse.files import replacing
 
 # To be raised with any change to the formulation or to how it is compiled.
-_VERSION = "1"
+_VERSION = "2"
 
 
 @contextmanager

@@ -16,6 +16,10 @@ TABLES = (GENERATION_MIX, PRICE_DRIVERS)
 _MOST_DRIVERS = 10
 _HEIGHT = 380
 _BARS = {"type": "bar", "orientation": "h"}
+_REDISPATCH = (
+    "The auction sets the price. Afterwards the system operator starts combined cycles for the "
+    "grid's security and withholds wind and solar, so the bars are what the meters should show."
+)
 
 
 def explanation(subject: Subject) -> Iterator[Block]:
@@ -28,16 +32,20 @@ def _mix(subject: Subject) -> Block:
     rows = subject.rows(GENERATION_MIX).filter(zone=subject.zone.code)
     if rows.is_empty():
         return subject.absent(title)
-    runs = pl.max_horizontal(pl.col("mean_gwh", "p05_gwh", "p95_gwh").abs()) >= 0.5
+    # A mix that was stored without the redispatch is the auction's alone.
+    has_both = not rows["auction_gwh"].has_nulls()
+    runs = pl.max_horizontal(pl.col("mean_gwh", "p05_gwh", "p95_gwh", "auction_gwh").abs()) >= 0.5
     rows = rows.filter(runs).sort("mean_gwh", descending=True)
     names = [label(name) for name in rows["label"]]
     details = [
         f"<b>{name}</b><br>{number(row['mean_gwh'], 0)} GWh, "
         f"{percent(row['demand_share_pu'])} of demand<br>"
         f"90% band: {number(row['p05_gwh'], 0)} to {number(row['p95_gwh'], 0)} GWh"
+        + (f"<br>In the auction: {number(row['auction_gwh'], 0)} GWh" if has_both else "")
         for name, row in zip(names, rows.iter_rows(named=True), strict=True)
     ]
     bars = _BARS | {
+        "name": "After redispatch",
         "y": list(range(rows.height)),
         "x": values(rows["mean_gwh"], 0),
         "marker": {"color": [SKY if energy >= 0 else "#b4bec9" for energy in rows["mean_gwh"]]},
@@ -51,14 +59,23 @@ def _mix(subject: Subject) -> Block:
         "hovertext": details,
         "hoverinfo": "text",
     }
+    auction = {
+        "type": "scatter",
+        "mode": "markers",
+        "name": "In the auction",
+        "y": bars["y"],
+        "x": values(rows["auction_gwh"], 0),
+        "marker": {"color": ORANGE, "symbol": "diamond", "size": 9},
+        "hovertext": details,
+        "hoverinfo": "text",
+    }
     shares = [percent(share, 0) for share in rows["demand_share_pu"]]
     return Chart(
         title,
         f"{subject.zone.name}, GWh in the month with its 90% band, and share of demand",
-        {title: _ranking([bars], names, shares, "GWh")},
-        "The equilibrium's dispatch. What is consumed, curtailed or exported is negative. Plant "
-        "that runs for the grid's security counts as must-run, so combined cycles show below "
-        "their metered output.",
+        {title: _ranking([bars, auction] if has_both else [bars], names, shares, "GWh")},
+        "What is consumed or exported is negative. "
+        + (_REDISPATCH if has_both else "This is the auction's dispatch, before any redispatch."),
         height=_HEIGHT,
     )
 

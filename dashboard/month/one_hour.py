@@ -12,21 +12,27 @@ from dashboard.clock import local
 from dashboard.figures import GREEN, GREY, NAVY, ORANGE, line, values
 from dashboard.month.subject import SPAIN, Subject
 from warehouse.tables.month_ahead import (
+    CORRECTED_DISTRIBUTION,
     FUNDAMENTAL_DISTRIBUTION,
     PARAMETRIC_DENSITIES,
     RECALIBRATED_QUANTILES,
 )
 
-TABLES = (FUNDAMENTAL_DISTRIBUTION, RECALIBRATED_QUANTILES, PARAMETRIC_DENSITIES)
+TABLES = (
+    FUNDAMENTAL_DISTRIBUTION,
+    CORRECTED_DISTRIBUTION,
+    RECALIBRATED_QUANTILES,
+    PARAMETRIC_DENSITIES,
+)
 
 # Enough for a curve, at a seventh of the size of all 99.
 _LEVELS = (1, 5, 10, 20, 30, 40, 50, 60, 70, 80, 90, 95, 99)
 _PUBLISHED = {"fill": "tozeroy", "fillcolor": "rgba(0, 114, 178, 0.1)"}
 _DRAWN_FROM = f"The curves are drawn through {len(_LEVELS)} of the stored percentiles."
 _STAGES = (
-    "The market equilibrium is recalibrated on its past errors, a density of each family is "
-    "fitted to the result, and their average is published. In brackets are the models' names, "
-    "as in the track record and the commands."
+    "Each draw of the market equilibrium takes on its past errors. The result is recalibrated, a "
+    "density of each family is fitted to that, and a mixture is published. In brackets are "
+    "the models' names, as in the track record and the commands."
 )
 
 
@@ -69,6 +75,7 @@ def one_hour(subject: Subject) -> Iterator[Block]:
 def _earlier_stages(subject: Subject) -> Iterator[dict[str, Any]]:
     for name, table, colour, dash in (
         ("Equilibrium", FUNDAMENTAL_DISTRIBUTION, ORANGE, "dash"),
+        ("With its error", CORRECTED_DISTRIBUTION, "#cc79a7", "dashdot"),
         ("Recalibrated", RECALIBRATED_QUANTILES, GREEN, "dot"),
     ):
         if (rows := subject.rows(table)).height:

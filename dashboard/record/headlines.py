@@ -12,9 +12,8 @@ _ISSUED_METHOD = (
 )
 _BACKTEST_METHOD = (
     f"{_ORIGIN} A backtest sees that data as it was later revised. The models "
-    "were designed on real months up to 2023, so those scores have hindsight in them. 2024 and "
-    "2025 are the test, though not quite unseen: a poor score there prompted a review of the "
-    "recalibration, which used the earlier years alone."
+    "were designed on real months up to 2024, so those scores have hindsight in them. 2025 is the "
+    "test, though not quite unseen: too few low hours there prompted the treatment of low prices."
 )
 
 

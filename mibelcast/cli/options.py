@@ -45,7 +45,7 @@ Issued = Annotated[
     bool, typer.Option("--issued", help="As issued before delivery began, whatever is stored now.")
 ]
 QuarterHours = Annotated[
-    bool, typer.Option("--quarter-hours", help="Write quarter-hours in place of hours.")
+    bool, typer.Option("--quarter-hours", help="Quarter-hours in place of hours.")
 ]
 PathCount = Annotated[
     int | None,

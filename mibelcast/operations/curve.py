@@ -11,7 +11,14 @@ from dagster_project.errors import CommandError
 from dagster_project.making.curve import stored_curve, volumes_on_curve
 from dagster_project.terminal import open_home
 from mibelcast.operations.answer import Answer
-from mibelcast.operations.files import AMOUNTS, labelled, read_profile, require_table_file, write
+from mibelcast.operations.files import (
+    AMOUNTS,
+    labelled,
+    period_name,
+    read_profile,
+    require_table_file,
+    write,
+)
 from mibelcast.operations.upkeep import warn_of
 from mibelcast.options import ProfileReading
 from mibelcast.results import Curve
@@ -79,7 +86,7 @@ def curve(
             assumptions=tuple(volumes.notes),
         )
     built = Built(hours, _level_spans(hours), read.origin.label if read else None)
-    period = "quarter-hour" if quarter_hours else "hour"
+    period = period_name(quarter_hours=quarter_hours)
     written = write(home, prices, out, _about(built, stamp, period), f"{len(prices):,} {period}s")
     return Answer(home, result, built, written=written)
 

@@ -4,11 +4,14 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 from pathlib import Path
 
+import numpy as np
 import polars as pl
 
 from assets.evaluation.comparison import COMPARISON, stage_of_model
+from assets.month_ahead.fundamental import CORRECTED_MODEL
 from assets.month_ahead.hybrid import PUBLISHED_MODEL
 from assets.month_ahead.portugal import PUBLISHED
+from assets.month_ahead.quarters import quarter_shape
 from assets.on_demand.as_of import outdated_months
 from assets.stage import Stage, Workspace
 from dagster_project.errors import CommandError
@@ -17,15 +20,16 @@ from dagster_project.settings import load_settings
 from dagster_project.terminal import open_home, warn
 from dashboard.labels import STALE_REASON
 from mibelcast.operations.answer import Answer
-from mibelcast.operations.files import labelled, provenance, require_table_file, write
+from mibelcast.operations.files import labelled, period_name, provenance, require_table_file, write
 from mibelcast.operations.record import record_of
 from models.calendar import Month, parse_day
 from models.errors import chosen
+from models.quarter_hours import quarter_hour_starts
 from warehouse.home import Home
 from warehouse.results.partitions import stored_months
 from warehouse.results.record import Version, issued_version, stored_version
 from warehouse.schema import Table
-from warehouse.tables.month_ahead import PERCENTILE_COLUMNS
+from warehouse.tables.month_ahead import CORRECTED_DISTRIBUTION, PERCENTILE_COLUMNS
 from warehouse.tables.on_demand import AS_OF_FORECASTS
 
 
@@ -38,12 +42,14 @@ def export(
     zone: str,
     as_of: str | None,
     issued: bool,
+    quarter_hours: bool = False,
     out: Path | None,
     root: Path | None = None,
 ) -> Answer[pl.DataFrame, None]:
     require_table_file(out)
     months, model, home = months_among(month, first, last), model.lower(), open_home(root)
-    about = {"model": model, "unit": "EUR/MWh", "zone": zone, "time": "UTC, start of the hour"}
+    period = period_name(quarter_hours=quarter_hours)
+    about = {"model": model, "unit": "EUR/MWh", "zone": zone, "time": f"UTC, start of the {period}"}
     if as_of is None:
         versions = _scheduled(home, months or [next_month()], model, zone, issued=issued)
         subject = f"the {model} forecast{_where(zone)}"
@@ -53,10 +59,14 @@ def export(
         versions = _from_day(home, day, months, model, issued=issued)
         subject = f"the forecast as of {day}"
 
-    rows, record = hours_of(versions.values(), model), record_of(versions, by_months)
+    if quarter_hours:
+        rows = pl.concat(_quarters_of(home, each, model, zone) for each in versions.values())
+    else:
+        rows = hours_of(versions.values(), model)
+    record = record_of(versions, by_months)
     about["record"] = " ".join(record)
     about |= {v.month: f"{provenance(v.stamp())}, {v.label}" for v in versions.values()}
-    written = write(home, rows, out, about, f"{rows.height:,} hours of {subject}")
+    written = write(home, rows, out, about, f"{rows.height:,} {period}s of {subject}")
     return Answer(home, labelled(home, rows), None, record, written)
 
 
@@ -91,13 +101,24 @@ def hours_of(versions: Iterable[Version], model: str = PUBLISHED_MODEL) -> pl.Da
     return pl.concat(months).select("time", pl.col("mean", *PERCENTILE_COLUMNS).round(3) + 0.0)
 
 
+def _quarters_of(home: Home, version: Version, model: str, zone: str) -> pl.DataFrame:
+    """The mean and each percentile move through the hour as a price path would."""
+    hours, shape = hours_of([version], model), quarter_shape(home, version.stamp().origin, zone)
+    cap = version.rows()["price_cap_eur_mwh"][0]
+    mean, *percentiles = shape.prices(hours["time"], hours.drop("time").to_numpy().T, cap)
+    prices = np.column_stack([mean, *np.sort(percentiles, axis=0)]).round(3) + 0.0
+    rows = pl.DataFrame(prices, hours.columns[1:], orient="row")
+    return rows.insert_column(0, quarter_hour_starts(hours["time"]))
+
+
 def _scheduled(
     home: Home, months: Sequence[Month], model: str, zone: str, *, issued: bool
 ) -> dict[Month, Version]:
     stage = _stage_of(model, zone)
     if issued and model != PUBLISHED_MODEL:
         raise CommandError("Only the published forecast has a record. Leave out --model.")
-    versions = versions_of(home, stage.tables[0], months, issued=issued)
+    table = CORRECTED_DISTRIBUTION if model == CORRECTED_MODEL else stage.tables[0]
+    versions = versions_of(home, table, months, issued=issued)
     missing = [month for month in months if month not in versions]
     if issued:
         if missing:

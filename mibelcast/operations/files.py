@@ -38,6 +38,10 @@ def labelled(home: Home, rows: pl.DataFrame) -> pl.DataFrame:
     return rows.with_columns(simulated=True) if home.simulated else rows
 
 
+def period_name(*, quarter_hours: bool) -> str:
+    return "quarter-hour" if quarter_hours else "hour"
+
+
 def provenance(stamp: Stamp) -> str:
     return f"origin {stamp.origin.isoformat()}, fingerprint {stamp.fingerprint}"
 

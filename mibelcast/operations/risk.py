@@ -49,6 +49,7 @@ def risk(
     hedge_price: float | None,
     count: int | None,
     seed: int | None,
+    quarter_hours: bool = False,
     reading: ProfileReading,
     root: Path | None = None,
 ) -> Answer[Risk, Report]:
@@ -58,11 +59,15 @@ def risk(
     _check_size("--hedge-price", hedge_price)
     # The file comes first, so that a slip in it costs no forecast.
     read = read_profile(profile, reading, zone)
-    volumes = read.by_hour(target.hours(), gaps_as_zero=reading.get("gaps") == "zero")
+    by_period = read.by_quarter_hour if quarter_hours else read.by_hour
+    volumes = by_period(target.hours(), gaps_as_zero=reading.get("gaps") == "zero")
 
     workspace = workspace_with(home := open_home(root), target)
-    paths, stamp = draw_paths(workspace, target, zone, count, seed)
-    position = Position.on(paths.prices(zone), volumes.energy_mwh.to_numpy(), read.side)
+    prices, seed, stamp = draw_paths(
+        workspace, target, zone, count, seed, quarter_hours=quarter_hours
+    )
+    energy = volumes.energy_mwh.to_numpy()
+    position = Position.on(prices, energy, read.side, len(energy) // target.hour_count)
     notes = list(volumes.notes)
     if hedge_price is None:
         notes.append("base load trades at its expected price; --hedge-price gives the market's")
@@ -71,7 +76,7 @@ def risk(
         warn(caveat)
     stale = [stale_warning([target])] if isinstance(workspace, StoredWorkspace) else []
     warnings = [*stale, *stamp.warnings, *caveats]
-    report = Report(read.origin.label, zone, stamp, paths.seed, assessment, notes, warnings)
+    report = Report(read.origin.label, zone, stamp, seed, assessment, notes, warnings)
     return Answer(home, _result(home, report), report)
 
 

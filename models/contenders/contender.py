@@ -1,12 +1,13 @@
 """The interface of a model in the comparison."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TypeVar, cast
 
 from models.forecast import Forecast
 from models.history import History
 from models.hybrid.outlook import Example, Outlook
+from solvers.arrays import Floats
 
 Shared = TypeVar("Shared")
 
@@ -19,11 +20,13 @@ class Evidence:
         history: The warehouse's view.
         outlook: The month's fundamental distribution and the percentiles of its drivers.
         examples: The same for finished months, each as of its own origin, oldest first.
+        draws: The conditions of the month's solved draws, by draw and hour.
     """
 
     history: History
     outlook: Outlook
     examples: Sequence[Example]
+    draws: Mapping[str, Floats] = field(default_factory=dict)
     _computed: dict[object, object] = field(default_factory=dict, repr=False)
 
     def shared(self, compute: Callable[["Evidence"], Shared]) -> Shared:

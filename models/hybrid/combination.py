@@ -1,17 +1,25 @@
-"""The published forecast, and what it implies for the month's mean price."""
+"""Where forecasts meet. Their probabilities are mixed, since a mean of 0 and 80 is no low price."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from models.forecast import Forecast
+from models.percentiles import mixture
 from solvers.arrays import Booleans, Floats
 
+_POINTS_SHARE = 1 / 3
 
-def equal_weights(forecasts: Sequence[Forecast], limits: tuple[float, float]) -> Forecast:
-    """The mean of each percentile over the models (Bello, equation 4.12)."""
-    quantiles = np.mean([forecast.quantiles for forecast in forecasts], axis=0)
-    return Forecast.of_quantiles(quantiles.clip(*limits))
+
+def with_the_points(corrected: Floats, fundamental: Floats) -> Floats:
+    """The corrected draws know only the surpluses that have been seen, and no correlation."""
+    return mixture([corrected, fundamental], [1 - _POINTS_SHARE, _POINTS_SHARE])
+
+
+def combined(densities: Sequence[Floats], recalibrated: Floats, share: float) -> Floats:
+    """The recalibrated distribution's `share` keeps the shapes that no family has."""
+    each = (1 - share) / len(densities)
+    return mixture([*densities, recalibrated], [*[each] * len(densities), share])
 
 
 def mean_price(paths: Floats, products: Sequence[Booleans]) -> Forecast:

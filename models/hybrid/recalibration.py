@@ -1,18 +1,17 @@
-"""HM2: quantile regression of the price on percentiles of the fundamental price and its drivers.
+"""HM2: quantile regression of the price on percentiles of the corrected price and its drivers.
 
 Two years are 17,500 rows but only about 24 independent errors of level, and a plain regression
 learns their luck. So every coefficient is shrunk towards a prior, under which the result is the
-fundamental distribution, slightly widened and shifted by the clues.
+corrected distribution, shifted by the clues.
 """
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from statistics import NormalDist
 
 import numpy as np
 
-from models.forecast import at_every_level
+from models.forecast import LOW_EUR_MWH, at_every_level
 from models.hybrid.outlook import DRIVER_UNIT_MW, FITTED_HOURS, Example, Outlook, Sample
 from models.settings import RecalibrationSettings
 from solvers.arrays import Floats
@@ -20,9 +19,10 @@ from solvers.quantile_regression import fit_noncrossing
 
 PERCENTILES = np.array([1, 5, 15, 30, 50, 70, 85, 95, 99])
 
-_SCORES = np.array([NormalDist().inv_cdf(percentile / 100) for percentile in PERCENTILES])
 # The pinball loss that one month of evidence is worth, against half a squared spread.
 _LOSS_OF_A_MONTH = 0.2
+# The change is whole from so many reference costs above the low prices.
+_FADING_COSTS = 0.4
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ def _gap(low: int, high: int) -> Regressor:
     """The percentiles enter as gaps, which are never negative.
 
     Bondell's constraints hold over a box of regressors. A box of raw percentiles would contain
-    crossed ones, and rule out even the fundamental distribution itself.
+    crossed ones, and rule out even the corrected distribution itself.
     """
     above, below = (low >= 50) & (high <= PERCENTILES), (high <= 50) & (low >= PERCENTILES)
     return Regressor(
@@ -67,15 +67,18 @@ def _driver(name: str, statistic: str) -> Regressor:
 
 
 REGRESSORS = {
-    "intercept": Regressor(lambda _: 1.0, 0.015 * _SCORES, 0.02),
+    "intercept": Regressor(lambda _: 1.0, 0.0, 0.02),
     "price_p50": Regressor(lambda o: o.price.percentile(50) / o.unit, 1.0, 0.02),
     **{f"price_p{b:02d}_less_p{a:02d}": _gap(a, b) for a, b in pairwise(PERCENTILES.tolist())},
     "cost_above_level": Regressor(lambda o: _above_level(o.unit, o), 0.0, 0.03),
     "future_above_level": Regressor(lambda o: _above_level(o.clues.futures_price, o), 0.0, 0.03),
     "recent_above_level": Regressor(lambda o: _above_level(o.clues.recent_price, o), 0.0, 0.03),
     "drift_from_recent": Regressor(_drift, 0.2, 0.1),
-    "backcast_level_error": Regressor(lambda o: o.clues.level_error, 0.1, 0.1),
-    "backcast_shape_error": Regressor(lambda o: o.clues.shape_error, 0.8, 0.3),
+    "backcast_level_error": Regressor(lambda o: o.clues.level_error, 0.0, 0.1),
+    "backcast_shape_error": Regressor(lambda o: o.clues.shape_error, 0.4, 0.3),
+    "reservoir_surplus": Regressor(
+        lambda o: o.drivers["reservoir_surplus_es_pu"]["mean"], 0.2, 0.1
+    ),
     "net_demand_p05": _driver("net_demand_mw", "p05"),
     "net_demand_p95": _driver("net_demand_mw", "p95"),
     "demand_p50": _driver("demand_es_mw", "p50"),
@@ -94,12 +97,18 @@ class Recalibration:
     lower: Floats
     upper: Floats
 
-    def latent_quantiles(self, outlook: Outlook) -> Floats:
-        """All 99 percentiles in EUR/MWh, before the mass near zero is settled."""
-        fitted = _design(outlook).clip(self.lower, self.upper) @ self.coefficients.T
-        percentiles = outlook.unit * at_every_level(fitted, PERCENTILES / 100)
-        # The constraints hold to the solver's tolerance, and the tables demand more.
-        return np.maximum.accumulate(percentiles, axis=1)
+    def quantiles(self, outlook: Outlook) -> Floats:
+        """All 99 percentiles in EUR/MWh.
+
+        It is the planes' change that is interpolated, so the distribution keeps its shape. Low
+        prices stay as they are, and the change fades towards them.
+        """
+        own = outlook.price.quantiles
+        fitted = outlook.unit * _design(outlook).clip(self.lower, self.upper) @ self.coefficients.T
+        change = at_every_level(fitted - own[:, PERCENTILES - 1], PERCENTILES / 100)
+        above = (own - LOW_EUR_MWH).clip(min=0)
+        change *= (above / (_FADING_COSTS * outlook.unit)).clip(max=1)
+        return np.sort(own + np.maximum(change, -above / 2)).clip(*outlook.limits)
 
 
 def fit_recalibration(

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from models.market import storage
 from models.market.case import Case
 from solvers.arrays import Floats
 from solvers.equilibrium.market import Market
@@ -29,12 +30,13 @@ PARAMETERS = {
     "theta": Parameter("Conjectured price drop per GW, in reference costs", 0.11, 0.5, True),
     "gas_markup": Parameter("Added to gas plants' cost, in reference costs", -0.12, 0.15),
     "gas_offset": Parameter("Added to gas plants' cost, EUR/MWh", 2.0, 6.0),
-    "coal_markup": Parameter("Added to coal plants' cost, in reference costs", 0.05, 0.15),
+    "coal_markup": Parameter("Added to coal plants' cost, in reference costs", -0.2, 0.2),
     "start_cost": Parameter("Multiple of the typical cost of a start", 0.6, 0.6, True),
     "water_value": Parameter("Of an ordinary month, in reference costs", 0.85, 0.25, True),
     "water_by_stock": Parameter("Change of its log per unit of stock surplus", -0.65, 0.5),
     "water_by_flow": Parameter("Change of its log per unit of hydro load factor", -0.6, 0.5),
-    "water_slope": Parameter("Its rise for a month at full power, in references", 1.8, 0.6, True),
+    "water_by_flood": Parameter("Its further change once the rivers are in spate", -1.5, 1.0),
+    "water_slope": Parameter("Its rise for a month at full power, in references", 2.2, 0.6, True),
     "hydro_slope": Parameter("Rise of hydro bids up to full power, in references", 0.45, 0.5, True),
     "storage_slope": Parameter("Rise of storage costs up to full power, likewise", 0.35, 0.6, True),
     "france_slope": Parameter("French price rise per GW imported, in references", 0.08, 0.3, True),
@@ -51,9 +53,9 @@ PARAMETERS = {
 _COMPANY_THETA = Parameter("This company's θ as a multiple of `theta`", 1.0, 0.3, True)
 
 _ZONE_WEIGHTS = np.array([0.85, 0.15])
-_STORAGE_EFFICIENCY = np.array([0.72, 0.88])  # pumped, battery
-_DISCHARGE_HOURS_A_DAY = np.array([6.0, 3.0])
 _LEAST_POWER_GW = 0.05
+# Beyond it, water that is held back may be spilt.
+_SPATE_LOAD_FACTOR = 0.42
 
 
 def parameters_for(companies: Sequence[str]) -> dict[str, Parameter]:
@@ -85,10 +87,12 @@ def market_of(case: Case, behaviour: Behaviour) -> Market:
     load_factor = case.usual_release / np.maximum(case.hydro_power, _LEAST_POWER_GW)
     scarcity = behaviour["water_by_stock"] * case.stock_surplus
     scarcity += behaviour["water_by_flow"] * (load_factor - 0.35)
+    scarcity += behaviour["water_by_flood"] * np.maximum(load_factor - _SPATE_LOAD_FACTOR, 0)
 
     storage_power = np.array(
         [behaviour["pumping_offered"] * case.pumping_power, case.setting.battery_gw]
     )
+    limited = (storage_power[..., None] > 0) & case.cuts.binds[:, None]
     return Market(
         share=case.states.hours / len(case.states.of_hour),
         demand=case.demand + case.to_morocco - base_load,
@@ -116,11 +120,14 @@ def market_of(case: Case, behaviour: Behaviour) -> Market:
         water_value_slope=behaviour["water_slope"] * reference / turbine_power,
         release_slope=behaviour["hydro_slope"] * reference / turbine_power,
         storage_power=storage_power,
-        storage_throughput=storage_power * _DISCHARGE_HOURS_A_DAY[:, None] / 24,
-        storage_efficiency=_STORAGE_EFFICIENCY,
+        storage_throughput=storage_power * storage.DISCHARGE_HOURS_A_DAY[:, None] / 24,
+        storage_efficiency=storage.EFFICIENCY,
         storage_slope=behaviour["storage_slope"]
         * reference
         / np.maximum(storage_power, _LEAST_POWER_GW),
+        above_cut=case.cuts.above,
+        storage_reach=storage_power[..., None] * case.cuts.reach[:, None],
+        overreach_cost=np.where(limited, terms.price_cap_eur_mwh, 0.0),
         portugal_line=case.portugal_line,
         france_line=behaviour["france_offered"] * case.france_line,
         france_price=case.france_price,

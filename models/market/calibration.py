@@ -1,7 +1,7 @@
 """Fits the bidding parameters to the months before the origin, run on their actual drivers."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -10,8 +10,9 @@ from models.errors import MissingDataError
 from models.history import History
 from models.market.behaviour import Behaviour, market_of, parameters_for
 from models.market.case import MW_PER_GW, Case, case_of, setting_of, strategic_companies
-from models.market.dispatch import cleared_prices
+from models.market.dispatch import Dispatch, cleared_prices
 from models.market.settings import MarketSettings
+from models.redispatch import metered_mw
 from models.scenarios.regression import decay
 from models.scenarios.required import LOADING_COMMANDS
 from solvers.arrays import Floats, Integers
@@ -22,8 +23,8 @@ from solvers.errors import SolverError
 # A month's hours share their errors, so they count as a few observations against the prior.
 _PRICE_OBSERVATIONS = 12.0
 _PRICE_ERROR = 0.08  # in reference costs
-_HYDRO_OBSERVATIONS = 1.0
-_HYDRO_ERROR_GW = 0.4
+# Of the month's mean output of hydro and of coal, which count as one observation each.
+_OUTPUT_ERRORS_GW = np.array([0.4, 0.5])
 _LEAST_COVERAGE = 0.8
 _MOST_STEPS = 8
 _LEAST_GAIN = 0.005
@@ -39,6 +40,8 @@ class PastMonth:
     hours: Integers  # those with a price and all drivers
     price: Floats
     hydro_gw: float  # NaN if unknown
+    coal_gw: float = np.nan
+    drivers: Mapping[str, Floats] = field(default_factory=dict)  # in every hour
 
 
 @dataclass(frozen=True)
@@ -60,9 +63,18 @@ class Calibration:
             for past, solved in zip(self.months, self.solved, strict=True)
         ]
 
+    def dispatches(self) -> list[Dispatch]:
+        pairs = zip(self.months, self.solved, strict=True)
+        return [Dispatch.of(past.case, solved, self.behaviour) for past, solved in pairs]
+
 
 def calibration_months(history: History, settings: MarketSettings) -> list[Month]:
     return history.last_months(settings.calibration_months)
+
+
+def recency_of(months: Sequence[PastMonth], settings: MarketSettings) -> Floats:
+    ages = np.array([months[-1].month.ordinal - past.month.ordinal for past in months])
+    return decay(ages, settings.calibration_half_life_months)
 
 
 def past_month(
@@ -80,10 +92,10 @@ def past_month(
         name: np.interp(every_hour, hours, np.broadcast_to(values, price.shape)[hours])
         for name, values in drivers.items()
     }
-    hydro = actual["hydro_es_mw"].to_numpy()[hours]
-    hydro_gw = np.nanmean(hydro) / MW_PER_GW if np.isfinite(hydro).mean() > 0.5 else np.nan
+    metered = metered_mw(actual[hours], "es")
+    hydro_gw, coal_gw = (metered[name] / MW_PER_GW for name in ("hydro", "coal"))
     case = case_of(setting_of(month, history, settings), bridged)
-    return PastMonth(month, case, hours, price[hours], float(hydro_gw))
+    return PastMonth(month, case, hours, price[hours], hydro_gw, coal_gw, bridged)
 
 
 def calibrate(
@@ -149,8 +161,7 @@ class _Problem:
     ) -> None:
         self.priors = parameters_for(companies)
         self._months, self._back_ends = months, back_ends
-        ages = np.array([months[-1].month.ordinal - past.month.ordinal for past in months])
-        self._recency = decay(ages, settings.calibration_half_life_months)
+        self._recency = recency_of(months, settings)
 
     def behaviour(self, point: Floats) -> Behaviour:
         return {
@@ -195,21 +206,21 @@ class _Problem:
 
 
 def _outcomes(past: PastMonth, equilibrium: Equilibrium) -> Floats:
-    """Spain's hourly prices and then its mean flexible hydro, each over its typical error."""
-    states = past.case.states
+    """Spain's hourly prices, its mean flexible hydro and its coal, each over its typical error."""
+    states, blocks = past.case.states, past.case.setting.fleet.blocks
     prices = equilibrium.price[..., SPAIN, states.of_hour[past.hours]]
     hydro = equilibrium.release[..., SPAIN, :] + equilibrium.discharge[..., PUMPED, SPAIN, :]
-    mean_hydro = hydro @ states.hours / len(states.of_hour)
+    is_coal = np.array([(block.zone, block.technology) == (SPAIN, "coal") for block in blocks])
+    outputs = np.stack([hydro, is_coal @ equilibrium.output], axis=-2)
+    means = outputs @ states.hours / len(states.of_hour)
     scale = _PRICE_ERROR * past.case.reference_cost
-    return np.concatenate([prices / scale, mean_hydro[..., None] / _HYDRO_ERROR_GW], axis=-1)
+    return np.concatenate([prices / scale, means / _OUTPUT_ERRORS_GW], axis=-1)
 
 
 def _errors(past: PastMonth, equilibrium: Equilibrium) -> tuple[Floats, Floats]:
     """The errors of the outcomes, and their weights."""
     prices = past.price / (_PRICE_ERROR * past.case.reference_cost)
-    hydro = (past.hydro_gw - past.case.run_of_river[SPAIN].mean()) / _HYDRO_ERROR_GW
-    errors = _outcomes(past, equilibrium) - np.append(prices, hydro)
-    weights = np.append(
-        np.full(len(prices), _PRICE_OBSERVATIONS / len(prices)), _HYDRO_OBSERVATIONS
-    )
+    outputs = np.array([past.hydro_gw - past.case.run_of_river[SPAIN].mean(), past.coal_gw])
+    errors = _outcomes(past, equilibrium) - np.append(prices, outputs / _OUTPUT_ERRORS_GW)
+    weights = np.append(np.full(len(prices), _PRICE_OBSERVATIONS / len(prices)), np.ones(2))
     return np.nan_to_num(errors), np.where(np.isnan(errors), 0, weights)

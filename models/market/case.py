@@ -7,12 +7,13 @@ from itertools import combinations
 
 import numpy as np
 
-from models.calendar import ZONES, Month, day_types
+from models.calendar import ZONES, Month, day_numbers, day_types
 from models.history import History
 from models.market.costs import full_load_cost, mean_fuel_prices, reference_cost
 from models.market.fleet import TECHNOLOGIES, Fleet, fleet_in, leading_companies
 from models.market.settings import MarketSettings
 from models.market.states import States, system_states
+from models.market.storage import Cuts
 from models.market.terms import Terms, terms_of
 from solvers.arrays import Floats, Integers
 from solvers.equilibrium.market import Structure
@@ -30,6 +31,7 @@ class Setting:
     terms: Terms
     battery_gw: Floats
     load_levels: bool = False
+    day_of_hour: Integers | None = None  # Without it, storage has no daily limits.
 
     @cached_property
     def structure(self) -> Structure:
@@ -39,6 +41,7 @@ class Setting:
             pairs=tuple(combinations(range(states), 2)),
             block_zones=tuple(block.zone for block in blocks),
             block_owners=tuple(self.fleet.companies.index(block.company) for block in blocks),
+            cuts=0 if self.day_of_hour is None else states - 1,
         )
 
 
@@ -51,6 +54,7 @@ def setting_of(month: Month, history: History, settings: MarketSettings) -> Sett
     batteries = [installed[f"battery_capacity_{zone}_mw"].drop_nulls() for zone in ZONES]
     return Setting(
         day_types=day_types(month.hours()),
+        day_of_hour=day_numbers(month.hours()),
         state_counts=settings.state_counts,
         fleet=fleet_in(history.fleet, month, strategic_companies(history, settings)),
         terms=terms_of(month, history.origin, settings.rules),
@@ -79,6 +83,7 @@ class Case:
 
     setting: Setting
     states: States
+    cuts: Cuts
     demand: Floats
     wind: Floats
     solar: Floats
@@ -114,14 +119,14 @@ def _pairs(states: int) -> tuple[Integers, ...]:
     return np.triu_indices(states, 1)
 
 
-def case_of(setting: Setting, drivers: Mapping[str, Floats]) -> Case:
+def case_of(setting: Setting, drivers: Mapping[str, Floats], states: States | None = None) -> Case:
     """Reduces hourly drivers, named as in the scenario tables, to states of net demand.
 
     Load levels, the older way, group the hours by demand alone and forget their order.
     """
     demand = drivers["demand_es_mw"] + drivers["demand_pt_mw"]
     feature = demand if setting.load_levels else net_demand_mw(drivers)
-    states = system_states(feature, setting.day_types, setting.state_counts)
+    states = states or system_states(feature, setting.day_types, setting.state_counts)
 
     def by_state(pattern: str) -> Floats:
         names = [pattern.format(zone) for zone in ZONES]
@@ -148,6 +153,7 @@ def case_of(setting: Setting, drivers: Mapping[str, Floats]) -> Case:
     return Case(
         setting=setting,
         states=states,
+        cuts=Cuts.of(states, feature, setting.day_of_hour),
         demand=by_state("demand_{}_mw") / MW_PER_GW,
         wind=by_state("wind_{}_mw") / MW_PER_GW,
         solar=by_state("solar_{}_mw") / MW_PER_GW,

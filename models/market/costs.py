@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 
+import numpy as np
+
 from models.market.fleet import TECHNOLOGIES, Technology
 from models.market.terms import Terms
 from solvers.arrays import Floats
@@ -9,6 +11,7 @@ from solvers.arrays import Floats
 # Under the gas cap, plants were refunded the gas price above it at this efficiency.
 _REFUND_EFFICIENCY = 0.55
 _LOWEST_REFERENCE_EUR_MWH = 10.0
+_FUEL_COLUMNS = {"gas": "gas_eur_mwh", "coal": "coal_eur_mwh", "co2": "co2_eur_t"}
 
 
 def full_load_cost(
@@ -27,6 +30,13 @@ def reference_cost(fuels: Mapping[str, float], terms: Terms) -> float:
     return max(full_load_cost(typical, typical.efficiency, fuels, terms), _LOWEST_REFERENCE_EUR_MWH)
 
 
+def reference_costs(drivers: Mapping[str, Floats], terms: Terms) -> Floats:
+    """One for each draw, from drivers by draw and hour."""
+    draws = zip(*(drivers[column].mean(axis=1) for column in _FUEL_COLUMNS.values()), strict=True)
+    return np.array(
+        [reference_cost(dict(zip(_FUEL_COLUMNS, d, strict=True)), terms) for d in draws]
+    )
+
+
 def mean_fuel_prices(drivers: Mapping[str, Floats]) -> dict[str, float]:
-    columns = {"gas": "gas_eur_mwh", "coal": "coal_eur_mwh", "co2": "co2_eur_t"}
-    return {fuel: float(drivers[column].mean()) for fuel, column in columns.items()}
+    return {fuel: float(drivers[column].mean()) for fuel, column in _FUEL_COLUMNS.items()}

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from models.market.behaviour import Behaviour, market_of, must_run_supply
 from models.market.case import MW_PER_GW, Case, Setting, case_of
 from solvers.arrays import Floats, Integers
 from solvers.equilibrium.market import BATTERY, PUMPED, Equilibrium
-from solvers.equilibrium.solve import solve_market
+from solvers.equilibrium.solve import Solved, solve_market
 from solvers.errors import BackEndUnavailableError, SolverError
 from solvers.template import Template
 
@@ -23,6 +24,14 @@ class Dispatch:
     by_state: Mapping[str, Floats]
     back_end: str
     failures: tuple[str, ...]
+
+    @classmethod
+    def of(cls, case: Case, solved: Solved, behaviour: Behaviour) -> Self:
+        columns = _columns(case, solved.equilibrium, behaviour)
+        return cls(case.states.of_hour, columns, solved.back_end, solved.failures)
+
+    def by_hour(self) -> dict[str, Floats]:
+        return {name: values[self.state_of_hour] for name, values in self.by_state.items()}
 
 
 @dataclass(frozen=True)
@@ -49,8 +58,7 @@ class MarketModel:
             raise
         except SolverError as error:
             return FailedSolve(str(error))
-        columns = _columns(case, solved.equilibrium, self.behaviour)
-        return Dispatch(case.states.of_hour, columns, solved.back_end, solved.failures)
+        return Dispatch.of(case, solved, self.behaviour)
 
 
 def cleared_prices(case: Case, equilibrium: Equilibrium) -> Floats:

@@ -1,50 +1,60 @@
 """Price paths: the published distribution in every hour, with hours that move together.
 
-A latent score decides how dear each path is in each hour, and the paths share out that hour's
-published prices in its order. The score blends a solved draw, which ties the price to that draw's
-wind and sun, with noise for all that the equilibrium does not know.
+A path is a solved draw with the equilibrium's error on it, which ties the price to that draw's wind
+and sun. The error lasts from hour to hour. The later stages change only each hour's distribution,
+so the paths then share out that hour's published prices in their order.
 """
 
 import numpy as np
 import scipy
 
-from models.forecast import LEVELS, Forecast
+from models.forecast import Forecast
+from models.hybrid.forest import Prices
+from models.percentiles import at_levels
 from models.sampling import midpoints, ranks_of
 from solvers.arrays import Floats, Integers
 
 PATH_COUNT = 2000
+NO_LIMITS = -np.inf, np.inf
 
-# These and the error's covariance were chosen on delivery months 2018 to 2023.
-_PRICE_WEIGHT = 0.65
-_NET_DEMAND_WEIGHT = 0.15
-_SWING_VOLATILITY = 0.25
+# Shares of the error's variance: a drifting level, passing spells, and a misjudged daily shape.
+_LEVEL, _LEVEL_HOURS = 0.6, 500
+_SPELLS, _SPELL_HOURS = 0.32, 20
+_SHAPE = 0.08
+_SWING_VOLATILITY = 0.22
 
 
-def path_ranks(
-    forecast: Forecast, draws: Floats, net_demand: Floats, seed: int, count: int = PATH_COUNT
-) -> Integers:
+def path_ranks(corrected: Prices, seed: int, count: int = PATH_COUNT) -> Integers:
     """Each path's place among the paths in each hour, from 0 for the cheapest.
 
-    The draws' prices and net demand are by (draw, hour).
+    `corrected` has equally likely prices in rising order, by (draw, hour, price).
     """
-    generator = np.random.default_rng(seed)
-    # A draw has only a few prices a month. Net demand orders the ties, and moves within them.
-    known = _PRICE_WEIGHT * _normal_scores(np.lexsort((net_demand, draws), axis=0))
-    known += _NET_DEMAND_WEIGHT * _normal_scores(net_demand.argsort(axis=0, kind="stable"))
-    scores = of_paths(known, count) + _model_errors(generator, count, draws.shape[1])
+    generator, (draws, hours, choices) = np.random.default_rng(seed), corrected.shape
+    errors = _model_errors(generator, count, hours)
+    place = (choices - 1) * scipy.special.ndtr(errors)
+    below = place.astype(np.int64).clip(max=choices - 2)
+    at = below + choices * of_paths(np.arange(draws * hours).reshape(draws, hours), count)
+    low, high = corrected.take(at), corrected.take(at + 1)
+    # The error itself orders the paths that are tied at zero.
+    prices = low + (high - low) * (place - below) + 1e-6 * errors
 
     # Whole months turn out flatter or steeper within the day than they were forecast.
     swing = generator.lognormal(-(_SWING_VOLATILITY**2) / 2, _SWING_VOLATILITY, (count, 1))
-    scores += (swing - 1) * _within_day(scores + _mean_in_deviations(forecast))
-    return ranks_of(scores.argsort(axis=0), axis=0)
+    prices += (swing - 1) * (prices - scipy.ndimage.uniform_filter1d(prices, 24))
+    return ranks_of(prices.argsort(axis=0), axis=0)
 
 
-def prices_at(forecast: Forecast, ranks: Integers) -> Floats:
-    """Each hour's prices are evenly spaced in probability, and stop at the outer percentiles."""
-    levels = midpoints(len(ranks))
-    ladders = np.array([np.interp(levels, LEVELS, hour) for hour in forecast.quantiles])
+def prices_at(
+    forecast: Forecast, ranks: Integers, limits: tuple[float, float] = NO_LIMITS
+) -> Floats:
+    """Each hour's prices are evenly spaced in probability, far into both tails."""
+    ladders = _ladders(forecast.quantiles, len(ranks), limits)
     prices: Floats = ladders.take(ranks + len(ranks) * np.arange(len(ladders)))
     return prices
+
+
+def with_mean_of_paths(quantiles: Floats, limits: tuple[float, float]) -> Forecast:
+    return Forecast(_ladders(quantiles, PATH_COUNT, limits).mean(axis=1), quantiles)
 
 
 def of_paths(by_draw: Floats, count: int) -> Floats:
@@ -52,28 +62,19 @@ def of_paths(by_draw: Floats, count: int) -> Floats:
     return by_draw[np.arange(count) % len(by_draw)]
 
 
+def lasting_noise(generator: np.random.Generator, count: int, correlation: Floats) -> Floats:
+    """By path and hour, standard normal with that correlation at each lag."""
+    factor = np.linalg.cholesky(scipy.linalg.toeplitz(correlation))
+    noise: Floats = generator.standard_normal((count, len(correlation))) @ factor.T
+    return noise
+
+
+def _ladders(quantiles: Floats, count: int, limits: tuple[float, float]) -> Floats:
+    return at_levels(quantiles, midpoints(count)).clip(*limits)
+
+
 def _model_errors(generator: np.random.Generator, count: int, hours: int) -> Floats:
-    """A Gaussian process: a drifting level, passing spells, and a misjudged daily shape."""
     lag = np.arange(hours)
-    level = 0.30 * np.exp(-lag / 500)
-    spells = 0.08 * np.exp(-lag / 30)
-    shape = 0.02 * np.exp(-3 * np.sin(np.pi * lag / 24) ** 2)
-    factor = np.linalg.cholesky(scipy.linalg.toeplitz(level + spells + shape))
-    errors: Floats = generator.standard_normal((count, hours)) @ factor.T
-    return errors
-
-
-def _mean_in_deviations(forecast: Forecast) -> Floats:
-    """The expected prices on the scale of the scores."""
-    deviation = float(np.mean(forecast.percentile(84) - forecast.percentile(16))) / 2
-    return forecast.mean / deviation if deviation > 0 else np.zeros_like(forecast.mean)
-
-
-def _within_day(series: Floats) -> Floats:
-    around_daily_mean: Floats = series - scipy.ndimage.uniform_filter1d(series, 24)
-    return around_daily_mean
-
-
-def _normal_scores(order: Integers) -> Floats:
-    scores: Floats = scipy.special.ndtri(midpoints(len(order)))
-    return scores[ranks_of(order, axis=0)]
+    level, spells = _LEVEL * np.exp(-lag / _LEVEL_HOURS), _SPELLS * np.exp(-lag / _SPELL_HOURS)
+    shape = _SHAPE * np.exp(-3 * np.sin(np.pi * lag / 24) ** 2 - lag / _LEVEL_HOURS)
+    return lasting_noise(generator, count, level + spells + shape)

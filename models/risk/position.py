@@ -1,6 +1,6 @@
 """What a volume of energy costs or earns over price paths, and how much a hedge changes that.
 
-Nothing here knows of months: a position has a volume for each hour of whatever paths it meets.
+Nothing here knows of months: a position has a volume for each period of whatever paths it meets.
 """
 
 from collections.abc import Mapping
@@ -48,20 +48,26 @@ class Position:
 
     Attributes:
         side: Whether positive volumes are bought or sold.
-        energy_mwh: The volume of each hour.
+        energy_mwh: The volume of each period.
         amounts_eur: By path, the volumes' cost or revenue.
         base_eur_mwh: By path, the mean price, against which a hedge settles.
+        periods_an_hour: 4 for quarter-hours.
     """
 
     side: Side
     energy_mwh: Floats
     amounts_eur: Floats
     base_eur_mwh: Floats
+    periods_an_hour: int = 1
 
     @classmethod
-    def on(cls, prices: Floats, energy_mwh: Floats, side: Side) -> Self:
-        """`prices` is (path, hour). One path will do for an expected amount."""
-        return cls(side, energy_mwh, prices @ energy_mwh, prices.mean(axis=1))
+    def on(cls, prices: Floats, energy_mwh: Floats, side: Side, periods_an_hour: int = 1) -> Self:
+        """`prices` is (path, period). One path will do for an expected amount."""
+        return cls(side, energy_mwh, prices @ energy_mwh, prices.mean(axis=1), periods_an_hour)
+
+    @property
+    def hours(self) -> int:
+        return len(self.energy_mwh) // self.periods_an_hour
 
     @property
     def total_mwh(self) -> float:
@@ -75,13 +81,14 @@ class Position:
     @property
     def hedge_limits_mw(self) -> tuple[float, float]:
         """Beyond the profile's own range, base load is a bet and no longer a hedge."""
-        return min(float(self.energy_mwh.min()), 0.0), max(float(self.energy_mwh.max()), 0.0)
+        power = self.periods_an_hour * self.energy_mwh
+        return min(float(power.min()), 0.0), max(float(power.max()), 0.0)
 
     def risk(self, level: float, hedge: Hedge | None = None) -> Risk:
         amounts = self.amounts_eur
         if hedge is not None:
             settlement = self.base_eur_mwh - hedge.price_eur_mwh
-            amounts = amounts - hedge.mw * len(self.energy_mwh) * settlement
+            amounts = amounts - hedge.mw * self.hours * settlement
         sign, expected = self._loss_sign, float(amounts.mean())
         var, cvar = tail_of(sign * (amounts - expected), level)
         return Risk(expected, expected + sign * var, expected + sign * cvar, var, cvar)

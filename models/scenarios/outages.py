@@ -1,4 +1,4 @@
-"""Nuclear output, from whole units that stop for whole days, and thermal availability."""
+"""Nuclear availability, from whole units that stop for whole days, and thermal availability."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -30,9 +30,9 @@ _DAILY_WANDER_UNITS = 0.15
 
 @dataclass(frozen=True)
 class _Record:
-    """Nuclear output by hour, and by month the share of capacity that was out."""
+    """Nuclear availability by hour, and by month the share of capacity that was out."""
 
-    output_mw: Floats
+    available_mw: Floats
     capacity_mw: float
     share_out: Floats
     usual_share_out: Floats  # By calendar month.
@@ -60,7 +60,7 @@ def simulate(history: History, request: Request) -> Scenarios:
 def observe(history: History, months: Sequence[Month]) -> list[Columns]:
     timeline = Timeline.of(history, months)
     record = _record(timeline)
-    means = timeline.monthly_mean(record.output_mw)
+    means = timeline.monthly_mean(record.available_mw)
     observed: list[Columns] = []
     for month in months:
         capacity = min(record.capacity_mw, _fleet_capacity(history, month.year))
@@ -69,7 +69,7 @@ def observe(history: History, months: Sequence[Month]) -> list[Columns]:
         observed.append(
             {
                 "nuclear_es_mw": first_known(
-                    record.output_mw[timeline.hour_slice(month)], stand_in
+                    record.available_mw[timeline.hour_slice(month)], stand_in
                 ),
                 "thermal_availability_pu": np.full(month.hour_count, _THERMAL_AVAILABILITY),
             }
@@ -99,16 +99,26 @@ def units_out_by_day(
     return np.asarray(stopped.reshape(draws, days, units).sum(axis=2), dtype=np.int64)
 
 
+def _available_mw(timeline: Timeline) -> Floats:
+    """By hour, as reported, or else the day's highest output.
+
+    Reactors turn down when prices fall, which the equilibrium does itself and must not be told.
+    """
+    highest = np.fmax.reduceat(timeline.hourly("nuclear_es_mw"), timeline.day_hours[:-1])
+    daily = first_known(timeline.daily("nuclear_available_es_mw"), highest)
+    return np.maximum(daily, 0).repeat(np.diff(timeline.day_hours))
+
+
 def _record(timeline: Timeline) -> _Record:
-    output = np.maximum(timeline.hourly("nuclear_es_mw"), 0)
+    available = _available_mw(timeline)
     # Measured against the top of its own trailing year, a closure does not look like an outage.
-    tops = timeline.monthly_quantile(output, 0.95, window=12)
+    tops = timeline.monthly_quantile(available, 0.95, window=12)
     known = np.flatnonzero(tops > 0)
     share_out = np.full(len(tops), np.nan)
     capacity = _fleet_capacity(timeline.history, timeline.months[-1].year)
     if len(known) > 0:
         tops[known[:12]] = tops[known[:12]].max()
-        share_out[known] = np.clip(1 - timeline.monthly_mean(output)[known] / tops[known], 0, 1)
+        share_out[known] = np.clip(1 - timeline.monthly_mean(available)[known] / tops[known], 0, 1)
         capacity = tops[known[-1]]
     numbers = np.array([month.number for month in timeline.months])
     usual = [
@@ -116,7 +126,7 @@ def _record(timeline: Timeline) -> _Record:
         for number, prior in enumerate(_USUAL_SHARE_OUT, 1)
     ]
     capacity = capacity if np.isfinite(capacity) else _STAND_IN_CAPACITY_MW
-    return _Record(output, capacity, share_out, np.array(usual))
+    return _Record(available, capacity, share_out, np.array(usual))
 
 
 def _fleet_capacity(history: History, year: int) -> float:
@@ -164,7 +174,7 @@ DRIVER = Driver(
     ),
     factors=("nuclear", "thermal"),
     columns={
-        "nuclear_es_mw": "Nuclear output",
+        "nuclear_es_mw": "Nuclear capacity that can run",
         "thermal_availability_pu": "Share of gas and coal capacity that can run",
     },
     simulate=simulate,

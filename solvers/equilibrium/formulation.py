@@ -15,6 +15,7 @@ def formulate(structure: Structure) -> Any:
     m = pyo.ConcreteModel()
     m.states = pyo.Set(initialize=range(structure.states))
     m.pairs = pyo.Set(initialize=range(len(structure.pairs)))
+    m.cuts = pyo.Set(initialize=range(structure.cuts))
     m.blocks = pyo.Set(initialize=range(len(structure.block_zones)))
     m.companies = pyo.Set(initialize=range(structure.companies))
     m.zones = pyo.Set(initialize=(SPAIN, PORTUGAL))
@@ -26,6 +27,7 @@ def formulate(structure: Structure) -> Any:
         _market_power(m, structure),
         _curtailment(m),
         _storage(m),
+        _daily_limits(m),
         _reservoirs(m),
         _exchanges(m),
         _price_limits(m),
@@ -140,6 +142,25 @@ def _storage(m: Any) -> Any:
         * (m.charge[k, z, s] ** 2 + m.discharge[k, z, s] ** 2)
         for k, z, s in m.charge
     )
+
+
+def _daily_limits(m: Any) -> Any:
+    _parameters(m, "above_cut", m.cuts, m.states)
+    _parameters(m, "storage_reach overreach_cost", m.kinds, m.zones, m.cuts)
+
+    def within_reach(m: Any, k: int, z: int, c: int) -> Any:
+        moved = sum(
+            m.share[s]
+            * m.above_cut[c, s]
+            * (m.discharge[k, z, s] - m.storage_efficiency[k] * m.charge[k, z, s])
+            for s in m.states
+        )
+        return moved <= m.storage_reach[k, z, c] + m.overreach[k, z, c]
+
+    # At no cost the slack takes its row out of the programme, as for a zone without batteries.
+    m.overreach = pyo.Var(m.kinds, m.zones, m.cuts, bounds=(0, None))
+    m.within_reach = pyo.Constraint(m.kinds, m.zones, m.cuts, rule=within_reach)
+    return sum(m.overreach_cost[k, z, c] * m.overreach[k, z, c] for k, z, c in m.overreach)
 
 
 def _reservoirs(m: Any) -> Any:

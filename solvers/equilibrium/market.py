@@ -23,12 +23,14 @@ class Structure:
         pairs: The pairs of states between which the system may move, in either direction.
         block_zones: The zone of each thermal block.
         block_owners: The company of each thermal block, numbered from zero.
+        cuts: The number of ways to part the states across which storage is limited.
     """
 
     states: int
     pairs: tuple[tuple[int, int], ...]
     block_zones: tuple[int, ...]
     block_owners: tuple[int, ...]
+    cuts: int = 0
 
     @property
     def companies(self) -> int:
@@ -72,6 +74,9 @@ class Market:
     storage_throughput: Values = 0.0  # (kind, zone): the highest mean discharge
     storage_efficiency: Values = 1.0  # (kind), round trip
     storage_slope: Values = 0.0  # (kind, zone): the cost's rise per GW charged or discharged
+    above_cut: Values = 0.0  # (cut, state): 1 for the states on its dearer side
+    storage_reach: Values = 0.0  # (kind, zone, cut): the highest mean net discharge in those
+    overreach_cost: Values = 0.0  # (kind, zone, cut), of going beyond that
 
     portugal_line: float = 0.0
     france_line: float = 0.0

@@ -107,6 +107,7 @@ def explain(home, month):
     drivers = pl.DataFrame(named | effects | shares | {"value_unit": MARKUP})
     put(home, explanation_tables.PRICE_DRIVERS, month, drivers)
     energy = {f"{name}_gwh": [900, 300] for name in ("mean", "p05", "p50", "p95")}
+    energy["auction_gwh"] = [1_000, 50]
     mix = pl.DataFrame(named | energy | {"zone": "ES", "demand_share_pu": [0.75, 0.25]})
     put(home, explanation_tables.GENERATION_MIX, month, mix)
 

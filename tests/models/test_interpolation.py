@@ -127,3 +127,12 @@ def test_no_point_leaves_the_range_of_the_draws(seed, count, factors, neighbours
 def test_draws_that_all_clear_at_one_price_give_that_price():
     found = hourly(design(3, 10), np.full((10, 720), -1.25), correlated_points(np.eye(3), 50, 0))
     assert np.unique(found).tolist() == [-1.25]
+
+
+def test_the_points_have_as_many_low_hours_as_the_draws():
+    draws, generator = design(6, 100), np.random.default_rng(0)
+    surplus = generator.random((100, 720)) < generator.uniform(0, 0.6, (100, 1))
+    prices = np.where(surplus, 0, 80 + 10 * ndtri(draws[:, :1]))
+    found = hourly(draws, prices, correlated_points(np.eye(6), 2_000, 1))
+    assert (found == 0).mean() == pytest.approx(surplus.mean(), abs=0.01)
+    assert not ((found > 0) & (found < 40)).any()

@@ -7,7 +7,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from models.calendar import Month, hour_of_day, hours_between
-from models.quarter_hours import quarter_hour_prices, quarter_hour_starts, quarter_offsets
+from models.quarter_hours import (
+    QuarterShape,
+    quarter_hour_prices,
+    quarter_hour_starts,
+    quarter_offsets,
+)
 from models.short_term.daily_grid import PRICE
 
 START = datetime(2023, 3, 31, 22, tzinfo=UTC)
@@ -59,3 +64,17 @@ def test_a_sawtooth_at_one_hour_is_learnt_and_every_hour_keeps_its_mean():
     assert offsets[9] == pytest.approx(0)
     sloping = quarter_offsets(quarters_of(prices), hours(1), np.arange(24.0) ** 2)
     assert sloping.sum(axis=1) == pytest.approx(0, abs=1e-9)
+
+
+@settings(max_examples=50, deadline=None, derandomize=True)
+@given(st.lists(st.sampled_from([-20, -0.1, 0, 0.5, 40, 179, 180]), min_size=48, max_size=48))
+def test_a_paths_quarters_keep_its_hours_mean_their_side_of_zero_and_the_cap(prices):
+    tooth = np.tile([9.0, 3, -3, -9], (24 * 56, 1))
+    hourly = np.reshape(prices, (2, 24))
+    quarters = QuarterShape.of(quarters_of(50 + tooth)).prices(hours(1), hourly, cap=180)
+    by_hour = quarters.reshape(2, 24, 4)
+    np.testing.assert_allclose(by_hour.mean(axis=2), hourly, atol=1e-9)
+    assert (by_hour * np.sign(hourly)[..., None]).min() > -1e-9
+    assert not by_hour[hourly == 0].any()
+    assert quarters.max() < 180 + 1e-9
+    assert (np.ptp(by_hour[hourly == 40], axis=1) > 0).all()

@@ -13,6 +13,8 @@ from pathlib import Path
 
 import dagster as dg
 import duckdb
+import numpy as np
+import polars as pl
 import pytest
 import typer
 import yaml
@@ -24,7 +26,7 @@ from dagster_project.instance.services import prepare_instance
 from dagster_project.instance.storage import open_instance
 from dagster_project.settings import Settings
 from mibelcast.cli.main import app
-from tests.operations.homes import opened, written
+from tests.operations.homes import opened, published, written
 from tests.pipeline.small_home import MONTH, SETTINGS, market
 
 RELEASE = "724a2ba"
@@ -87,27 +89,45 @@ def views_of(home):
         return {name: connection.sql(f"FROM {name} ORDER BY ALL").pl() for (name,) in names}
 
 
-def test_every_view_has_the_same_rows_and_nothing_is_stale(release, run):
+def test_every_view_has_the_same_rows_and_only_newer_models_make_it_stale(release, run):
     home = release / "home"
     # As if the first of the short-term forecasts had been made on its eve.
     (issued,) = home.glob(f"results/short_term_forecasts/*/day-published-{DAY}.parquet")
     os.utime(issued, (MONTH.start.timestamp(),) * 2)
     before, files = views_of(home), written(home, "**/[!e]*.parquet")
 
-    status = json.loads(run(home, "status", "--json", "--check", "--verify").output)
-    assert [status[part] for part in ("partitions", "short_term", "on_demand")] == [[]] * 3
-    assert "nothing to retry" in run(home, "retry").output
+    status = json.loads(run(home, "status", "--json", "--verify").output)
+    assert {row["state"] for row in (*status["partitions"], *status["on_demand"])} == {"stale"}
+    assert status["short_term"] == []
+    run(home, "report")
     assert files.items() <= written(home, "**/*.parquet").items()
 
     after = views_of(home)
     for name, rows in before.items():
-        # A history table may have gained a series, which is empty here.
+        # A table may have gained a column, which is empty here.
         assert_frame_equal(after[name].select(rows.columns), rows)
         assert all(added.is_null().all() for added in after[name].drop(rows.columns)), name
     filled = "combined_density_versions scores_by_model short_term_accuracy as_of_forecasts"
     assert all(before[name].height for name in [*filled.split(), "what_ifs", "forward_curves"])
     assert after["short_term_forecasts_issued"]["first_day"].unique().to_list() == [DAY]
     assert after["combined_density_issued"].is_empty()
+
+
+def test_its_forecast_answers_as_stored_until_it_is_made_again(release, run, tmp_path):
+    home, paths = shutil.copytree(release / "home", tmp_path / "home"), tmp_path / "paths.parquet"
+    stored = published(home)
+    for zone in ("PT", "ES"):
+        run(home, "paths", "--month", MONTH, "--zone", zone, "--out", paths)
+    medians = np.median(pl.read_parquet(paths).drop("time").to_numpy(), axis=1)
+    np.testing.assert_allclose(medians, stored["p50"], atol=0.05)
+    assert "Wind" in run(home, "drivers", "--month", MONTH).output
+    run(home, "evaluate", "--from", MONTH, "--to", MONTH)
+    run(home, "report")
+    assert published(home).equals(stored)
+
+    run(home, "retry")
+    run(home, "status", "--check", "--verify")
+    assert not published(home).equals(stored)
 
 
 def test_pruning_joins_its_draws_and_that_release_then_refuses_the_home(release, run, tmp_path):
@@ -117,7 +137,8 @@ def test_pruning_joins_its_draws_and_that_release_then_refuses_the_home(release,
     run(home, "prune", "--keep-months", 1200, "--keep-days", 0)
     assert not written(home, "equilibrium_runs/*/*.parquet")
     assert run(home, "sql", query).output == before
-    run(home, "status", "--check", "--verify")
+    status = json.loads(run(home, "status", "--json", "--verify").output)
+    assert "damaged" not in {row["state"] for row in status["partitions"]}
 
     place = {"MIBELCAST_HOME": str(home), "PYTHONPATH": str(release / "code")}
     opening = [sys.executable, "-c", "from warehouse.home import Home; Home.open()"]

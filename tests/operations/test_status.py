@@ -138,18 +138,18 @@ def test_a_month_without_its_inputs_does_not_stop_the_other_months_of_a_run(home
 
 
 def test_a_failed_fit_is_tried_again_and_both_forecasts_stay_on_record(home, run, monkeypatch):
-    whole, fit = published(home), hybrid.parametric.latent_quantiles
+    whole, fit = published(home), hybrid.DensityProblem.quantiles
 
-    def sep2_fails(family, *arguments):
+    def sep2_fails(problem, family):
         if family is hybrid.FAMILIES["sep2"]:
             raise FitError("The SEP2 fit failed.")
-        return fit(family, *arguments)
+        return fit(problem, family)
 
     # As in a home from before the record.
     for path in written(home, "*_versions/*/*.parquet"):
         path.unlink()
     with monkeypatch.context() as patch:
-        patch.setattr(hybrid.parametric, "latent_quantiles", sep2_fails)
+        patch.setattr(hybrid.DensityProblem, "quantiles", sep2_fails)
         Runner(*opened(home)).materialize([hybrid.DENSITIES.name, hybrid.COMBINED.name], str(MONTH))
     degraded = published(home)
     assert f"parametric_densities, {MONTH}, sep2: The SEP2 fit" in run(home, "status").output

@@ -105,14 +105,14 @@ def test_a_failed_draw_is_recorded_holds_the_month_back_and_is_redone_alone(runn
 
 
 def test_a_failed_density_is_recorded_and_the_others_are_combined(runner, monkeypatch):
-    fit = hybrid.parametric.latent_quantiles
+    fit = hybrid.DensityProblem.quantiles
 
-    def sep2_fails(family, *arguments):
+    def sep2_fails(problem, family):
         if family is hybrid.FAMILIES["sep2"]:
             raise FitError("The SEP2 fit failed.")
-        return fit(family, *arguments)
+        return fit(problem, family)
 
-    monkeypatch.setattr(hybrid.parametric, "latent_quantiles", sep2_fails)
+    monkeypatch.setattr(hybrid.DensityProblem, "quantiles", sep2_fails)
     runner.materialize(["parametric_densities", "combined_density"], str(MONTH))
     assert sql(runner.home.root, "SELECT part FROM failures").item() == "sep2"
     stamp = Workspace(runner.home, runner.settings).stamp(hybrid.COMBINED, MONTH)
@@ -120,13 +120,13 @@ def test_a_failed_density_is_recorded_and_the_others_are_combined(runner, monkey
 
 
 def test_crossing_quantiles_fail_the_blocking_check_and_are_not_stored(runner, monkeypatch):
-    before, combine = exported(runner.home.root), hybrid.equal_weights
+    before, combine = exported(runner.home.root), hybrid.with_mean_of_paths
 
     def reversed_order(*arguments):
         forecast = combine(*arguments)
         return replace(forecast, quantiles=forecast.quantiles[:, ::-1])
 
-    monkeypatch.setattr(hybrid, "equal_weights", reversed_order)
+    monkeypatch.setattr(hybrid, "with_mean_of_paths", reversed_order)
     with pytest.raises(CommandError, match="combined_density: the percentiles cross in 745 rows"):
         runner.materialize(["combined_density"], str(MONTH))
     assert exported(runner.home.root).equals(before)

@@ -5,6 +5,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from models.calendar import Month
+from models.forecast import LEVELS
 from models.simulated_market import simulate_market
 from tests.pipeline.small_home import MONTH, exported, imported_home, market, mibelcast, sql
 
@@ -32,7 +33,7 @@ def test_the_csv_has_every_hour_of_a_month_with_a_clock_change(home, tmp_path):
     assert rows["time"].to_list() == MONTH.hours().to_list()
 
 
-@pytest.mark.parametrize("model", ["published", "fundamental", "hm2"])
+@pytest.mark.parametrize("model", ["published", "fundamental", "corrected", "hm2"])
 def test_every_stage_follows_the_market_and_covers_it(home, model):
     rows = exported(home, model=model)
     assert (np.diff(rows.select(PERCENTILES).to_numpy(), axis=1) >= 0).all()
@@ -42,14 +43,14 @@ def test_every_stage_follows_the_market_and_covers_it(home, model):
     assert average_day.select(pl.corr("mean", "price")).item() > 0.8
 
 
-def test_the_published_forecast_is_the_mean_of_the_densities(home):
-    gap = sql(
-        home,
-        "SELECT max(abs(combined_density.p95 - members.p95)) AS gap FROM combined_density JOIN"
-        " (SELECT time, avg(p95) AS p95 FROM parametric_densities GROUP BY time) members"
-        " USING (time)",
-    )
-    assert gap.item() < 0.00051  # Both are stored to three decimals.
+def test_the_published_probability_is_the_mean_of_the_densities_and_the_recalibrated(home):
+    p70 = exported(home)["p70"].to_numpy()
+    weights = {"hm2": 0.5} | dict.fromkeys(("sep2", "sep3", "st3", "bcpe"), 0.125)
+    chance = 0
+    for model, weight in weights.items():
+        hours = zip(p70, exported(home, model=model).select(r"^p\d+$").to_numpy(), strict=True)
+        chance += weight * np.array([np.interp(price, own, LEVELS) for price, own in hours])
+    np.testing.assert_allclose(chance, 0.7, atol=0.003)
 
 
 def test_every_forecast_carries_its_origin_model_and_fingerprint(home):
@@ -59,6 +60,7 @@ def test_every_forecast_carries_its_origin_model_and_fingerprint(home):
     assert set(stamps["model"]) == {
         "published",
         "fundamental",
+        "corrected",
         "hm2",
         "sep2",
         "sep3",
@@ -82,13 +84,13 @@ def test_a_second_run_does_nothing_and_an_analyst_blocks_nobody(home):
 def test_a_late_setting_makes_only_late_stages_stale(home):
     draws, before = modified(home, "equilibrium_runs/**/*.parquet"), exported(home)
     with (home / "mibelcast.toml").open("a") as settings:
-        settings.write('[combination]\nfamilies = ["st3"]\n')
+        settings.write('[combination]\nfamilies = ["st3"]\nrecalibrated_share = 0\n')
     stale = mibelcast(home, "export", "--from", MONTH, "--to", MONTH, "--out", home / "old.csv")
     assert f"Stale, and exported as stored: {MONTH}" in stale.stderr
 
     mibelcast(home, "forecast", "--month", MONTH)
     assert modified(home, "equilibrium_runs/**/*.parquet") == draws
-    assert_frame_equal(exported(home), exported(home, model="st3"), abs_tol=0.0011)
+    assert_frame_equal(*(exported(home, model=m).drop("mean") for m in ("published", "st3")))
     assert not exported(home).equals(before)
 
 

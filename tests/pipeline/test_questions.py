@@ -51,17 +51,21 @@ def scheduled_files(home):
 
 def test_every_forecast_explains_itself(run):
     printed = run(f"drivers --month {MONTH}")
-    assert all(text in printed for text in ("Gas price", "Nuclear", "Portugal"))
+    assert all(text in printed for text in ("Gas price", "Nuclear", "PT auction"))
     gas = query("FROM price_drivers WHERE factor = 'gas'").row(0, named=True)
     assert gas["high_value"] > gas["low_value"]
     assert gas["effect_eur_mwh"] > 0
 
-    mix = query("SELECT zone, sum(mean_gwh) gwh FROM generation_mix GROUP BY 1 ORDER BY 1")
+    mix = query(
+        "SELECT zone, sum(mean_gwh) gwh, sum(auction_gwh) auction FROM generation_mix"
+        " GROUP BY 1 ORDER BY 1"
+    )
     demand = query(
         "SELECT sum(demand_es_mw * len(hours)) / 16e3, sum(demand_pt_mw * len(hours)) / 16e3"
         f" FROM equilibrium_runs WHERE month = '{MONTH}'",
     )
     assert mix["gwh"].to_list() == pytest.approx(demand.row(0), rel=1e-4)
+    assert mix["auction"].to_list() == pytest.approx(demand.row(0), rel=1e-4)
 
 
 def test_as_of_the_first_is_the_scheduled_forecast_and_touches_none(run, home, monkeypatch):

@@ -114,3 +114,42 @@ def test_mistakes_are_named_before_any_forecast_is_made(run):
     for options, message in mistakes.items():
         with pytest.raises((CommandError, BadDataError), match=message):
             run("risk", "[b]site.csv", "--month", MONTH + 1, *options)
+
+
+def test_the_percentiles_the_paths_and_the_low_prices_have_one_answer(run, home):
+    paths = {}
+    for zone, table in {"ES": "combined_density", "PT": "portugal_forecast"}.items():
+        run("paths", "--month", MONTH, "--zone", zone, "--out", "paths.parquet")
+        paths[zone], published = pl.read_parquet("paths.parquet").drop("time"), stored(home, table)
+        found = np.quantile(paths[zone].to_numpy(), [0.05, 0.5, 0.95], axis=1, method="hazen")
+        assert np.abs(found.T - published["p05", "p50", "p95"].to_numpy()).mean() < 0.05
+        np.testing.assert_allclose(paths[zone].mean_horizontal(), published["mean"], atol=0.005)
+        assert (paths[zone].max_horizontal() > published["p99"]).mean() > 0.99
+    low = (paths["ES"].to_numpy() <= 5).mean(axis=1)
+    np.testing.assert_allclose(
+        stored(home, "low_price_probabilities")["probability"], low, atol=0.01
+    )
+    assert 0 < (paths["ES"].to_numpy() != paths["PT"].to_numpy()).mean() < 0.5
+
+
+def test_quarter_hours_average_to_their_hour_and_value_a_profile_that_swings_within_it(run):
+    frames = {}
+    for command, *options in (("export",), ("paths", "--paths", 100)):
+        run(command, "--month", MONTH, *options, "--out", "hours.parquet")
+        run(command, "--month", MONTH, *options, "--quarter-hours", "--out", "quarters.parquet")
+        hours, frames[command] = map(pl.read_parquet, ("hours.parquet", "quarters.parquet"))
+        means = frames[command].group_by_dynamic("time", every="1h").agg(pl.all().mean())
+        assert frames[command].height == 4 * MONTH.hour_count
+        np.testing.assert_allclose(means[:, 1], hours[:, 1], atol=0.011)
+    assert (np.diff(frames["export"].select(PERCENTILE_COLUMNS).to_numpy()) >= 0).all()
+
+    times, prices = frames["paths"]["time"], frames["paths"].drop("time").to_numpy().T
+    load = np.tile([8.0, 0, 0, 4], MONTH.hour_count)
+    pl.DataFrame({"time": times, "load_mw": load}).write_csv("quarters.csv")
+    options = "--month", MONTH, "--paths", 100, "--hedge-mw", 3, "--hedge-price", 80, "--json"
+    for file, mw in {"quarters.csv": load, "[b]site.csv": SHAPE.repeat(4)}.items():
+        answer = json.loads(run("risk", file, *options, "--quarter-hours").stdout)
+        expected = (prices @ (mw - 3) / 4).mean() + 3 * 80 * MONTH.hour_count
+        assert answer["hedged"]["expected_eur"] == pytest.approx(expected, abs=10)
+        assert answer["energy_mwh"] == mw.sum() / 4
+    assert any("spread evenly over their quarter-hours" in line for line in answer["assumptions"])

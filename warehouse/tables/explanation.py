@@ -32,8 +32,8 @@ PRICE_DRIVERS = Table(
 
 GENERATION_MIX = Table(
     "generation_mix",
-    "One row a zone and technology: the month's energy over the draws. Pumping, curtailment and "
-    "exports are negative, so that a zone's means add up to its demand.",
+    "One row a zone and technology: the month's energy over the draws, after redispatch. "
+    "Pumping and exports are negative, so that a zone's means add up to its demand.",
     (ZONE, Column("technology", "Such as `wind`, `ccgt` or `net_import`", pl.String())),
     (
         _LABEL,
@@ -42,6 +42,8 @@ GENERATION_MIX = Table(
         Column("p50_gwh", "Median", required=True),
         Column("p95_gwh", "Percentile 95", required=True),
         Column("demand_share_pu", "The mean over the zone's expected demand", required=True),
+        Column("auction_gwh", "Expected energy as the day-ahead auction clears it"),
+        Column("curtailed_gwh", "Wind or solar that is offered there and not cleared"),
     ),
     {"the percentiles cross": ~pl.col("p50_gwh").is_between("p05_gwh", "p95_gwh")},
 )

@@ -6,6 +6,7 @@ from warehouse.schema import INSTANT, Column, Table
 
 PERCENTILE_COLUMNS = [f"p{level:02d}" for level in range(1, 100)]
 BAND_COLUMNS = ["p01", "p05", "p30", "p50", "p70", "p95", "p99"]
+FORECAST_DECIMALS = 3
 
 TIME = Column("time", "Start of the hour, UTC", INSTANT)
 DRAW = Column("draw", "Number of the Monte Carlo draw", pl.Int16(), minimum=0)
@@ -30,7 +31,11 @@ def crossing_rule(percentiles: list[str]) -> dict[str, pl.Expr]:
 
 
 def _forecast(
-    name: str, description: str, decimals: int | None = 3, *, within_limits: bool = True
+    name: str,
+    description: str,
+    decimals: int | None = FORECAST_DECIMALS,
+    *,
+    within_limits: bool = True,
 ) -> Table:
     limits = (
         _number("price_floor_eur_mwh", "The market's lowest allowed price", decimals),
@@ -48,7 +53,7 @@ def _forecast(
 
 CALIBRATION = Table(
     "calibration",
-    "One row a bidding parameter, as fitted at the month's origin.",
+    "One row a parameter of the bids or of the redispatch, as fitted at the month's origin.",
     (Column("parameter", "Its name", pl.String()),),
     (
         _number("value", "Fitted value"),
@@ -65,6 +70,11 @@ BACKCAST = Table(
         _number("actual_eur_mwh", "Spanish price"),
         _number("model_eur_mwh", "The equilibrium's price"),
         _number("reference_cost_eur_mwh", "Cost of a typical combined cycle in that month"),
+        _number("net_demand_mw", "Iberian demand less supply that runs at any price", 0),
+        _number("reservoir_release_mw", "The month's usual release, less run-of-river", 0),
+        _number("solar_mw", "Iberian solar output", 0),
+        _number("reservoir_surplus_pu", "Spain's stock above normal, as a share of the largest", 4),
+        _number("price_fr_eur_mwh", "French price", 2),
     ),
 )
 
@@ -73,7 +83,7 @@ _DISPATCH = {
     "wind": "Wind offered",
     "solar": "Solar offered",
     "curtailed": "Output curtailed",
-    "nuclear": "Nuclear output",
+    "nuclear": "Nuclear offered",
     "must_run": "Cogeneration and other small output",
     "hydro": "All hydro output",
     "pumping": "Consumption of pumped storage",
@@ -124,6 +134,12 @@ DRIVER_PERCENTILES = Table(
     (Column("driver", "Its name, which ends in its unit", pl.String()), TIME),
     distribution_columns(BAND_COLUMNS, "in the driver's unit"),
     crossing_rule(BAND_COLUMNS),
+)
+
+CORRECTED_DISTRIBUTION = _forecast(
+    "corrected_distribution",
+    "One row an hour: the Spanish price once each draw carries the equilibrium's own error.",
+    decimals=2,
 )
 
 RECALIBRATED_QUANTILES = _forecast(
@@ -191,6 +207,7 @@ FAILURES = Table(
 
 FORECAST_TABLES = (
     FUNDAMENTAL_DISTRIBUTION,
+    CORRECTED_DISTRIBUTION,
     RECALIBRATED_QUANTILES,
     PARAMETRIC_DENSITIES,
     COMBINED_DENSITY,

@@ -8,6 +8,7 @@ from mibelcast.cli.options import (
     OptionalFrom,
     OptionalTo,
     Out,
+    QuarterHours,
     Zone,
 )
 
@@ -22,6 +23,7 @@ def export(
     zone: Zone = "ES",
     as_of: AsOf = None,
     issued: Issued = False,
+    quarter_hours: QuarterHours = False,
 ) -> None:
     """Write each hour's stored mean and 99 percentiles, in EUR/MWh, with times in UTC."""
     from mibelcast.cli.printing.common import print_ending
@@ -35,6 +37,7 @@ def export(
         zone=zone,
         as_of=as_of,
         issued=issued,
+        quarter_hours=quarter_hours,
         out=out,
     )
     print_ending(answer)

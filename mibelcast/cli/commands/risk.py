@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from mibelcast.cli.file_options import with_reading_options
-from mibelcast.cli.options import AsJson, DeliveryMonth, PathCount, Seed, Zone
+from mibelcast.cli.options import AsJson, DeliveryMonth, PathCount, QuarterHours, Seed, Zone
 from mibelcast.options import ProfileReading
 
 
@@ -33,6 +33,7 @@ def risk(
     as_json: AsJson = False,
     count: PathCount = None,
     seed: Seed = None,
+    quarter_hours: QuarterHours = False,
     reading: ProfileReading,
 ) -> None:
     """Value a load or generation profile: expected amount, VaR, CVaR and the best hedge."""
@@ -49,6 +50,7 @@ def risk(
         hedge_price=hedge_price,
         count=count,
         seed=seed,
+        quarter_hours=quarter_hours,
         reading=reading,
     )
     if as_json:

@@ -25,9 +25,10 @@ def print_drivers(drivers: Drivers, stamp: Stamp) -> None:
         _factor_rows(drivers.factors),
     )
     print_table(
-        ["GWh", "Spain", "90% band", "Portugal", "90% band"],
+        ["GWh", "ES auction", "after", "90% band", "PT auction", "after", "90% band"],
         _mix_rows(drivers.generation_mix),
     )
+    output.print("After the auction, redispatch and intraday trade change what is metered.")
 
 
 def _factor_rows(drivers: pl.DataFrame) -> Iterator[list[str]]:
@@ -45,7 +46,11 @@ def _factor_rows(drivers: pl.DataFrame) -> Iterator[list[str]]:
 
 def _mix_rows(mix: pl.DataFrame) -> Iterator[list[str]]:
     for rows in mix.sort("zone", maintain_order=True).partition_by("technology"):
-        energies = rows.select(pl.col("mean_gwh", "p05_gwh", "p95_gwh").round()).rows()
-        if any(map(any, energies)):
-            cells = ((f"{mean:z,.0f}", band(low, high, 0)) for mean, low, high in energies)
-            yield [rows["label"][0], *(cell for pair in cells for cell in pair)]
+        auction = pl.col("auction_gwh").fill_null(pl.col("mean_gwh"))
+        energies = rows.select(auction, "mean_gwh", "p05_gwh", "p95_gwh").select(pl.all().round())
+        if any(map(any, energies.rows())):
+            cells = (
+                (f"{cleared:z,.0f}", f"{mean:z,.0f}", band(low, high, 0))
+                for cleared, mean, low, high in energies.rows()
+            )
+            yield [rows["label"][0], *(cell for zone in cells for cell in zone)]

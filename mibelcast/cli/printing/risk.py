@@ -59,7 +59,7 @@ def print_report(report: Report) -> None:
     price = f"the {ZONE_ADJECTIVES[report.zone]} day-ahead price, {month.first_day:%B %Y}"
     print_title(f"{words.amount.capitalize()} of {report.profile} at {price}", report.stamp.origin)
     output.print(
-        f"{quantity(position.total_mwh)} MWh in {len(position.energy_mwh)} hours, on "
+        f"{quantity(position.total_mwh)} MWh in {position.hours} hours, on "
         f"{len(position.amounts_eur):,} price paths"
     )
     print_table(["", *(_HEADINGS[name] for name in assessment.cases)], _rows(assessment, words))

@@ -47,7 +47,7 @@ def _label(row: Mapping[str, Any]) -> str | None:
         case "ES", "price_by_hour", hour if hour in _HOURS_SHOWN:
             return f"  {hour} Madrid time, EUR/MWh"
         case "ES", "generation", technology if abs(row["change_mean"]) >= _LEAST_SHOWN_GWH:
-            return f"  {LABELS[technology]}, GWh"
+            return f"  {LABELS[technology]}, GWh in the auction"
         case "PT", "price", "base":
             return "Portugal, base price, EUR/MWh"
     return None

@@ -3,6 +3,7 @@
 from models.contenders.benchmarks.boosting import BOOSTING
 from models.contenders.benchmarks.caviar import BM3
 from models.contenders.benchmarks.futures import FUTURES
+from models.contenders.benchmarks.learned import LEARNED
 from models.contenders.benchmarks.linear_quantiles import BM4
 from models.contenders.benchmarks.location_scale import BM1, BM2
 from models.contenders.benchmarks.reference import REFERENCE
@@ -18,4 +19,5 @@ BENCHMARKS: tuple[Contender, ...] = (
     BM3,
     BM4,
     BOOSTING,
+    LEARNED,
 )

@@ -25,7 +25,7 @@ from solvers.equilibrium.market import SPAIN
 from solvers.equilibrium.solve import compile_structure, solve_market
 from solvers.errors import SolverError
 
-# Plants bid their costs. Water, storage and France keep the equilibrium's typical bids.
+# Plants bid their costs. Water, storage and France keep typical bids.
 _AT_COST = {name: parameter.typical for name, parameter in PARAMETERS.items()} | {
     "theta": 0.0,
     f"theta:{INDEPENDENTS}": 0.0,
@@ -33,7 +33,10 @@ _AT_COST = {name: parameter.typical for name, parameter in PARAMETERS.items()} |
     "gas_offset": 0.0,
     "coal_markup": 0.0,
     "supply_offset": 0.0,
+    "water_slope": 1.8,
+    "water_by_flood": 0.0,
 }
+_DISCHARGE_HOURS = np.array([[6.0], [3.0]])  # pumped, battery
 # The last hour leads back to the first, so that no day starts with its plants warm for nothing.
 _NEIGHBOURS = tuple((hour, (hour + 1) % HOURS) for hour in range(HOURS))
 _REMEMBERED_DAYS = 4096
@@ -81,6 +84,7 @@ def solve_day(fleet: Fleet, terms: Terms, drivers: Mapping[str, Floats]) -> Floa
     setting = Setting(np.arange(HOURS), (1,) * HOURS, fleet, terms, battery_gw=np.zeros(2))
     case = case_of(setting, drivers)
     market = replace(market_of(case, _AT_COST), forward_moves=1 / HOURS, backward_moves=0.0)
+    market = replace(market, storage_throughput=market.storage_power * _DISCHARGE_HOURS / HOURS)
     template = compile_structure(replace(setting.structure, pairs=_NEIGHBOURS))
     solved = solve_market(template, market, SolverSettings().back_ends)
     prices: Floats = cleared_prices(case, solved.equilibrium)[SPAIN]

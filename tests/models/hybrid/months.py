@@ -23,7 +23,10 @@ def outlook_of(month, cost=100.0, level=1.0, spread=0.15):
     hours = np.arange(month.hour_count)
     median = cost * (level + 0.2 * np.sin(2 * np.pi * hours / 24))
     statistics = ["mean", *(f"p{number:02d}" for number in BAND_PERCENTILES)]
-    values = dict.fromkeys(DRIVERS, 1000.0) | {"reference_cost_eur_mwh": cost}
+    values = dict.fromkeys(DRIVERS, 1000.0) | {
+        "reference_cost_eur_mwh": cost,
+        "reservoir_surplus_es_pu": 0.0,
+    }
     drivers = {
         name: dict.fromkeys(statistics, np.full(len(hours), v)) for name, v in values.items()
     }

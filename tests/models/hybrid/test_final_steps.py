@@ -4,11 +4,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
+from scipy.special import ndtri
 
 from models.calendar import hour_of_day
 from models.forecast import LEVELS, Forecast
 from models.hybrid.clues import clues_for
-from models.hybrid.combination import equal_weights, mean_price
+from models.hybrid.combination import combined, mean_price, with_the_points
 from models.hybrid.zero_prices import near_zero_prices, settle
 from models.risk.paths import path_ranks, prices_at
 from tests.models.hybrid.months import LIMITS, TARGET, examples_of
@@ -38,11 +39,18 @@ def test_settled_percentiles_never_cross_or_leave_the_limits(latent, near_zero):
     assert -500 <= quantiles.min() <= quantiles.max() <= 180.3
 
 
-def test_equal_weights_average_each_percentile():
-    members = [Forecast.of_quantiles(scale * LEVELS[None, :]) for scale in (10, 20, 60)]
-    combined = equal_weights(members, LIMITS)
-    np.testing.assert_allclose(combined.quantiles[0], 30 * LEVELS)
-    assert combined.mean[0] == pytest.approx(15)
+def test_the_points_keep_a_share_of_the_corrected_distribution():
+    mixed = with_the_points(np.zeros((1, 99)), np.full((1, 99), 80.0))
+    assert 0 < (mixed == 80).sum() < (mixed == 0).sum()
+
+
+def test_the_densities_have_half_of_the_published_probability_however_many_they_are():
+    for count in (1, 4):
+        mixed = combined(
+            [np.full((1, 99), 10.0 + n) for n in range(count)], np.full((1, 99), 80.0), 0.5
+        )
+        assert (mixed == 80).sum() == 49
+        assert (mixed == 10).sum() == pytest.approx(50 / count, abs=1)
 
 
 def test_the_mean_price_spreads_as_the_hours_move_together():
@@ -50,7 +58,7 @@ def test_the_mean_price_spreads_as_the_hours_move_together():
     apart = np.random.default_rng(0).standard_normal((500, 400))
     widths = []
     for draws in (apart, np.broadcast_to(apart[:, :1], apart.shape)):
-        paths = prices_at(uniform, path_ranks(uniform, draws, draws, seed=0))
+        paths = prices_at(uniform, path_ranks(draws[..., None] + ndtri(LEVELS), seed=0), (0, 100))
         mean = mean_price(paths, [np.ones(400, dtype=bool)])
         assert mean.mean[0] == pytest.approx(50)
         widths.append((mean.percentile(95) - mean.percentile(5))[0])

@@ -1,11 +1,13 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.special import ndtri
 
 from models.densities.registry import FAMILIES
-from models.forecast import LEVELS
+from models.forecast import LEVELS, Forecast
 from models.hybrid.outlook import Example
-from models.hybrid.parametric import latent_quantiles
+from models.hybrid.parametric import DensityProblem
 from models.settings import DensitySettings
 from tests.models.hybrid.months import TARGET, examples_of, outlook_of
 
@@ -16,18 +18,30 @@ INNER = slice(4, -4)
 @families
 def test_strong_shrinkage_gives_back_the_recalibrated_quantiles(family):
     outlook, examples = outlook_of(TARGET), examples_of(3, true_spread=0.3, bias=0.2)
-    quantiles = latent_quantiles(family, examples, outlook, DensitySettings(shrinkage=100))
+    quantiles = DensityProblem.of(examples, outlook, DensitySettings(shrinkage=100)).quantiles(
+        family
+    )
     np.testing.assert_allclose(quantiles[:, INNER], outlook.price.quantiles[:, INNER], atol=1.5)
 
 
 @families
-def test_it_recovers_a_distribution_from_prices_that_stop_at_zero(family):
-    outlook = outlook_of(TARGET, level=0.1)
+def test_it_recovers_a_mass_at_zero_and_the_distribution_above_it(family):
+    def with_mass(centre, mass, spread):
+        above = ndtri(((LEVELS - mass) / (1 - mass)).clip(min=1e-3))
+        return np.where(mass + 1e-9 < LEVELS, centre[:, None] + spread * above, 0)
+
+    def forecast(outlook):
+        quantiles = with_mass(outlook.price.mean, 0.1, 15)
+        return replace(outlook, price=Forecast.of_quantiles(quantiles))
+
+    outlook = outlook_of(TARGET)
     examples = [
-        Example(example.outlook, example.actual.clip(min=0))
-        for example in examples_of(24, level=0.1, true_spread=0.25, bias=0.1)
+        Example(
+            forecast(each.outlook), each.actual * (np.arange(len(each.actual)) * 0.618 % 1 > 0.3)
+        )
+        for each in examples_of(24, true_spread=0.25, bias=0.1)
     ]
-    quantiles = latent_quantiles(family, examples, outlook, DensitySettings(shrinkage=1e-5))
-    truth = outlook.price.mean[:, None] + 100 * (0.1 + 0.25 * ndtri(LEVELS))
-    error = np.abs(quantiles.clip(min=0) - truth.clip(min=0))
-    assert error[:, INNER].mean() < 1
+    problem = DensityProblem.of(examples, forecast(outlook), DensitySettings(shrinkage=1e-5))
+    quantiles, truth = problem.quantiles(family), with_mass(outlook.price.mean + 10, 0.3, 25)
+    assert (quantiles[:, :28] == 0).all()
+    assert np.abs(quantiles - truth)[:, 33:-4].mean() < 1.5

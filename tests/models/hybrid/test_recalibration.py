@@ -6,10 +6,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.special import ndtri
 
-from models.forecast import LEVELS
+from models.forecast import LEVELS, Forecast
 from models.hybrid.clues import Clues
 from models.hybrid.outlook import Example
-from models.hybrid.recalibration import REGRESSORS, fit_recalibration
+from models.hybrid.recalibration import fit_recalibration
 from models.settings import RecalibrationSettings
 from tests.models.hybrid.months import TARGET, examples_of, outlook_of
 
@@ -18,7 +18,7 @@ OUTLOOK = outlook_of(TARGET)
 
 def recalibrated(examples, shrinkage, outlook=OUTLOOK):
     fit = fit_recalibration(examples, outlook, RecalibrationSettings(shrinkage=shrinkage))
-    return fit.latent_quantiles(outlook)
+    return fit.quantiles(outlook)
 
 
 def test_without_shrinkage_it_finds_the_true_distribution():
@@ -28,10 +28,17 @@ def test_without_shrinkage_it_finds_the_true_distribution():
     np.testing.assert_allclose(found[4:-4], truth[4:-4], atol=2.5)
 
 
-def test_full_shrinkage_gives_the_fundamental_distribution_slightly_widened():
+def test_full_shrinkage_gives_back_the_corrected_distribution():
     quantiles = recalibrated(examples_of(6, true_spread=0.3, bias=0.2), 1e6)
-    widening = 100 * REGRESSORS["intercept"].prior[-1] * ndtri(LEVELS) / ndtri(0.99)
-    np.testing.assert_allclose(quantiles, OUTLOOK.price.quantiles + widening, atol=0.3)
+    np.testing.assert_allclose(quantiles, OUTLOOK.price.quantiles, atol=0.3)
+
+
+def test_the_mass_at_zero_stays_where_it_is_while_the_rest_moves():
+    plain = outlook_of(TARGET, level=0.4, spread=0.5)
+    outlook = replace(plain, price=Forecast.of_quantiles(plain.price.quantiles.clip(min=0)))
+    before, after = outlook.price.quantiles, recalibrated(examples_of(12, bias=0.2), 1e-4, outlook)
+    assert np.array_equal(after == 0, before == 0)
+    assert (after - before)[:, 80].mean() > 5
 
 
 def test_a_bias_is_believed_more_the_longer_it_has_lasted():

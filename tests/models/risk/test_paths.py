@@ -7,35 +7,45 @@ from scipy.special import ndtri
 from models.calendar import Month, is_peak
 from models.forecast import LEVELS, Forecast
 from models.hybrid.combination import mean_price
-from models.risk.paths import of_paths, path_ranks, prices_at
+from models.risk.paths import of_paths, path_ranks, prices_at, with_mean_of_paths
 from models.risk.statistics import capture_price, month_statistics
+from models.sampling import midpoints
 
 HOURS = 240
 NORMAL = Forecast.of_quantiles(np.tile(60 + 15 * ndtri(LEVELS), (HOURS, 1)))
 
 
 def price_paths(forecast, *arguments):
-    return prices_at(forecast, path_ranks(forecast, *arguments))
+    return prices_at(forecast, path_ranks(*arguments))
 
 
 def windy_draws(count=50, hours=HOURS):
-    """Wind that changes daily, and a price with few values that falls as it blows."""
+    """Wind that changes daily, and prices that fall as it blows, give or take the model's error."""
     wind = np.random.default_rng(1).uniform(1, 20, (count, hours // 24 + 1))
     wind = wind.repeat(24, axis=1)[:, :hours]
-    return wind, 80 - 10 * (wind // 5), 30 - wind
+    return wind, (80 - 2 * wind)[..., None] + 10 * ndtri(midpoints(16))
 
 
 @settings(derandomize=True, deadline=None, max_examples=15)
 @given(st.integers(0, 2**32), st.integers(8, 300))
 def test_every_hour_has_the_published_distribution_whatever_the_draws(seed, draws):
-    random = np.random.default_rng(seed)
-    forecast = Forecast.of_quantiles(np.sort(random.normal(20, 40, (30, 99))).clip(min=0))
-    prices, net_demand = random.integers(0, 3, (2, draws, 30)).astype(float)
-    paths = price_paths(forecast, prices, net_demand, seed, 200)
+    random, limits = np.random.default_rng(seed), (0, 130)
+    forecast = with_mean_of_paths(np.sort(random.normal(20, 40, (30, 99))).clip(*limits), limits)
+    corrected = np.sort(random.integers(0, 3, (draws, 30, 4)).astype(float))
+    paths = prices_at(forecast, path_ranks(corrected, seed), limits)
     np.testing.assert_allclose(paths.mean(axis=0), forecast.mean)
     percentiles = forecast.quantiles.T[:, None, :]
     assert ((paths < percentiles).mean(axis=1) <= LEVELS[:, None] + 1e-9).all()
     assert ((paths <= percentiles).mean(axis=1) >= LEVELS[:, None] - 1e-9).all()
+    assert 0 <= paths.min() <= paths.max() <= 130
+
+
+def test_paths_reach_past_the_outer_percentiles_about_as_far_as_the_distribution():
+    paths = price_paths(NORMAL, windy_draws()[1], 0)
+    assert (paths > NORMAL.percentile(99)).mean() == pytest.approx(0.01)
+    assert (paths < NORMAL.percentile(1)).mean() == pytest.approx(0.01)
+    outer = np.array([0.001, 0.999])
+    np.testing.assert_allclose(np.quantile(paths, outer), 60 + 15 * ndtri(outer), atol=4)
 
 
 def test_the_seed_decides_the_paths():
@@ -60,7 +70,7 @@ def test_wind_captures_less_than_the_base_price_only_with_its_own_paths():
 
 def test_a_certain_price_gives_one_path():
     certain = Forecast.of_quantiles(np.full((48, 99), 7.0))
-    assert (price_paths(certain, np.ones((8, 48)), np.ones((8, 48)), 0, 100) == 7).all()
+    assert (price_paths(certain, np.ones((8, 48, 2)), 0, 100) == 7).all()
 
 
 def test_the_statistics_of_a_month_worked_by_hand():

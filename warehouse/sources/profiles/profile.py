@@ -16,13 +16,14 @@ from warehouse.sources.reading.dates import YEARS
 from warehouse.sources.reading.origin import Origin
 from warehouse.sources.reading.text import count_of
 
+_HOUR_MINUTES, _QUARTER_MINUTES = 60, 15
 _END = pl.col("time") + pl.duration(minutes="minutes")
 _ALL_YEARS = (datetime(YEARS[0], 1, 1, tzinfo=UTC), datetime(YEARS[-1], 1, 1, tzinfo=UTC))
 
 
 @dataclass(frozen=True)
 class Volumes:
-    """The energy of each hour asked for, and what was assumed on the way."""
+    """The energy of each period asked for, and what was assumed on the way."""
 
     energy_mwh: pl.Series
     notes: Sequence[str]
@@ -68,6 +69,29 @@ class Profile:
 
     def by_hour(self, hours: pl.Series, *, gaps_as_zero: bool = False) -> Volumes:
         """The volumes of consecutive UTC hours. Gaps and faults matter only among them."""
+        return self._hourly(hours, _HOUR_MINUTES, gaps_as_zero=gaps_as_zero)
+
+    def by_quarter_hour(self, hours: pl.Series, *, gaps_as_zero: bool = False) -> Volumes:
+        """The same in four parts each. A period's energy is spread evenly over its minutes."""
+        hourly = self._hourly(hours, _QUARTER_MINUTES, gaps_as_zero=gaps_as_zero)
+        start, starts = pl.col("time").dt.minute().cast(pl.Int64), range(0, 60, _QUARTER_MINUTES)
+        end = start + pl.col("minutes")
+
+        def swing(first: int) -> pl.Expr:
+            last = first + _QUARTER_MINUTES
+            share = (end.clip(first, last) - start.clip(first, last)) / pl.col("minutes")
+            return (pl.col("energy_mwh") * (share - 1 / 4)).sum().alias(str(first))
+
+        swings = self.periods.group_by(hour=pl.col("time").dt.truncate("1h")).agg(
+            map(swing, starts)
+        )
+        own = hours.to_frame("hour").join(swings, "hour", "left", maintain_order="left")
+        quarters = (
+            own.drop("hour").fill_null(0).to_numpy() + hourly.energy_mwh.to_numpy()[:, None] / 4
+        )
+        return Volumes(pl.Series("energy_mwh", quarters.ravel()), hourly.notes)
+
+    def _hourly(self, hours: pl.Series, price_minutes: int, *, gaps_as_zero: bool) -> Volumes:
         periods = self.periods.with_columns(hour=pl.col("time").dt.truncate("1h"))
         whole = pl.col("minutes") >= 60 * self.supplies
         sums = periods.drop_nulls("energy_mwh").group_by("hour")
@@ -96,7 +120,9 @@ class Profile:
             )
         if (outside := len(periods) - len(inside)) and not lays:
             notes.append(f"left out {count_of(outside, 'row')} before or after the period valued")
-        return Volumes(hourly["energy_mwh"].fill_null(0), notes + _about_steps(inside))
+        return Volumes(
+            hourly["energy_mwh"].fill_null(0), notes + _about_steps(inside, price_minutes)
+        )
 
     @property
     def _own_span(self) -> tuple[datetime, datetime]:
@@ -148,12 +174,15 @@ class Profile:
         )
 
 
-def _about_steps(periods: pl.DataFrame) -> list[str]:
+def _about_steps(periods: pl.DataFrame, price_minutes: int) -> list[str]:
     lengths, notes = sorted(set(periods["minutes"])), []
     if len(lengths) > 1:
         notes.append(f"the step changes: periods last {' or '.join(map(str, lengths))} minutes")
-    if lengths and lengths[0] < 60:
-        notes.append(f"periods of {lengths[0]} minutes are valued at their hour's price")
+    priced = "hour" if price_minutes == _HOUR_MINUTES else "quarter-hour"
+    if lengths and lengths[0] < price_minutes:
+        notes.append(f"periods of {lengths[0]} minutes are valued at their {priced}'s price")
+    if lengths and lengths[-1] > price_minutes:
+        notes.append(f"periods of {lengths[-1]} minutes are spread evenly over their {priced}s")
     return notes
 
 

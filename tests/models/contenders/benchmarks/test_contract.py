@@ -24,7 +24,7 @@ from tests.models.contenders.benchmarks.markets import (
 from tests.support import history_at
 
 NAMED = {contender.name: contender for contender in BENCHMARKS}
-FITTED = [name for name in NAMED if name not in {"reference", "futures"}]
+FITTED = [name for name in NAMED if name not in {"reference", "futures", "learned"}]
 
 
 @cache
@@ -43,7 +43,7 @@ def forecast_of(name):
 def test_the_names_are_those_of_the_comparison():
     assert [contender.name for contender in BENCHMARKS] == [
         *("reference", "futures", "tf_constant", "tf_garch", "tf_egarch", "tf_aparch"),
-        *("bm1", "bm2", "bm3", "bm4", "boosting"),
+        *("bm1", "bm2", "bm3", "bm4", "boosting", "learned"),
     ]
 
 

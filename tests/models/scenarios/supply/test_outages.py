@@ -48,6 +48,19 @@ def test_a_refuelling_comes_back_after_18_months():
     assert median_output(phase=0) < median_output(phase=3) - 700
 
 
+def test_turning_down_at_midday_is_no_outage_and_reported_availability_comes_first():
+    midday = pl.col("time").dt.hour().is_between(9, 15)
+    tables = {"hourly": hourly_table(DELIVERY - 14, DELIVERY, nuclear_es_mw=7_000 - 2_000 * midday)}
+    month = DELIVERY - 2
+
+    def available():
+        return outages.observe(history_at(tables, DELIVERY.origin), [month])[0]["nuclear_es_mw"]
+
+    assert set(available()) == {7_000}
+    tables["daily"] = pl.DataFrame({"date": [month.first_day], "nuclear_available_es_mw": 7_100.0})
+    assert available()[:25].tolist() == [7_100] * 24 + [7_000]
+
+
 def test_a_closure_in_the_fleet_lowers_capacity():
     fleet = pl.DataFrame({"capacity_mw": [5_000.0, 2_000.0], "closure_year": [None, 2023]})
     fleet = fleet.with_columns(zone=pl.lit("ES"), technology=pl.lit("nuclear"))
