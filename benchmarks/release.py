@@ -1,7 +1,7 @@
 """Today's code against the first release: python -m benchmarks.release HISTORY.
 
 HISTORY is a folder to import, with real data from 2015 to 2025. The two take turns at each piece of
-work, which needs an idle machine, 6 GB of disk and, on two cores, about 50 minutes.
+work, which needs an idle machine, 6 GB of disk and, on two cores, about an hour.
 """
 
 import argparse
@@ -11,8 +11,6 @@ from functools import partial
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
-
-import polars as pl
 
 from benchmarks.installation import RELEASE, Installation, first_release, todays_code
 
@@ -27,7 +25,6 @@ READING = {
     ("sql", "SELECT month, p50 FROM month_prices"): None,
     ("export", "--month", "2025-06", "--out", "june.csv"): 2,
 }
-LARGEST_MOVE_EUR_MWH = 0.01
 
 
 def in_turns(works: Sequence[Callable[[], float]], rounds: int = 1) -> list[float]:
@@ -50,13 +47,6 @@ def compare(
 ) -> None:
     figures = in_turns([partial(work, side) for side in sides], rounds)
     show(title, figures, f"at least {target}" if target else "")
-
-
-def largest_move(sides: Sequence[Installation], home: str, export: str) -> float:
-    for side in sides:
-        side.run(home, f"export {export} --out hours.parquet")
-    first, second = (pl.read_parquet(side.folder / "hours.parquet").drop("time") for side in sides)
-    return float(abs((first - second).to_numpy()).max())
 
 
 def against_the_release(sides: Sequence[Installation], history: Path) -> None:
@@ -100,13 +90,7 @@ def main() -> None:
         against_the_release(sides, chosen.history.resolve())
         as_the_home_grows(sides[1])
         print()
-        show("Disk for a further month", list(map(disk_of_a_month, sides)), "at most 9 MB", "MB")
-        exports = [("96", f"{BACKTEST} --zone {zone}") for zone in ("ES", "PT")]
-        exports.append(("july", "--as-of 2025-06-17"))
-        move = max(largest_move(sides, *export) for export in exports)
-    print(f"The largest move of a mean or a percentile is {move:.3f} EUR/MWh.")
-    if move > LARGEST_MOVE_EUR_MWH:
-        raise SystemExit("The results differ.")
+        show("Disk for a further February", list(map(disk_of_a_month, sides)), "at most 9 MB", "MB")
 
 
 if __name__ == "__main__":

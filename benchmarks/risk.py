@@ -73,7 +73,7 @@ def dependence(workspace: Workspace, outcomes: Outcomes) -> pl.DataFrame:
         paths = load_paths(workspace, month, PATHS_FOR_DEPENDENCE)
         series = {"outcomes": hours[PRICES["ES"]].to_numpy()[None], "paths": paths.prices("ES")}
         for name, prices in series.items():
-            z = _normal_scores(paths.forecasts["ES"], prices)
+            z = _normal_scores(forecast_of(workspace.load(PUBLISHED["ES"], month)), prices)
             lagged = [np.mean(z[:, lag:] * z[:, :-lag]) for lag in LAGS_HOURS]
             products[name].append([np.mean(z**2), *lagged])
     pooled = {name: np.mean(by_month, axis=0) for name, by_month in products.items()}
