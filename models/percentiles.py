@@ -58,6 +58,6 @@ def mixture(members: Sequence[Floats], weights: Sequence[float] | None = None) -
     shares = np.ones(len(members)) if weights is None else np.array(weights)
     counts = np.rint(_MIXED_VALUES * shares / shares.sum()).astype(np.int64)
     if np.count_nonzero(counts) == 1:
-        return members[counts.argmax()]
+        return members[int(counts.argmax())]
     pairs = zip(members, counts, strict=True)
     return of_values(np.hstack([at_levels(member, midpoints(count)) for member, count in pairs]))

@@ -11,6 +11,8 @@ from models.market.settings import MarketSettings
 from models.section import Section, one_of
 from solvers.back_ends import BACK_ENDS
 
+_PUBLISHED_FAMILIES = ("sep2", "sep3", "st3", "bcpe")
+
 
 class MonteCarloSettings(Section):
     """The draws."""
@@ -55,10 +57,17 @@ class CombinationSettings(Section):
     """The published forecast."""
 
     families: tuple[Annotated[str, one_of(FAMILIES)], ...] = Field(
-        default=("sep2", "sep3", "st3", "bcpe"), min_length=1
+        default=_PUBLISHED_FAMILIES, min_length=1
     )
-    # The default stays out of fingerprints, since the stage's code version stands for it.
-    recalibrated_share: float = Field(default=0.5, ge=0, le=1, exclude_if=lambda s: s == 0.5)
+    recalibrated_share: float | None = Field(
+        default=None, ge=0, le=1, exclude_if=lambda share: share is None
+    )
+
+    @property
+    def share_beside_families(self) -> float:
+        """Someone who chooses other families gets those alone, unless they give a share."""
+        usual = 0.5 if self.families == _PUBLISHED_FAMILIES else 0.0
+        return usual if self.recalibrated_share is None else self.recalibrated_share
 
 
 class LowPriceSettings(Section):

@@ -170,7 +170,7 @@ def _make_combined(workspace: Workspace, month: Month) -> Product:
     members, limits = rows.partition_by("model"), limits_of(rows)
     densities = [forecast_of(member).quantiles for member in members]
     recalibrated = forecast_of(workspace.load(RECALIBRATED, month)).quantiles
-    mixed = combined(densities, recalibrated, workspace.settings.combination.recalibrated_share)
+    mixed = combined(densities, recalibrated, workspace.settings.combination.share_beside_families)
     # Rounded as it is stored, since later paths start from that.
     forecast = with_mean_of_paths(mixed.clip(*limits).round(tables.FORECAST_DECIMALS), limits)
 

@@ -99,7 +99,7 @@ def test_every_view_has_the_same_rows_and_only_newer_models_make_it_stale(releas
     status = json.loads(run(home, "status", "--json", "--verify").output)
     assert {row["state"] for row in (*status["partitions"], *status["on_demand"])} == {"stale"}
     assert status["short_term"] == []
-    run(home, "report")
+    run(home, "drivers", "--month", MONTH)  # It renews the views, and makes nothing.
     assert files.items() <= written(home, "**/*.parquet").items()
 
     after = views_of(home)

@@ -84,7 +84,7 @@ def test_a_second_run_does_nothing_and_an_analyst_blocks_nobody(home):
 def test_a_late_setting_makes_only_late_stages_stale(home):
     draws, before = modified(home, "equilibrium_runs/**/*.parquet"), exported(home)
     with (home / "mibelcast.toml").open("a") as settings:
-        settings.write('[combination]\nfamilies = ["st3"]\nrecalibrated_share = 0\n')
+        settings.write('[combination]\nfamilies = ["st3"]\n')
     stale = mibelcast(home, "export", "--from", MONTH, "--to", MONTH, "--out", home / "old.csv")
     assert f"Stale, and exported as stored: {MONTH}" in stale.stderr
 

@@ -12,6 +12,7 @@ from models.hybrid.clues import clues_for
 from models.hybrid.combination import combined, mean_price, with_the_points
 from models.hybrid.zero_prices import near_zero_prices, settle
 from models.risk.paths import path_ranks, prices_at
+from models.settings import CombinationSettings
 from tests.models.hybrid.months import LIMITS, TARGET, examples_of
 
 
@@ -51,6 +52,11 @@ def test_the_densities_have_half_of_the_published_probability_however_many_they_
         )
         assert (mixed == 80).sum() == 49
         assert (mixed == 10).sum() == pytest.approx(50 / count, abs=1)
+
+
+def test_a_choice_of_families_is_published_alone_unless_a_share_is_given():
+    choices = [{}, {"families": ["st3"]}, {"families": ["st3"], "recalibrated_share": 0.2}]
+    assert [CombinationSettings(**each).share_beside_families for each in choices] == [0.5, 0, 0.2]
 
 
 def test_the_mean_price_spreads_as_the_hours_move_together():
