@@ -85,6 +85,7 @@ def release(tmp_path_factory):
 
 def views_of(home):
     with duckdb.connect(home / "warehouse.duckdb", read_only=True) as connection:
+        connection.execute("SET enable_progress_bar = false")  # It would join a command's output.
         names = connection.sql("SELECT view_name FROM duckdb_views() WHERE NOT internal").fetchall()
         return {name: connection.sql(f"FROM {name} ORDER BY ALL").pl() for (name,) in names}
 
