@@ -10,6 +10,7 @@ from pydantic import Field
 from assets.evaluation.scorecard import load_scorecard
 from assets.forecast_graph import STAGES
 from assets.on_demand.curve import CURVE
+from assets.outlook.scores import OUTLOOK_SCORES
 from assets.short_term.scores import SHORT_TERM_SCORES
 from assets.stage import Workspace
 from assets.wiring.checks import faults_as_failures
@@ -81,6 +82,7 @@ def dashboard_asset(settings: ModelSettings) -> dg.AssetsDefinition:
             CURVE.name,
             *(history_key(table) for table in HISTORY_TABLES.values() if table in _SHOWN),
             SHORT_TERM_SCORES.name,
+            OUTLOOK_SCORES.name,
         ],
         check_specs=[_COMPLETE],
         automation_condition=after_its_inputs(),

@@ -14,6 +14,8 @@ from assets.month_ahead.scenarios import SCENARIOS
 from assets.on_demand.as_of import FORECAST_AS_OF
 from assets.on_demand.curve import FORWARD_CURVE
 from assets.on_demand.what_if import WHAT_IF_RUN
+from assets.outlook.scores import OUTLOOK_SCORES
+from assets.outlook.workspace import OUTLOOK, OUTLOOK_TRIAL
 from assets.short_term.scores import SHORT_TERM_SCORES
 from assets.short_term.workspace import SHORT_TERM, SHORT_TERM_POINTS
 from assets.stage.on_demand import OnDemand
@@ -44,6 +46,9 @@ EVERY_STAGE = (
     SHORT_TERM_POINTS,
     SHORT_TERM,
     SHORT_TERM_SCORES,
+    OUTLOOK_TRIAL,
+    OUTLOOK,
+    OUTLOOK_SCORES,
 )
 RESULT_TABLES = (
     *(table for stage in EVERY_STAGE for table in stage.tables),

@@ -51,6 +51,7 @@ class ScheduleSettings(Section):
     pull: _Cron = "30 14 * * *"
     forecast: _Cron = "0 6 1 * *"
     short_term: _Cron = "5 11 * * *"
+    outlook: _Cron = "15 11 * * *"
     health: _Cron = "0 9,18 * * *"
     prune: _Cron | None = None
     first_month: Annotated[str, AfterValidator(lambda text: str(Month.parse(text)))] | None = None

@@ -15,6 +15,10 @@ def number(value: float, digits: int = 1) -> str:
     return f"{value:z,.{digits}f}".replace("-", "−")
 
 
+def signed(value: float, digits: int = 1) -> str:
+    return "+" * (round(value, digits) > 0) + number(value, digits)
+
+
 def percent(share: float, digits: int = 1) -> str:
     return f"{number(100 * share, digits)}%"
 

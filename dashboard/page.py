@@ -72,6 +72,7 @@ class Document:
 
     Attributes:
         inputs: Anything whose `repr` changes when the content does. Only then is it composed.
+            It is None if nothing is stored for the document.
         copy_of: The document for which it stands in menus and tabs, if not itself.
         warning: One that may come and go while the content stays. A script puts it on the page.
     """
@@ -88,12 +89,14 @@ class Document:
 class Page:
     """An entry of the navigation bar, and its documents. One of them has the link's path.
 
-    The `tables` that it shows give the asset its place in the graph.
+    The `tables` that it shows give the asset its place in the graph. The site opens on the first
+    page that `may_open` it and has something to show.
     """
 
     link: Link
     documents: Callable[[Store], Iterable[Document]]
     tables: Sequence[Table] = ()
+    may_open: bool = False
 
 
 def download(path: str) -> Link:

@@ -2,8 +2,8 @@
 
 import hashlib
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from dashboard.page import Content, Document, Link, Notice, Page
@@ -33,7 +33,7 @@ def write_site(store: Store, root: Path, pages: Sequence[Page] = PAGES) -> Refre
     with store.home.lock("dashboard"):
         folder, statics = SiteFolder(root), static_files()
         documents = {d.path: (page, d) for page in pages for d in page.documents(store)}
-        documents[INDEX] = documents.pop(INDEX)
+        documents[INDEX] = documents.pop(INDEX) if INDEX in documents else _index(pages, documents)
         listed = [document for _, document in documents.values()]
         state = render_state(_menus(listed), {d.path: d.warning for d in listed if d.warning})
         navigation = [page.link for page in pages]
@@ -69,6 +69,14 @@ def write_site(store: Store, root: Path, pages: Sequence[Page] = PAGES) -> Refre
         folder.save()
     written = [path for path in outdated if path in documents]
     return Refresh(len(documents), written, list(dict.fromkeys(problems)))
+
+
+def _index(
+    pages: Sequence[Page], documents: Mapping[str, tuple[Page, Document]]
+) -> tuple[Page, Document]:
+    openers = [documents[page.link.path] for page in pages if page.may_open]
+    page, first = next((pair for pair in openers if pair[1].inputs is not None), openers[0])
+    return page, replace(first, path=INDEX, copy_of=first.copy_of or first.path)
 
 
 def _menus(documents: Iterable[Document]) -> dict[str, list[Link]]:

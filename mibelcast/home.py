@@ -81,6 +81,40 @@ class Home:
         )
 
     @checked
+    def outlook(
+        self,
+        as_of: str | date | None = None,
+        *,
+        months: int = 12,
+        zone: Zone = "ES",
+        quarter_hours: bool = False,
+        issued: bool = False,
+        out: Location | None = None,
+    ) -> "pl.DataFrame":
+        """Each hour from the next day on: `time`, `mean` and `p01` to `p99`. It is made if need be.
+
+        The view `outlook_products` has its weeks, months, quarters and years.
+
+        Args:
+            as_of: It is seen at 11:00 Madrid time on this day; by default the latest.
+            months: It runs to the end of so many months after that day's, 0 to 24.
+            zone: Spain or Portugal.
+            quarter_hours: Gives quarter-hours in place of hours.
+            issued: Reads what was issued on that day, and makes nothing.
+            out: A file to write too.
+        """
+        return (read if issued else make)(
+            "outlook",
+            root=self.root,
+            as_of=day_text(as_of),
+            months=months,
+            zone=zone,
+            quarter_hours=quarter_hours,
+            issued=issued,
+            out=path_of(out),
+        )
+
+    @checked
     def forecast(
         self,
         month: str | date | None = None,
@@ -198,6 +232,8 @@ class Home:
         paths: int | None = None,
         seed: int | None = None,
         quarter_hours: bool = False,
+        outlook: bool = False,
+        as_of: str | date | None = None,
         **reading: Unpack[ProfileReading],
     ) -> Risk:
         """Values a load or a plant: expected amount, VaR, CVaR and the best hedge.
@@ -209,9 +245,11 @@ class Home:
             level: Of VaR and CVaR, as 95 or 0.95.
             hedge_mw: Base load bought for a load, or sold for generation.
             hedge_price: Of base load; by default its expected price.
-            paths: How many price paths, 100 to 10,000; by default 2,000.
+            paths: How many price paths, 100 to 10,000; by default 2,000, or 1,000 of an outlook.
             seed: For another set of paths.
             quarter_hours: Values each quarter-hour at its own price.
+            outlook: Takes the paths of the latest outlook, in place of the monthly forecast's.
+            as_of: Takes those of this day's outlook.
             **reading: Settles an ambiguous profile, as in `side="load"`.
         """
         return make(
@@ -226,6 +264,8 @@ class Home:
             count=paths,
             seed=seed,
             quarter_hours=quarter_hours,
+            outlook=outlook,
+            as_of=day_text(as_of),
             reading=reading,
         )
 
@@ -238,9 +278,14 @@ class Home:
         paths: int | None = None,
         seed: int | None = None,
         quarter_hours: bool = False,
+        outlook: bool = False,
+        as_of: str | date | None = None,
         out: Location | None = None,
     ) -> "pl.DataFrame":
-        """The equally likely price paths behind `risk`: `time`, and a column for each path."""
+        """The equally likely price paths behind `risk`: `time`, and a column for each path.
+
+        An outlook's paths run through all its 12 months, unless one is named.
+        """
         return make(
             "paths",
             root=self.root,
@@ -249,6 +294,8 @@ class Home:
             count=paths,
             seed=seed,
             quarter_hours=quarter_hours,
+            outlook=outlook,
+            as_of=day_text(as_of),
             out=path_of(out),
         )
 
@@ -312,6 +359,7 @@ class Home:
         *,
         as_of: str | date | None = None,
         name: str | None = None,
+        outlook: bool = False,
         out: Location | None = None,
     ) -> "pl.DataFrame":
         """Solves a month again with changes, and compares each measure with the base case.
@@ -321,6 +369,7 @@ class Home:
             month: The delivery month.
             as_of: Sees it from the start of this day, up to 12 months before.
             name: Its name in the view `what_if_results`; by default the file's.
+            outlook: Starts from the latest outlook, or from that of the day `as_of`.
             out: A file to write too.
         """
         return make(
@@ -330,6 +379,7 @@ class Home:
             month=month_text(month),
             as_of=day_text(as_of),
             name=name,
+            outlook=outlook,
             out=path_of(out),
         )
 

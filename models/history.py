@@ -6,7 +6,7 @@ from datetime import datetime
 
 import polars as pl
 
-from models.calendar import Month
+from models.calendar import Month, day_of
 from solvers.arrays import Floats
 
 
@@ -30,8 +30,22 @@ class History:
     fleet: pl.DataFrame
 
     @property
+    def present_month(self) -> Month:
+        """The first that is not over."""
+        return Month.containing(self.origin)
+
+    @property
     def last_full_month(self) -> Month:
-        return Month.containing(self.origin) - 1
+        return self.present_month - 1
+
+    @property
+    def elapsed(self) -> float:
+        """The share of the present month's days that are over."""
+        return (day_of(self.origin).day - 1) / self.present_month.last_day.day
+
+    def lead(self, month: Month) -> float:
+        """Months until that one begins: 1 for a scheduled forecast, and 0 once it has begun."""
+        return max(month.ordinal - self.present_month.ordinal - self.elapsed, 0)
 
     def last_months(self, count: int) -> list[Month]:
         """That many finished months, oldest first."""

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 import scipy
 
-from models.calendar import Month, hour_of_day, local
+from models.calendar import hour_of_day, local
 from models.forecast import LOW_EUR_MWH
 from models.history import History
 from models.risk.paths import lasting_noise
@@ -58,12 +58,12 @@ def past_spreads(history: History) -> Floats | None:
     )
 
 
-def portugal_paths(spain: Floats, month: Month, spreads: Floats, seed: int) -> Floats:
-    """Both zones' prices are by path and hour. Splits come in spells."""
+def portugal_paths(spain: Floats, hours: pl.Series, spreads: Floats, seed: int) -> Floats:
+    """Both zones' prices are by path and hour, within one month. Splits come in spells."""
     lasting = np.exp(-np.arange(spain.shape[1]) / _SPELL_HOURS)
     score = lasting_noise(np.random.default_rng([seed, 1]), len(spain), lasting)
     places = (_SPREADS_A_CLASS * scipy.special.ndtr(score)).astype(np.int64)
-    classes = _classes(month.hours(), spain, spain.mean(axis=1, keepdims=True))
+    classes = _classes(hours, spain, spain.mean(axis=1, keepdims=True))
     prices = spain + spreads[classes, places.clip(max=_SPREADS_A_CLASS - 1)]
     # A spread that was seen at ordinary prices must not push an hour below zero.
     return np.asarray(np.where(spain > LOW_EUR_MWH, prices.clip(min=0), prices))

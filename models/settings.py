@@ -11,6 +11,8 @@ from models.market.settings import MarketSettings
 from models.section import Section, one_of
 from solvers.back_ends import BACK_ENDS
 
+OUTLOOK_PATHS = 1_000
+
 _PUBLISHED_FAMILIES = ("sep2", "sep3", "st3", "bcpe")
 
 
@@ -77,6 +79,13 @@ class LowPriceSettings(Section):
     training_months: int = Field(default=24, ge=3, le=120)
 
 
+class OutlookSettings(Section):
+    """The daily outlook. Without `draws`, it has those of the Monte Carlo."""
+
+    draws: int | None = Field(default=None, ge=8, le=OUTLOOK_PATHS)
+    training_months: int = Field(default=24, ge=0, le=120)
+
+
 class ModelSettings(Section):
     """All of the above, under the names that they have in `mibelcast.toml`."""
 
@@ -88,6 +97,12 @@ class ModelSettings(Section):
     densities: DensitySettings = DensitySettings()
     combination: CombinationSettings = CombinationSettings()
     low_prices: LowPriceSettings = LowPriceSettings()
+    outlook: OutlookSettings = OutlookSettings()
+
+    @property
+    def outlook_draws(self) -> int:
+        """No more than its paths, each of which rests on a draw."""
+        return self.outlook.draws or min(self.monte_carlo.draws, OUTLOOK_PATHS)
 
     def known_at(self, origin: datetime) -> Self:
         """As a fingerprint takes them: with the rules that the origin knows, and no others."""

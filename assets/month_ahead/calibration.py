@@ -1,6 +1,7 @@
 """The calibration of the market model at each origin."""
 
 from collections.abc import Iterator, Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,10 +18,12 @@ from models.market.behaviour import parameters_for
 from models.market.builtin_rules import overdue_review
 from models.market.calibration import Calibration, calibrate, calibration_months, recency_of
 from models.market.case import strategic_companies
+from models.market.dispatch import Dispatch
 from models.market.settings import MarketSettings
 from models.readiness import late_series, require_inputs
 from models.redispatch import MEANINGS, Redispatch, fit_redispatch, metered_mw
-from models.scenarios.registry import observe
+from models.scenarios.registry import observe, observe_so_far
+from models.settings import ModelSettings
 from warehouse.tables import month_ahead as result_tables
 
 CALIBRATION = Stage(
@@ -43,10 +46,16 @@ def redispatch_of(behaviour: Mapping[str, float], zone: Zone) -> Redispatch:
 
 
 def _make(workspace: Workspace, month: Month) -> Product:
-    history, settings = workspace.history(month), workspace.settings
+    return calibrated(workspace.history(month), workspace.settings, workspace.cache)
+
+
+def calibrated(history: History, settings: ModelSettings, cache: Path) -> Product:
+    """At any origin, with the days of its own month that are over."""
     require_inputs(history)
     observed = observe(history, calibration_months(history, settings.market))
-    with kept_templates(workspace.cache):
+    if history.elapsed:
+        observed[history.present_month] = observe_so_far(history)
+    with kept_templates(cache):
         fit = calibrate(history, observed, settings.market, settings.solver.back_ends)
 
     priors = parameters_for(strategic_companies(history, settings.market))
@@ -92,7 +101,10 @@ def _make(workspace: Workspace, month: Month) -> Product:
 def _redispatch_rows(
     fit: Calibration, history: History, settings: MarketSettings
 ) -> Iterator[dict[str, Any]]:
-    results = [dispatch.by_hour() for dispatch in fit.dispatches()]
+    results = [
+        {name: values if past.share == 1 else values[past.hours] for name, values in hours.items()}
+        for past, hours in zip(fit.months, map(Dispatch.by_hour, fit.dispatches()), strict=True)
+    ]
     for zone in ZONES:
         cleared = [{k: float(mw) for k, mw in cleared_mw(each, zone).items()} for each in results]
         metered = [metered_mw(history.hours_of(past.month), zone) for past in fit.months]

@@ -9,13 +9,12 @@ from assets.stage import Workspace
 from assets.stage.memo import Memo
 from models.calendar import Month
 from models.hybrid.conditions import MODEL_PRICE, UNIT, conditions_of
-from models.hybrid.forest import Past, Prices, sampled_prices
+from models.hybrid.forest import TREES, Past, Prices, sampled_prices
 from models.market.costs import reference_costs
 from models.market.terms import terms_of
 from solvers.arrays import Floats
 from warehouse.tables.month_ahead import BACKCAST
 
-_TREES = 24
 _PRICES = Memo[Prices](size=1)
 
 
@@ -33,6 +32,6 @@ def load_corrected(workspace: Workspace, month: Month) -> Prices:
     def sample() -> Prices:
         past = Past.of(workspace.load(CALIBRATION, month, BACKCAST))
         draws, seed = load_conditions(workspace, month), month_seed(workspace, month)
-        return sampled_prices(past, month.hours(), draws, _TREES, seed)
+        return sampled_prices(past, month.hours(), draws, TREES, seed)
 
     return _PRICES.of(required_draws(workspace, month), sample)

@@ -40,7 +40,7 @@ def load_portuguese_paths(workspace: Workspace, month: Month, spain: Floats, see
         in_spain, in_portugal = load_results(workspace, month, _PRICES)[0].values()
         prices = spain + of_paths(in_portugal - in_spain, len(spain))
     else:
-        prices = portugal_paths(spain, month, spreads, seed)
+        prices = portugal_paths(spain, month.hours(), spreads, seed)
     return prices.clip(*limits_of(workspace.load(COMBINED, month)))
 
 

@@ -14,6 +14,7 @@ from models.calendar import Month
 from models.sampling import latin_hypercube
 from models.scenarios.driver import Driver, Request
 from models.scenarios.registry import DRIVERS, RISK_FACTORS
+from models.scenarios.story import seed_of
 from solvers.arrays import Floats
 from warehouse.history_tables import HOURLY
 from warehouse.schema import Column, Table
@@ -68,8 +69,7 @@ _LOADED = Memo[dict[str, Floats]](size=len(DRIVERS))
 
 
 def month_seed(workspace: Workspace, month: Month) -> int:
-    sequence = np.random.SeedSequence([workspace.settings.monte_carlo.seed, month.ordinal])
-    return int(sequence.generate_state(1)[0])
+    return seed_of(workspace.settings.monte_carlo.seed, month)
 
 
 def load_design(workspace: Workspace, month: Month) -> dict[str, Floats]:

@@ -17,7 +17,7 @@ AS_OF = Stage(
     tables=(AS_OF_FORECASTS, AS_OF_MONTH_PRICES),
     group="questions",
     description="The published forecast's stages, run from the start of any day.",
-    code_version="8864c2b5f7f0d9f3",
+    code_version="2",
     upstream=(COMBINED,),
     models=DENSITIES.models,
 )

@@ -18,7 +18,7 @@ from warehouse.history import read_history
 from warehouse.home import Home
 from warehouse.point_in_time.view import PointInTime
 from warehouse.results.known_forecasts import latest_forecasts
-from warehouse.results.partitions import Stamp, read_partition
+from warehouse.results.partitions import Stamp
 from warehouse.schema import INSTANT
 from warehouse.tables.curve import CURVE_CONTRACTS, CURVE_TABLES
 
@@ -65,9 +65,7 @@ def load_evidence(home: Home, day: date) -> Evidence:
     means = [
         (one.origin, one.month, mean)
         for one in latest_forecasts(home, str(Month.containing(close)), close)
-        for mean in read_partition(home, one.means, one.month, one.part).filter(product="base")[
-            "mean"
-        ]
+        for mean in one.base(home)["mean"]
     ]
     schema = pl.Schema({"origin": INSTANT, "month": pl.String(), "mean": pl.Float64()})
     forecasts = pl.DataFrame(means, schema, orient="row")

@@ -1,7 +1,8 @@
-"""First delivery days: which there are, and how messages list them."""
+"""First delivery days: which there are, and how messages list them and count their work."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager, nullcontext
 from datetime import date, datetime, timedelta
 
 from models.calendar import MADRID
@@ -9,7 +10,14 @@ from warehouse.sources.clients.feeds import spans_of
 
 FIRST_DAY = date(2011, 1, 1)
 
+Counter = Callable[[str, int], AbstractContextManager[Callable[[], None]]]
+"""Given a title and the number of steps, yields a function to call after each."""
+
 _MOST_REMARKS = 8
+
+
+def unwatched(_title: str, _steps: int) -> AbstractContextManager[Callable[[], None]]:
+    return nullcontext(lambda: None)
 
 
 def tomorrow() -> date:

@@ -1,14 +1,15 @@
 """Runs short-term models at many origins, in several processes once there are enough of them."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import AbstractContextManager, ExitStack, nullcontext
+from contextlib import ExitStack
 from functools import cached_property, lru_cache, partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import polars as pl
 
+from assets.short_term.days import Counter, unwatched
 from assets.stage.declaration import MODEL_INPUTS
 from assets.stage.fan_out import process_pool
 from assets.stage.one_thread import one_thread
@@ -28,9 +29,6 @@ _FEWEST_FOR_A_POOL = 12
 Fit = pl.DataFrame | ModelError
 """A model's rows of the table of points, or the reason why there are none."""
 
-Counter = Callable[[int], AbstractContextManager[Callable[[], None]]]
-"""Given the number of fits, yields a function to call after each."""
-
 
 class Fitter(ExitStack):
     """Keeps its processes from one batch of fits to the next, until it is closed."""
@@ -44,10 +42,10 @@ class Fitter(ExitStack):
     ) -> None:
         super().__init__()
         self._tables, self._workers, self._rules = tables, workers, rules
-        self._counter = counter or (lambda _: nullcontext(lambda: None))
+        self._counter = counter or unwatched
 
     def fit(self, keys: Sequence[Key]) -> Iterator[Fit]:
-        with self._counter(len(keys)) as done:
+        with self._counter(f"Fitting the {keys[0].horizon}" if keys else "", len(keys)) as done:
             for fit in self._fits(keys):
                 done()
                 yield fit

@@ -15,6 +15,8 @@ MONTHS = dg.MonthlyPartitionsDefinition(
 
 # The offset adds today and tomorrow.
 DAYS = dg.DailyPartitionsDefinition(str(FIRST_DAY), timezone=MARKET_TIME_ZONE, end_offset=2)
+# The offset adds today.
+OUTLOOK_DAYS = dg.DailyPartitionsDefinition(str(FIRST_DAY), timezone=MARKET_TIME_ZONE, end_offset=1)
 
 
 def history_key(table: Table) -> dg.AssetKey:

@@ -1,10 +1,8 @@
 """The short-term assets: one for each horizon, partitioned by first delivery day, and scores."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from contextvars import ContextVar
 from datetime import date
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import dagster as dg
 from pydantic import Field
@@ -14,6 +12,7 @@ from assets.short_term.scores import SHORT_TERM_SCORES, refresh_scores
 from assets.short_term.workspace import SHORT_TERM, DailyWorkspace, asset_name
 from assets.wiring.checks import check_result, faults_as_failures
 from assets.wiring.keys import DAYS, history_key
+from assets.wiring.progress import COUNTER
 from assets.wiring.queue import REPORTS_POOL, after_its_inputs
 from assets.wiring.resources import Cores, HomeResource
 from assets.wiring.stages import stage_asset, stamp_metadata
@@ -24,26 +23,11 @@ from warehouse.home import Home
 from warehouse.results.short_term import Key
 from warehouse.tables.short_term import PUBLISHED
 
-if TYPE_CHECKING:
-    from assets.short_term.fitting import Counter
-
-_counter: ContextVar["Counter | None"] = ContextVar("counter", default=None)
-
 
 class ShortTermConfig(dg.Config):
     """What a single run can be told."""
 
     models: list[str] = Field([PUBLISHED], description="The models whose forecasts are made.")
-
-
-@contextmanager
-def watching(counter: "Counter") -> Iterator[None]:
-    """Reports the progress of the fits of runs in this process."""
-    previous = _counter.set(counter)
-    try:
-        yield
-    finally:
-        _counter.reset(previous)
 
 
 def forecasting(
@@ -62,7 +46,7 @@ def forecasting(
         for horizon, model in {(key.horizon, key.model) for key in keys}:
             require_model(horizon, model)
         workspace = DailyWorkspace(home, settings, market)
-        with Fitter(workspace.tables, workers, _counter.get(), market.rules) as fitter:
+        with Fitter(workspace.tables, workers, COUNTER.get(), market.rules) as fitter:
             issuer = Issuer(workspace, fitter)
             failures = issuer.issue(keys)
     # A partition stands for its published forecast, and each has its own record.

@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from datetime import UTC, datetime
 
 import dagster as dg
 
 from assets.dashboard import DASHBOARD, refreshing
 from assets.forecast_graph import RESULT_TABLES
+from assets.outlook.scores import OUTLOOK_SCORES
+from assets.outlook.workspace import OUTLOOK, OutlookWorkspace
 from assets.short_term.days import tomorrow
 from assets.short_term.scores import SHORT_TERM_SCORES
 from assets.short_term.workspace import asset_name
@@ -14,6 +17,7 @@ from assets.sources.history import merging
 from assets.sources.pulls import downloading
 from assets.sources.services import Services
 from assets.wiring.keys import history_key
+from assets.wiring.outlook import looking_out, scoring_outlooks
 from assets.wiring.queue import SOURCES_POOL
 from assets.wiring.resources import Cores, HomeResource
 from assets.wiring.short_term import forecasting, scoring
@@ -21,6 +25,7 @@ from dagster_project.automation.steps import HERE, Step
 from dagster_project.making.pulls import Pull
 from dagster_project.months import next_month
 from models.calendar import Month
+from models.outlook.periods import Span, latest_day
 from models.short_term.task import HORIZONS
 from warehouse.history_tables import HISTORY_TABLES
 from warehouse.results.short_term import Key
@@ -86,6 +91,18 @@ def forecast_tomorrow(context: dg.OpExecutionContext, home: HomeResource, cores:
         step.make(DASHBOARD, refreshing(step.home, step.settings))
 
 
+@dg.op
+def look_out(context: dg.OpExecutionContext, home: HomeResource, cores: Cores) -> None:
+    with Step(context, home) as step:
+        pull_and_merge(step, since=next_month() - 2, urgent=True)
+        span, settings = Span(latest_day(datetime.now(UTC))), step.settings
+        workspace = OutlookWorkspace(step.home, settings, settings.short_term)
+        step.make(OUTLOOK.name, looking_out(workspace, span, cores.count), str(span.day))
+        step.make(OUTLOOK_SCORES.name, scoring_outlooks(step.home))
+        step.make(SHORT_TERM_SCORES.name, scoring(step.home))
+        step.make(DASHBOARD, refreshing(step.home, settings))
+
+
 @dg.job(executor_def=HERE)
 def daily_pull() -> None:
     """Downloads what is due from every source, and merges it into the history."""
@@ -96,3 +113,9 @@ def daily_pull() -> None:
 def short_term_forecasts() -> None:
     """Pulls the TSO's forecasts, and forecasts the day, week, month and year from tomorrow."""
     forecast_tomorrow()
+
+
+@dg.job(executor_def=HERE, tags={"dagster/priority": "9"})
+def daily_outlook() -> None:
+    """Pulls what is due, and makes the outlook from tomorrow to the end of the 12th month ahead."""
+    look_out()

@@ -11,6 +11,7 @@ from assets.wiring.resources import HomeResource
 from dagster_project.automation.steps import HERE
 from dagster_project.settings import load_settings
 from dagster_project.status.freshness import CHECKS, Verdict
+from dagster_project.status.outlook import outlook_lines
 from dagster_project.status.report import lines_of, status_of
 from dagster_project.status.short_term import fault_lines
 
@@ -48,6 +49,8 @@ def pipeline_health(home: HomeResource) -> Iterator[Any]:
         metadata["partitions"] = dg.MetadataValue.table([dg.TableRecord(asdict(x)) for x in lines])
     if status.short_term:
         metadata["short term"] = "\n".join(fault_lines(status.short_term))
+    if status.outlooks:
+        metadata["outlooks"] = "\n".join(outlook_lines(status.outlooks))
     yield dg.MaterializeResult(metadata=metadata)
     # Revised data makes the latest forecast stale most months, which is no cause for an alert.
     yield dg.AssetCheckResult(

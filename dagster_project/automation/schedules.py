@@ -2,7 +2,7 @@
 
 import dagster as dg
 
-from dagster_project.automation.daily_jobs import daily_pull, short_term_forecasts
+from dagster_project.automation.daily_jobs import daily_outlook, daily_pull, short_term_forecasts
 from dagster_project.automation.forecast_jobs import (
     forecast_months_job,
     monthly_forecast,
@@ -25,6 +25,7 @@ def automation(home: Home, settings: Settings) -> dg.Definitions:
         (daily_pull, chosen.pull),
         (monthly_forecast, chosen.forecast),
         (short_term_forecasts, chosen.short_term),
+        (daily_outlook, chosen.outlook),
         (check_health, chosen.health),
         (prune, chosen.prune),
     )
@@ -37,6 +38,7 @@ def automation(home: Home, settings: Settings) -> dg.Definitions:
             monthly_scoring,
             refresh_after_draws,
             short_term_forecasts,
+            daily_outlook,
             check_health,
             refresh_dashboard,
             prune,

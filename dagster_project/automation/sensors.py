@@ -7,6 +7,7 @@ import dagster as dg
 from assets.evaluation.scores import ScoringWorkspace
 from assets.forecast_graph import FORECAST_STAGES, SCORING_STAGES, STAGES
 from assets.month_ahead.equilibrium import EQUILIBRIUM
+from assets.outlook.workspace import OUTLOOK
 from assets.stage import Workspace
 from assets.stage.declaration import digest
 from dagster_project.automation.backfills import is_in_hand
@@ -64,8 +65,9 @@ def sensors(home: Home, settings: ScheduleSettings) -> list[dg.SensorDefinition]
         if not launched_by_daemon(run := context.dagster_run):
             return None
         _alert(context)
-        # The dashboard shows a month's failures, but no materialization tells it of one.
-        shown = any(key.to_user_string() in STAGES for key in run.asset_selection or ())
+        # The dashboard shows these failures, but no materialization tells it of one.
+        assets = {key.to_user_string() for key in run.asset_selection or ()}
+        shown = assets & {*STAGES, OUTLOOK.name}
         waiting = dg.RunsFilter(None, refresh_dashboard.name, [_STATUS.QUEUED])
         return dg.RunRequest() if shown and not context.instance.get_runs_count(waiting) else None
 

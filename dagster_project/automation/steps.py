@@ -45,23 +45,25 @@ class Step:
         if self.faults:
             raise dg.Failure("\n".join(self.faults), allow_retries=False) from fault
 
-    def make(self, asset: dg.AssetKey | str, events: Iterable[Any]) -> None:
+    def make(
+        self, asset: dg.AssetKey | str, events: Iterable[Any], partition: str | None = None
+    ) -> None:
         """Records the events of an asset's own function as that asset's, in this run."""
         key = dg.AssetKey.from_coercible(asset)
         try:
             with faults_as_failures():
                 for event in events:
-                    self._record(key, event)
+                    self._record(key, event, partition)
         except dg.Failure as failure:
             self.faults += str(failure.description).splitlines()
         except Exception as error:  # Not even a bug in one asset may cost the others.
             self.context.log.exception(f"{key.to_user_string()} failed.")
             self.faults.append(f"{key.to_user_string()} failed: {error!r}")
 
-    def _record(self, key: dg.AssetKey, event: Any) -> None:
+    def _record(self, key: dg.AssetKey, event: Any, partition: str | None) -> None:
         if isinstance(event, dg.MaterializeResult):
             version = event.data_version and {"dagster/data_version": event.data_version.value}
-            event = dg.AssetMaterialization(key, metadata=event.metadata, tags=version or None)
+            event = dg.AssetMaterialization(key, None, event.metadata, partition, version or None)
         elif isinstance(event, dg.AssetCheckResult):
             if not event.passed and event.severity is dg.AssetCheckSeverity.ERROR:
                 self.faults.append(str(event.description))

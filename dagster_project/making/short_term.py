@@ -7,7 +7,7 @@ from functools import partial
 
 from assets.forecast_graph import RESULT_TABLES
 from assets.short_term.workspace import SHORT_TERM, DailyWorkspace, asset_name
-from assets.wiring.short_term import watching
+from assets.wiring.progress import watching
 from dagster_project.errors import CommandError
 from dagster_project.making.home import prepare_home
 from dagster_project.progress import counting
@@ -35,7 +35,7 @@ def make_forecasts(home: Home, settings: Settings, keys: Sequence[Key]) -> list[
     for (horizon, model), wanted in days.items():
         name = asset_name(horizon)
         for span in _ranges(wanted, keys, horizon, model):
-            with watching(partial(counting, f"Fitting the {horizon}", unit="fits")):
+            with watching(partial(counting, unit="fits")):
                 result = runner.attempt([name], partition_range=span, config={"models": [model]})
             faults += [] if result.success else failure_reasons(result)
     if not (scored := runner.attempt([SCORES.name])).success:

@@ -13,10 +13,13 @@ from models.short_term.task import DAY
 from warehouse.history import read_history
 from warehouse.history_tables import DAILY, HOURLY, MONTHLY
 from warehouse.home import Home
+from warehouse.results.outlooks import place_of
 from warehouse.results.partitions import read_stamp
 from warehouse.results.record import issued_version
 from warehouse.results.short_term import Key
+from warehouse.schema import Table
 from warehouse.tables.month_ahead import COMBINED_DENSITY
+from warehouse.tables.outlook import OUTLOOK_PRODUCTS
 from warehouse.tables.short_term import FORECASTS, PUBLISHED
 
 # From this hour, Madrid time, the day's auction and the forecasts are overdue.
@@ -72,17 +75,12 @@ def forecast_is_published(home: Home, now: datetime) -> Verdict:
 
 def day_ahead_is_published(home: Home, now: datetime) -> Verdict | None:
     """Tomorrow's forecast exists from 17:00, if 3 of the 14 days before had theirs on their eve."""
-    due = _due_day(now) + timedelta(days=1)
-    # Before 17:00 the day after may be there already.
-    days = (due + timedelta(days=step) for step in range(-_ROUTINE_DAYS, 2))
-    keys = [Key(DAY.name, PUBLISHED, day) for day in days]
-    live = [
-        key for key in keys if key.first_day < due and issued_version(home, FORECASTS, *key.place)
-    ]
-    if len(live) < _FEWEST_ROUTINE_FORECASTS:
-        return None
-    last = max(key.first_day for key in keys if key.stamp(home, FORECASTS))
-    return Verdict(last >= due, f"Day-ahead forecasts {_reach(last)}, and are due to {due}.")
+    return _routine(home, now, "Day-ahead forecasts", FORECASTS, _day_ahead_place, days_ahead=1)
+
+
+def outlook_is_published(home: Home, now: datetime) -> Verdict | None:
+    """Today's outlook exists from 17:00, if 3 of the 14 days before had theirs on the day."""
+    return _routine(home, now, "Outlooks", OUTLOOK_PRODUCTS, place_of, days_ahead=0)
 
 
 # A check that gives None does not apply to the home.
@@ -92,11 +90,35 @@ CHECKS: tuple[Callable[[Home, datetime], Verdict | None], ...] = (
     gas_is_fresh,
     forecast_is_published,
     day_ahead_is_published,
+    outlook_is_published,
 )
 
 
 def check_freshness(home: Home, now: datetime) -> dict[str, Verdict]:
     return {check.__name__: verdict for check in CHECKS if (verdict := check(home, now))}
+
+
+def _routine(
+    home: Home,
+    now: datetime,
+    subject: str,
+    table: Table,
+    place: Callable[[date], tuple[str, str]],
+    days_ahead: int,
+) -> Verdict | None:
+    """Only a home that issues them day by day can be late with one."""
+    due = _due_day(now) + timedelta(days=days_ahead)
+    # Before 17:00 the day after may be there already.
+    days = [due + timedelta(days=step) for step in range(-_ROUTINE_DAYS, 2)]
+    live = [day for day in days if day < due and issued_version(home, table, *place(day))]
+    if len(live) < _FEWEST_ROUTINE_FORECASTS:
+        return None
+    last = max((day for day in days if read_stamp(home, table, *place(day))), default=live[-1])
+    return Verdict(last >= due, f"{subject} {_reach(last)}, and are due to {due}.")
+
+
+def _day_ahead_place(day: date) -> tuple[str, str]:
+    return Key(DAY.name, PUBLISHED, day).place
 
 
 def _due_day(now: datetime) -> date:

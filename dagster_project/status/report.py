@@ -8,6 +8,7 @@ from itertools import groupby
 from typing import Any
 
 from assets.forecast_graph import ON_DEMAND
+from assets.outlook.workspace import OUTLOOK
 from assets.stage import Workspace
 from assets.stage.partition import Finding, State
 from dagster_project.months import by_months, spans
@@ -15,17 +16,12 @@ from dagster_project.planning.findings import draw_of
 from dagster_project.planning.outstanding import Outstanding, find_outstanding
 from dagster_project.settings import Settings
 from dagster_project.status.freshness import Verdict, check_freshness
+from dagster_project.status.outlook import outlook_faults
 from dagster_project.status.short_term import fault_json, find_faults
 from models.calendar import Month
 from warehouse.history import lags_behind_sources
 from warehouse.home import Home
-from warehouse.tables.short_term import FAILURES
-
-_SHORT_TERM_REMEDIES = {
-    State.DAMAGED: "`mibelcast retry --verify` replaces the damaged ones.",
-    State.FAILED: "`mibelcast retry` makes the failed ones. To give one up, delete its file in the "
-    f"home's results/{FAILURES.name}/.",
-}
+from warehouse.tables import month_ahead, short_term
 
 
 @dataclass(frozen=True)
@@ -49,21 +45,25 @@ class Status:
     simulated: bool
     short_term: Sequence[Finding] = ()
     on_demand: Sequence[Finding] = ()
+    outlooks: Sequence[Finding] = ()
+
+    @property
+    def daily(self) -> list[Finding]:
+        return [*self.short_term, *self.outlooks]
 
     @property
     def up_to_date(self) -> bool:
         # A day's forecast turns stale whenever a meter reading arrives late, which is routine.
-        sound = all(fault.state is State.STALE for fault in self.short_term)
+        sound = all(fault.state is State.STALE for fault in self.daily)
         return self.months.is_empty and not self.unmerged and sound
 
     @property
     def summary(self) -> str:
         if self.months.findings:
             return f"{count(self.months.findings)}."
-        if (self.short_term or self.on_demand or self.months.kept) and self.months.is_empty:
+        if (self.daily or self.on_demand or self.months.kept) and self.months.is_empty:
             other = "other " * bool(self.months.kept)
-            states = {fault.state for fault in self.short_term}
-            remedies = (text for state, text in _SHORT_TERM_REMEDIES.items() if state in states)
+            remedies = dict.fromkeys(filter(None, map(_remedy, self.daily)))
             return " ".join([f"Every {other}monthly partition is up to date.", *remedies])
         return "Every partition is up to date." if self.up_to_date else "Not up to date."
 
@@ -91,6 +91,7 @@ class Status:
             "counts": {state: sum(f.state is state for f in findings) for state in State},
             "partitions": list(map(_json, findings)),
             "short_term": list(map(fault_json, self.short_term)),
+            "outlooks": [_json(finding) | {"as_of": finding.part} for finding in self.outlooks],
             "on_demand": [_json(finding) | {"part": finding.part} for finding in self.on_demand],
             "kept_as_issued": list(map(str, self.months.kept)),
             "obstacles": self.obstacles,
@@ -109,6 +110,7 @@ def status_of(
         home.simulated,
         find_faults(home, settings, months, verify=verify),
         [f for product in ON_DEMAND for f in product.examine(workspace, months, verify=verify)],
+        outlook_faults(home, settings, months, verify=verify),
     )
 
 
@@ -137,6 +139,17 @@ def lines_of(findings: Iterable[Finding]) -> list[Line]:
         for (state, asset, parts, reason), where in months.items()
         if state is wanted
     ]
+
+
+def _remedy(fault: Finding) -> str | None:
+    if fault.state is State.FAILED:
+        failures = (month_ahead if fault.stage is OUTLOOK else short_term).FAILURES
+        return (
+            "`mibelcast retry` makes the failed ones. To give one up, delete its file in the "
+            f"home's results/{failures.name}/."
+        )
+    is_broken = fault.state is not State.STALE
+    return "`mibelcast retry --verify` replaces the damaged ones." if is_broken else None
 
 
 def _json(finding: Finding) -> dict[str, Any]:

@@ -11,9 +11,6 @@ from dashboard.labels import HOURLY_UNITS, PRICE_UNIT, number
 from dashboard.store import Store
 from dashboard.text_table import TextTable
 from warehouse.results.known_forecasts import KnownForecast
-from warehouse.results.partitions import (
-    read_partition,
-)
 from warehouse.tables.month_ahead import PERCENTILE_COLUMNS
 
 _PRICE = pl.col("price_eur_mwh")
@@ -24,9 +21,9 @@ def monthly_comparison(
 ) -> pl.DataFrame:
     """Each month's forecast base price, the curve's, and the number of percentiles `below` it."""
     ours = pl.concat(
-        read_partition(store.home, one.means, one.month, one.part)
-        .filter(product="base")
-        .select("mean", *PERCENTILE_COLUMNS, month=pl.lit(one.month), time=pl.lit(one.origin))
+        one.base(store.home).select(
+            "mean", *PERCENTILE_COLUMNS, month=pl.lit(one.month), time=pl.lit(one.origin)
+        )
         for one in known
     )
     curve = hours.group_by("month").agg(_PRICE.mean(), pl.col("level_source").last())
@@ -67,7 +64,7 @@ def comparison_table(ours: pl.DataFrame) -> Listing:
 
 
 def hourly_comparison(store: Store, hours: pl.DataFrame, known: KnownForecast) -> Chart:
-    forecast = read_partition(store.home, known.hours, known.month, known.part)
+    forecast = known.hourly(store.home)
     both = forecast.select("time", "p05", "p25", "p50", "p75", "p95").join(
         hours.select("time", actual=_PRICE), "time", maintain_order="left"
     )

@@ -43,7 +43,7 @@ def _documents(store: Store) -> Iterator[Document]:
         stamp = read_stamp(home, FORWARD_CURVES, month, part)
         known = latest_forecasts(home, month, stamp.origin) if stamp else []
         files = [partition_file(home, table, month, part) for table in CURVE_TABLES]
-        files += [partition_file(home, one.means, one.month, one.part) for one in known]
+        files += [partition_file(home, one.means, *one.place) for one in known]
         compose = partial(_compose, store, month, part, stamp, known)
         choice = Choice("Curve", f"{part[:10]}, {part[11:]}")
         documents.append(Document(f"curve/{part}.html", [*map(version, files)], compose, choice))
@@ -72,7 +72,7 @@ def _compose(
     blocks: list[Block] = [level_chart(hours, contracts, ours)]
     if ours is None:
         reason = "No forecast of the months ahead had been stored with an origin up to that day."
-        command = f"mibelcast forecast --as-of {day} --months 3"
+        command = f"mibelcast outlook --as-of {day}"
         blocks.append(Absent("Against our forecast", reason, [command], wide=True))
     else:
         blocks += [comparison_table(ours), hourly_comparison(store, hours, whole[0])]

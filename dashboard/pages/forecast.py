@@ -1,4 +1,4 @@
-"""The forecast page: a document for each stored month and zone, and the latest as the index.
+"""The forecast page: a document for each stored month and zone, and the latest once more.
 
 An issued forecast that is no longer the stored one has a document of its own.
 """
@@ -34,7 +34,7 @@ from warehouse.results.record import Version, stored_version
 from warehouse.tables.month_ahead import FAILURES, MONTH_PRICES, PERCENTILE_COLUMNS
 from warehouse.tables.versions import VERSIONS
 
-_LINK = Link("Forecast", "index.html")
+_LINK = Link("Month ahead", "forecast.html")
 _ISSUED_SECTIONS = (headlines.headlines, prices.price_charts, one_hour.one_hour)
 _SECTIONS = (*_ISSUED_SECTIONS, low_prices.low_prices, explanation.explanation)
 _TABLES = (
@@ -208,4 +208,4 @@ def _failures(store: Store, month: str) -> Iterator[Notice]:
         yield Notice(f"{asset} ({', '.join(names[:_MOST_PARTS])}{more}): {reason}", failure=True)
 
 
-FORECAST = Page(_LINK, _documents, _TABLES)
+FORECAST = Page(_LINK, _documents, _TABLES, may_open=True)

@@ -3,7 +3,8 @@
 from dashboard.pages.curve import CURVE
 from dashboard.pages.data import DATA
 from dashboard.pages.forecast import FORECAST
+from dashboard.pages.outlook import OUTLOOK
 from dashboard.pages.short_term import SHORT_TERM
 from dashboard.pages.track_record import TRACK_RECORD
 
-PAGES = (FORECAST, SHORT_TERM, CURVE, TRACK_RECORD, DATA)
+PAGES = (OUTLOOK, FORECAST, SHORT_TERM, CURVE, TRACK_RECORD, DATA)

@@ -19,6 +19,7 @@ from mibelcast.cli.commands.export import export
 from mibelcast.cli.commands.forecast import backfill, forecast
 from mibelcast.cli.commands.import_files import import_files
 from mibelcast.cli.commands.low_prices import low_prices
+from mibelcast.cli.commands.outlook import outlook
 from mibelcast.cli.commands.paths import paths
 from mibelcast.cli.commands.prune import prune
 from mibelcast.cli.commands.pull import pull
@@ -35,6 +36,7 @@ from mibelcast.startup import prepare_process
 _COMMANDS: dict[str, dict[str, Callable[..., object]]] = {
     "Start": {"demo": demo, "pull": pull, "import": import_files},
     "Forecast": {
+        "outlook": outlook,
         "forecast": forecast,
         "backfill": backfill,
         "short-term": short_term,

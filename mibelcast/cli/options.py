@@ -23,6 +23,18 @@ AsOf = Annotated[
     str | None,
     typer.Option(metavar="YYYY-MM-DD", help="As seen at 00:00 Madrid time on this day."),
 ]
+OutlookDay = Annotated[
+    str | None,
+    typer.Option(
+        "--as-of",
+        metavar="YYYY-MM-DD",
+        help="The outlook as seen at 11:00 Madrid time on this day.",
+        show_default="the latest",
+    ),
+]
+FromOutlook = Annotated[
+    bool, typer.Option("--outlook", help="On the daily outlook, in place of the monthly forecast.")
+]
 Zone = Annotated[
     options.Zone,
     typer.Option(case_sensitive=False, metavar="ES|PT", help="Spain or Portugal."),
@@ -54,7 +66,7 @@ PathCount = Annotated[
         min=options.FEWEST_PATHS,
         max=options.MOST_PATHS,
         help="How many price paths.",
-        show_default="2000",
+        show_default="2000, or 1000 of the outlook",
     ),
 ]
 Seed = Annotated[

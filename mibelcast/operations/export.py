@@ -4,14 +4,13 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 from pathlib import Path
 
-import numpy as np
 import polars as pl
 
 from assets.evaluation.comparison import COMPARISON, stage_of_model
 from assets.month_ahead.fundamental import CORRECTED_MODEL
 from assets.month_ahead.hybrid import PUBLISHED_MODEL
 from assets.month_ahead.portugal import PUBLISHED
-from assets.month_ahead.quarters import quarter_shape
+from assets.month_ahead.quarters import by_quarter_hour, quarter_shape
 from assets.on_demand.as_of import outdated_months
 from assets.stage import Stage, Workspace
 from dagster_project.errors import CommandError
@@ -24,7 +23,6 @@ from mibelcast.operations.files import labelled, period_name, provenance, requir
 from mibelcast.operations.record import record_of
 from models.calendar import Month, parse_day
 from models.errors import chosen
-from models.quarter_hours import quarter_hour_starts
 from warehouse.home import Home
 from warehouse.results.partitions import stored_months
 from warehouse.results.record import Version, issued_version, stored_version
@@ -60,7 +58,10 @@ def export(
         subject = f"the forecast as of {day}"
 
     if quarter_hours:
-        rows = pl.concat(_quarters_of(home, each, model, zone) for each in versions.values())
+        rows = pl.concat(
+            by_quarter_hour(_rows_of(each, model), quarter_shape(home, each.stamp().origin, zone))
+            for each in versions.values()
+        )
     else:
         rows = hours_of(versions.values(), model)
     record = record_of(versions, by_months)
@@ -90,25 +91,17 @@ def versions_of(
 
 def hours_of(versions: Iterable[Version], model: str = PUBLISHED_MODEL) -> pl.DataFrame:
     """In the columns that users get."""
-    months = []
-    for version in versions:
-        months.append(version.rows().filter(model=model))
-        if months[-1].is_empty():
-            raise CommandError(
-                f"There is no {model} forecast for {version.month}. If its fit failed, the view "
-                "`failures` says why. Otherwise the settings leave it out, or it lacks its data."
-            )
+    months = (_rows_of(version, model) for version in versions)
     return pl.concat(months).select("time", pl.col("mean", *PERCENTILE_COLUMNS).round(3) + 0.0)
 
 
-def _quarters_of(home: Home, version: Version, model: str, zone: str) -> pl.DataFrame:
-    """The mean and each percentile move through the hour as a price path would."""
-    hours, shape = hours_of([version], model), quarter_shape(home, version.stamp().origin, zone)
-    cap = version.rows()["price_cap_eur_mwh"][0]
-    mean, *percentiles = shape.prices(hours["time"], hours.drop("time").to_numpy().T, cap)
-    prices = np.column_stack([mean, *np.sort(percentiles, axis=0)]).round(3) + 0.0
-    rows = pl.DataFrame(prices, hours.columns[1:], orient="row")
-    return rows.insert_column(0, quarter_hour_starts(hours["time"]))
+def _rows_of(version: Version, model: str) -> pl.DataFrame:
+    if (rows := version.rows().filter(model=model)).is_empty():
+        raise CommandError(
+            f"There is no {model} forecast for {version.month}. If its fit failed, the view "
+            "`failures` says why. Otherwise the settings leave it out, or it lacks its data."
+        )
+    return rows
 
 
 def _scheduled(

@@ -9,7 +9,7 @@ import polars as pl
 from assets.stage import Workspace
 from assets.stage.partition import Finding
 from dagster_project.errors import CommandError
-from dagster_project.making.retry import retry_months, retry_short_term
+from dagster_project.making.retry import retry_months, retry_outlooks, retry_short_term
 from dagster_project.planning.findings import examine
 from dagster_project.running.early_workers import early_workers
 from dagster_project.settings import load_settings
@@ -24,7 +24,7 @@ class Mended:
     """The partitions as they were found."""
 
     monthly: Sequence[Finding]
-    short_term: Sequence[Finding]
+    daily: Sequence[Finding]
 
 
 def retry(
@@ -38,7 +38,9 @@ def retry(
     refitted = {(found.stage, found.month): None for found in outstanding.findings if found.model}
     again = [found for task in refitted for found in examine(workspace, *task) if found.model]
     daily, left = retry_short_term(home, settings, months, verify=verify)
-    if lines := [*outcome.faults, *finding_lines(again), *left]:
+    outlooks, unmade = retry_outlooks(home, settings, months, verify=verify)
+    daily += outlooks
+    if lines := [*outcome.faults, *finding_lines(again), *left, *unmade]:
         raise CommandError("\n".join([*lines, "`mibelcast status` lists what is left."]))
     rows = finding_rows([*outstanding.findings, *daily])
     return Answer(home, labelled(home, rows), Mended(outstanding.findings, daily))

@@ -2,21 +2,19 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import polars as pl
 
-from assets.month_ahead.as_stored import StoredWorkspace
 from dagster_project.errors import CommandError
-from dagster_project.months import one_month
 from dagster_project.terminal import open_home, warn
 from mibelcast.operations.answer import Answer
 from mibelcast.operations.files import AMOUNTS, labelled, read_profile
-from mibelcast.operations.paths import check_sampling, draw_paths
-from mibelcast.operations.upkeep import stale_warning, workspace_with
+from mibelcast.operations.paths import Delivery, check_sampling, draw_paths
 from mibelcast.options import ProfileReading
 from mibelcast.results import Risk
+from models.calendar import day_of
 from models.risk.position import Assessment, Position, assess
 from warehouse.home import Home
 from warehouse.results.partitions import Stamp
@@ -50,33 +48,34 @@ def risk(
     count: int | None,
     seed: int | None,
     quarter_hours: bool = False,
+    outlook: bool = False,
+    as_of: str | None = None,
     reading: ProfileReading,
     root: Path | None = None,
 ) -> Answer[Risk, Report]:
-    target, share = one_month(month), _as_share(level)
+    delivery, share = Delivery.asked(month, outlook=outlook, as_of=as_of), _as_share(level)
     check_sampling(count, seed)
     _check_size("--hedge-mw", hedge_mw)
     _check_size("--hedge-price", hedge_price)
     # The file comes first, so that a slip in it costs no forecast.
     read = read_profile(profile, reading, zone)
     by_period = read.by_quarter_hour if quarter_hours else read.by_hour
-    volumes = by_period(target.hours(), gaps_as_zero=reading.get("gaps") == "zero")
+    volumes = by_period(hours := delivery.hours, gaps_as_zero=reading.get("gaps") == "zero")
 
-    workspace = workspace_with(home := open_home(root), target)
-    prices, seed, stamp = draw_paths(
-        workspace, target, zone, count, seed, quarter_hours=quarter_hours
-    )
+    home = open_home(root)
+    drawn = draw_paths(home, delivery, zone, count, seed, quarter_hours=quarter_hours)
     energy = volumes.energy_mwh.to_numpy()
-    position = Position.on(prices, energy, read.side, len(energy) // target.hour_count)
+    position = Position.on(drawn.prices, energy, read.side, len(energy) // len(hours))
     notes = list(volumes.notes)
+    if len(hours) < (target := delivery.months[0]).hour_count:
+        notes.append(f"only the hours from {day_of(hours[0])} on count, as the others have cleared")
     if hedge_price is None:
         notes.append("base load trades at its expected price; --hedge-price gives the market's")
     assessment = assess(position, share, hedge_mw, hedge_price)
     for caveat in (caveats := list(_caveats(assessment))):
         warn(caveat)
-    stale = [stale_warning([target])] if isinstance(workspace, StoredWorkspace) else []
-    warnings = [*stale, *stamp.warnings, *caveats]
-    report = Report(read.origin.label, zone, stamp, seed, assessment, notes, warnings)
+    stamp, warnings = replace(drawn.stamp, month=str(target)), [*drawn.warnings, *caveats]
+    report = Report(read.origin.label, zone, stamp, drawn.seed, assessment, notes, warnings)
     return Answer(home, _result(home, report), report)
 
 

@@ -24,7 +24,7 @@ def status(
 ) -> Answer[Status, report.Status]:
     months, home = wanted_months(first, last), open_home(root)
     found = report.status_of(home, load_settings(home), months, verify=verify)
-    findings = [*found.months.findings, *found.short_term, *found.on_demand]
+    findings = [*found.months.findings, *found.daily, *found.on_demand]
     checks = ({"check": name, **vars(verdict)} for name, verdict in found.freshness.items())
     result = Status(
         up_to_date=found.up_to_date,

@@ -63,7 +63,7 @@ def stale_warning(months: Sequence[Month], remedy: str | None = None) -> str:
     )
 
 
-def stamp_of(home: Home, table: Table, month: Month, part: str | None = None) -> Stamp:
+def stamp_of(home: Home, table: Table, month: Month | str, part: str | None = None) -> Stamp:
     """That of a result which has just been brought up to date."""
     if (stamp := read_stamp(home, table, str(month), part)) is None:
         raise CommandError(f"The result for {month} has gone missing. Run the command again.")

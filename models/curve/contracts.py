@@ -1,6 +1,6 @@
 """The contracts that a curve must match: the day's quotes, and our forecasts where it has none."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from typing import Literal
@@ -55,10 +55,22 @@ class Contract:
 
 def current_contracts(evidence: Evidence, last_day: date) -> list[Contract]:
     """Those that deliver between the evidence's day and `last_day`, in order of delivery."""
-    quotes = [
-        *_latest_quotes(evidence.power_futures, "base", evidence.day, last_day),
-        *_latest_quotes(evidence.peak_futures, "peak", evidence.day, last_day),
-    ]
+    futures: dict[Load, pl.DataFrame] = {
+        "base": evidence.power_futures,
+        "peak": evidence.peak_futures,
+    }
+    judged = judged_quotes(futures, evidence.prices, evidence.day, last_day)
+    judged += _own_forecasts(evidence, _covered_days(judged, "base"))
+    return sorted(judged, key=lambda c: (c.load, c.first_day, c.last_day))
+
+
+def judged_quotes(
+    futures: Mapping[Load, pl.DataFrame], spot: pl.DataFrame, day: date, last_day: date
+) -> list[Contract]:
+    """The latest of each contract that delivers after `day`, or why it is left out."""
+    quotes = (
+        q for load, rows in futures.items() for q in _latest_quotes(rows, load, day, last_day)
+    )
     judged: list[Contract] = []
     for quote in sorted(quotes, key=lambda quote: quote.quoted, reverse=True):
         if quote.last_day > last_day + _LONGEST_OVERHANG:
@@ -66,9 +78,8 @@ def current_contracts(evidence: Evidence, last_day: date) -> list[Contract]:
         elif _is_superseded(quote, judged):
             judged.append(replace(quote, left_out="newer quotes cover most of its period"))
         else:
-            judged.append(_with_deliveries(quote, evidence))
-    judged += _own_forecasts(evidence, _covered_days(judged, "base"))
-    return sorted(judged, key=lambda c: (c.load, c.first_day, c.last_day))
+            judged.append(_with_deliveries(quote, spot, day))
+    return judged
 
 
 def _latest_quotes(rows: pl.DataFrame, load: Load, day: date, last_day: date) -> Iterator[Contract]:
@@ -95,15 +106,15 @@ def _is_superseded(quote: Contract, others: Sequence[Contract]) -> bool:
     return 2 * len(quote.days & newer) > len(quote.days)
 
 
-def _with_deliveries(quote: Contract, evidence: Evidence) -> Contract:
-    if quote.first_day > evidence.day:
+def _with_deliveries(quote: Contract, spot: pl.DataFrame, day: date) -> Contract:
+    if quote.first_day > day:
         return quote
-    unseen = evidence.day - max(quote.quoted, quote.first_day - timedelta(days=1))
+    unseen = day - max(quote.quoted, quote.first_day - timedelta(days=1))
     if unseen > _MOST_DELIVERED_SINCE_QUOTE:
         return replace(quote, left_out=f"{unseen.days} of its days were delivered since the quote")
-    past = hours_between(start_of(quote.first_day), end_of(evidence.day))
+    past = hours_between(start_of(quote.first_day), end_of(day))
     hours = past.filter(quote.hours_among(past)).to_frame()
-    prices = hours.join(evidence.prices, "time", "left", maintain_order="left")[PRICE].to_numpy()
+    prices = hours.join(spot, "time", "left", maintain_order="left")[PRICE].to_numpy()
     if np.isnan(prices).any():
         return replace(quote, left_out="spot prices are missing in the part already delivered")
     return replace(quote, delivered=tuple(prices))
@@ -114,6 +125,7 @@ def _own_forecasts(evidence: Evidence, quoted_days: set[int]) -> Iterator[Contra
     latest = recent.sort("origin", maintain_order=True).unique("month", keep="last")
     for origin, name, mean in latest.select("origin", "month", "mean").iter_rows():
         month, made = Month.parse(name), day_of(origin)
-        forecast = Contract("base", month.first_day, month.last_day, made, mean, "stored_forecast")
-        if month.first_day > evidence.day and not forecast.days & quoted_days:
+        first_day = max(month.first_day, made + timedelta(days=1))
+        forecast = Contract("base", first_day, month.last_day, made, mean, "stored_forecast")
+        if first_day > evidence.day and not forecast.days & quoted_days:
             yield forecast

@@ -26,7 +26,8 @@ class Evidence:
     """The warehouse's tables as they were known at the end of `day`, sorted by key.
 
     Attributes:
-        forecasts: Our own stored forecasts of monthly means: `origin`, `month` and `mean`.
+        forecasts: Our own stored forecasts of monthly means: `origin`, `month` and `mean`. One
+            that was made within its month is of the days after.
     """
 
     day: date

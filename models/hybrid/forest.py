@@ -16,6 +16,8 @@ from solvers.arrays import Floats
 
 Prices = NDArray[np.float32]
 
+TREES = 24
+
 _LEAF_HOURS = 15
 _FEATURE_SHARE = 0.5
 _HALF_LIFE_MONTHS = 5.0

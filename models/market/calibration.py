@@ -5,13 +5,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from models.calendar import Month
+from models.calendar import Month, day_of, start_of
 from models.errors import MissingDataError
 from models.history import History
 from models.market.behaviour import Behaviour, market_of, parameters_for
 from models.market.case import MW_PER_GW, Case, case_of, setting_of, strategic_companies
 from models.market.dispatch import Dispatch, cleared_prices
 from models.market.settings import MarketSettings
+from models.readiness import REQUIRED_HOURLY
 from models.redispatch import metered_mw
 from models.scenarios.regression import decay
 from models.scenarios.required import LOADING_COMMANDS
@@ -33,7 +34,7 @@ _DIFFERENCE = 1e-3
 
 @dataclass(frozen=True)
 class PastMonth:
-    """A finished month: its case on actual drivers, and what the market did."""
+    """A month that has begun: its case on actual drivers, and what the market did."""
 
     month: Month
     case: Case
@@ -42,6 +43,7 @@ class PastMonth:
     hydro_gw: float  # NaN if unknown
     coal_gw: float = np.nan
     drivers: Mapping[str, Floats] = field(default_factory=dict)  # in every hour
+    share: float = 1.0  # of it that is over
 
 
 @dataclass(frozen=True)
@@ -73,8 +75,10 @@ def calibration_months(history: History, settings: MarketSettings) -> list[Month
 
 
 def recency_of(months: Sequence[PastMonth], settings: MarketSettings) -> Floats:
-    ages = np.array([months[-1].month.ordinal - past.month.ordinal for past in months])
-    return decay(ages, settings.calibration_half_life_months)
+    """An unfinished month counts, and ages the others, by the share of it that is over."""
+    shares = np.array([past.share for past in months])
+    ends = np.array([past.month.ordinal for past in months]) + shares
+    return np.asarray(shares * decay(ends[-1] - ends, settings.calibration_half_life_months))
 
 
 def past_month(
@@ -82,20 +86,26 @@ def past_month(
 ) -> PastMonth | None:
     """The month, unless too many of its hours lack a price or a driver."""
     actual = history.hours_of(month)
+    over = (actual["time"] < start_of(day_of(history.origin))).to_numpy()
     price = actual["price_es_eur_mwh"].to_numpy()
-    hours = np.flatnonzero(np.isfinite(price + sum(drivers.values())))
-    if len(hours) < _LEAST_COVERAGE * month.hour_count:
+    whole = np.flatnonzero(np.isfinite(np.where(over, price, 0) + sum(drivers.values())))
+    if not over.all():  # Meters come in late, and what stands in for them explains no price.
+        over = over & np.isfinite(actual.select(REQUIRED_HOURLY).to_numpy()).all(axis=1)
+    hours = whole[over[whole]]
+    if len(whole) < _LEAST_COVERAGE * month.hour_count or len(hours) == 0:
         return None
     # Incomplete hours keep the chronology whole, and are left out of the fit.
     every_hour = np.arange(month.hour_count)
     bridged = {
-        name: np.interp(every_hour, hours, np.broadcast_to(values, price.shape)[hours])
+        name: np.interp(every_hour, whole, np.broadcast_to(values, price.shape)[whole])
         for name, values in drivers.items()
     }
-    metered = metered_mw(actual[hours], "es")
-    hydro_gw, coal_gw = (metered[name] / MW_PER_GW for name in ("hydro", "coal"))
+    outputs, share = metered_mw(actual[hours], "es"), float(over.mean())
+    hydro_gw, coal_gw = (
+        outputs[name] / MW_PER_GW if over.all() else np.nan for name in ("hydro", "coal")
+    )
     case = case_of(setting_of(month, history, settings), bridged)
-    return PastMonth(month, case, hours, price[hours], hydro_gw, coal_gw, bridged)
+    return PastMonth(month, case, hours, price[hours], hydro_gw, coal_gw, bridged, share)
 
 
 def calibrate(

@@ -7,7 +7,7 @@ from itertools import combinations
 
 import numpy as np
 
-from models.calendar import ZONES, Month, day_numbers, day_types
+from models.calendar import ZONES, Month, Zone, day_numbers, day_types
 from models.history import History
 from models.market.costs import full_load_cost, mean_fuel_prices, reference_cost
 from models.market.fleet import TECHNOLOGIES, Fleet, fleet_in, leading_companies
@@ -50,17 +50,27 @@ def strategic_companies(history: History, settings: MarketSettings) -> tuple[str
 
 
 def setting_of(month: Month, history: History, settings: MarketSettings) -> Setting:
-    installed = history.capacity.filter(history.capacity["date"] <= month.first_day)
-    batteries = [installed[f"battery_capacity_{zone}_mw"].drop_nulls() for zone in ZONES]
     return Setting(
         day_types=day_types(month.hours()),
         day_of_hour=day_numbers(month.hours()),
         state_counts=settings.state_counts,
         fleet=fleet_in(history.fleet, month, strategic_companies(history, settings)),
         terms=terms_of(month, history.origin, settings.rules),
-        battery_gw=np.array([mw[-1] if len(mw) else 0.0 for mw in batteries]) / MW_PER_GW,
+        battery_gw=np.array([_battery_mw(month, history, zone) for zone in ZONES]) / MW_PER_GW,
         load_levels=settings.load_levels,
     )
+
+
+def _battery_mw(month: Month, history: History, zone: Zone) -> float:
+    """The installed power. Beyond next month it grows as it did in its last year on record."""
+    over = month < history.present_month
+    rows = history.capacity.select("date", mw=f"battery_capacity_{zone}_mw").drop_nulls()
+    rows = rows.filter(rows["date"] <= month.first_day) if over else rows
+    if rows.is_empty():
+        return 0.0
+    days, mw = rows["date"].to_physical().to_numpy(), rows["mw"].to_numpy()
+    yearly_growth = max(mw[-1] - np.interp(days[-1] - 365, days, mw), 0)
+    return float(mw[-1] + yearly_growth * max(history.lead(month) - 1, 0) / 12)
 
 
 def net_demand_mw(drivers: Mapping[str, Floats]) -> Floats:

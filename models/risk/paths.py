@@ -24,13 +24,17 @@ _SHAPE = 0.08
 _SWING_VOLATILITY = 0.22
 
 
-def path_ranks(corrected: Prices, seed: int, count: int = PATH_COUNT) -> Integers:
+def path_ranks(
+    corrected: Prices, seed: int, count: int = PATH_COUNT, errors: Floats | None = None
+) -> Integers:
     """Each path's place among the paths in each hour, from 0 for the cheapest.
 
-    `corrected` has equally likely prices in rising order, by (draw, hour, price).
+    `corrected` has equally likely prices in rising order, by (draw, hour, price). Paths that began
+    in an earlier month bring their `errors`, as normal scores.
     """
     generator, (draws, hours, choices) = np.random.default_rng(seed), corrected.shape
-    errors = _model_errors(generator, count, hours)
+    if errors is None:
+        errors = lasting_noise(generator, count, _error_correlation(hours))
     place = (choices - 1) * scipy.special.ndtr(errors)
     below = place.astype(np.int64).clip(max=choices - 2)
     at = below + choices * of_paths(np.arange(draws * hours).reshape(draws, hours), count)
@@ -42,6 +46,13 @@ def path_ranks(corrected: Prices, seed: int, count: int = PATH_COUNT) -> Integer
     swing = generator.lognormal(-(_SWING_VOLATILITY**2) / 2, _SWING_VOLATILITY, (count, 1))
     prices += (swing - 1) * (prices - scipy.ndimage.uniform_filter1d(prices, 24))
     return ranks_of(prices.argsort(axis=0), axis=0)
+
+
+def errors_after(last: Floats, generator: np.random.Generator, hours: int) -> Floats:
+    """By path and hour, the equilibrium's errors that follow each path's `last` one."""
+    correlation = _error_correlation(1 + hours)
+    own = lasting_noise(generator, len(last), correlation)
+    return own[:, 1:] + np.outer(last - own[:, 0], correlation[1:])
 
 
 def prices_at(
@@ -73,8 +84,8 @@ def _ladders(quantiles: Floats, count: int, limits: tuple[float, float]) -> Floa
     return at_levels(quantiles, midpoints(count)).clip(*limits)
 
 
-def _model_errors(generator: np.random.Generator, count: int, hours: int) -> Floats:
+def _error_correlation(hours: int) -> Floats:
     lag = np.arange(hours)
     level, spells = _LEVEL * np.exp(-lag / _LEVEL_HOURS), _SPELLS * np.exp(-lag / _SPELL_HOURS)
     shape = _SHAPE * np.exp(-3 * np.sin(np.pi * lag / 24) ** 2 - lag / _LEVEL_HOURS)
-    return lasting_noise(generator, count, level + spells + shape)
+    return np.asarray(level + spells + shape)

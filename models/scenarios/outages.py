@@ -7,11 +7,12 @@ import numpy as np
 import polars as pl
 import scipy
 
-from models.calendar import Month, local
+from models.calendar import Month, day_of, local, start_of
 from models.history import History
 from models.scenarios.driver import Columns, Driver, Request, Scenarios
+from models.scenarios.present import hours_since, presence
 from models.scenarios.regression import shrunk_fit, shrunk_mean, shrunk_spread
-from models.scenarios.series import first_known, lagged
+from models.scenarios.series import first_known, lagged, mean_of_last
 from models.scenarios.timeline import Timeline
 from solvers.arrays import Floats, Integers
 
@@ -47,8 +48,9 @@ def simulate(history: History, request: Request) -> Scenarios:
     day = local(request.month.hours()).dt.day().to_numpy() - 1
     trend = units * _trend_within(request.month, record.usual_share_out, day[-1] + 1)
     stopped = units_out_by_day(share_out, units, trend, request.generator("nuclear"))
+    available = (capacity * (1 - stopped / units))[:, day]
     columns = {
-        "nuclear_es_mw": (capacity * (1 - stopped / units))[:, day],
+        "nuclear_es_mw": _from_the_present(available, record, history, request),
         "thermal_availability_pu": _thermal_availability(request.percentiles["thermal"])[:, None],
     }
     problem = timeline.shortfall(record.share_out)
@@ -77,6 +79,14 @@ def observe(history: History, months: Sequence[Month]) -> list[Columns]:
     return observed
 
 
+def so_far(history: History) -> Columns:
+    timeline, hours = Timeline.of(history), history.present_month.hour_count
+    return {
+        "nuclear_es_mw": timeline.so_far(_available_mw(timeline)),
+        "thermal_availability_pu": np.full(hours, _THERMAL_AVAILABILITY),
+    }
+
+
 def nuclear_capacity_mw(units: pl.DataFrame, year: int) -> float:
     """Of the Spanish reactors among the units that are still in service at the end of the year."""
     running = pl.col("closure_year").fill_null(year + 1) > year
@@ -97,6 +107,17 @@ def units_out_by_day(
     rank = np.argsort(np.argsort(-by_unit, axis=1), axis=1)
     stopped = rank < np.rint(share_out * units * days)[:, None]
     return np.asarray(stopped.reshape(draws, days, units).sum(axis=2), dtype=np.int64)
+
+
+def _from_the_present(
+    available: Floats, record: _Record, history: History, request: Request
+) -> Floats:
+    """Each draw keeps the last day's availability until a day of its own in the next weeks."""
+    latest = mean_of_last(record.available_mw, 24)
+    since = hours_since(start_of(day_of(history.origin)), request.month) // 24 * 24
+    # Not the month's own generator, since a stop may run on into the next.
+    chances = np.random.default_rng(request.seed).random((request.draws, 1))
+    return np.where(np.isfinite(latest) & (chances < presence(since)), latest, available)
 
 
 def _available_mw(timeline: Timeline) -> Floats:
@@ -179,4 +200,5 @@ DRIVER = Driver(
     },
     simulate=simulate,
     observe=observe,
+    so_far=so_far,
 )

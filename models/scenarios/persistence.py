@@ -12,7 +12,7 @@ from models.scenarios.series import held, lagged
 from models.scenarios.timeline import Timeline
 from solvers.arrays import Floats
 
-_MONTHLY_PERSISTENCE = 0.65
+MONTHLY_PERSISTENCE = 0.65
 _LEVEL_HALF_LIFE_MONTHS = 6
 _CYCLE_HALF_LIFE_MONTHS = 48
 _ERROR_HALF_LIFE_MONTHS = 24
@@ -34,20 +34,26 @@ class Outlook:
 
 
 def persistent_outlook(
-    timeline: Timeline, values: Floats, month: Month, usual_error: float
+    timeline: Timeline, values: Floats, month: Month, usual_error: float, so_far: float = np.nan
 ) -> Outlook:
-    """The latest value, out of season, fades into the recent level as the lead grows."""
+    """The latest value, out of season, fades into the recent level as the lead grows.
+
+    `so_far` is the value of the unfinished month, which counts by the share of it that is over.
+    """
     seasons = season_of(timeline.months, 2)
     swings = values - _trailing_level(values, 2 * _LEVEL_HALF_LIFE_MONTHS)
     cycle = shrunk_fit(seasons, swings, [0.0] * 5, _CYCLE_PENALTY, _CYCLE_HALF_LIFE_MONTHS)
     adjusted = values - seasons @ cycle
 
-    steps = timeline.steps_to(month)
+    history = timeline.history
+    steps = round(1 + history.lead(month))
     level = _trailing_level(adjusted, _LEVEL_HALF_LIFE_MONTHS)
-    forecasts = level + _MONTHLY_PERSISTENCE**steps * (held(adjusted, np.nan) - level)
-    errors = adjusted - lagged(forecasts, steps)
+    gaps = held(adjusted, np.nan) - level
+    errors = adjusted - lagged(level + MONTHLY_PERSISTENCE**steps * gaps, steps)
+    now, then = season_of([history.present_month, month], 2) @ cycle
+    gap = gaps[-1] + history.elapsed * np.nan_to_num(so_far - now - level[-1] - gaps[-1])
     return Outlook(
-        centre=float(forecasts[-1] + season_of([month], 2)[0] @ cycle),
+        centre=float(level[-1] + MONTHLY_PERSISTENCE ** (1 + history.lead(month)) * gap + then),
         spread=shrunk_spread(errors, usual_error, weight=4, half_life=_ERROR_HALF_LIFE_MONTHS),
         errors=errors,
     )

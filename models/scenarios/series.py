@@ -15,6 +15,13 @@ def period_means(values: Floats, edges: Integers, coverage: float = 0.5) -> Floa
     return np.where(enough, totals / np.maximum(counts, 1), np.nan)
 
 
+def mean_of_last(values: Floats, count: int) -> float:
+    """Of those among the last `count` that are known, or NaN if none is."""
+    last = values[len(values) - count :]
+    known = last[np.isfinite(last)]
+    return float(known.mean()) if len(known) else np.nan
+
+
 def first_known(preferred: Floats, fallback: Floats | float) -> Floats:
     return np.where(np.isfinite(preferred), preferred, fallback)
 

@@ -72,6 +72,16 @@ class Timeline:
         index = self.index(month)
         return slice(self.month_hours[index], self.month_hours[index + 1])
 
+    def so_far(self, hourly: Floats) -> Floats:
+        """An hourly array in each hour of the unfinished month, NaN from the origin's day on."""
+        known = hourly[self.month_hours[-1] :]
+        return np.append(known, np.full(self.history.present_month.hour_count - len(known), np.nan))
+
+    @property
+    def days_so_far(self) -> int:
+        """The whole days of the unfinished month."""
+        return self.day_count - int(self.month_days[-1])
+
     def hourly(self, column: str) -> Floats:
         rows = self.history.hourly
         values = np.full(self.day_hours[-1], np.nan)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.calendar import ZONES, Month, hour_of_day, is_peak
+from models.calendar import ZONES, Month, Zone, hour_of_day, is_peak
 from models.generation_mix import MIX_COLUMNS, energy_gwh
 from solvers.arrays import Floats
 
@@ -29,14 +29,22 @@ class Difference:
 
 
 def differences(
-    month: Month, base: Mapping[str, Floats], changed: Mapping[str, Floats], threshold: float
+    month: Month,
+    base: Mapping[str, Floats],
+    changed: Mapping[str, Floats],
+    threshold: float,
+    levels: Mapping[Zone, Floats] | None = None,
 ) -> list[Difference]:
-    """Both cases hold `COLUMNS_COMPARED` as (draw, hour) arrays, for the same draws.
+    """Both cases hold `COLUMNS_COMPARED` by draw and hour, to the month's end, for the same draws.
 
-    A price at or below `threshold` is low.
+    A price at or below `threshold` is low. With `levels`, both cases' mean prices move so that the
+    base case has those, hour by hour.
     """
+    shifts = {
+        z: level - base[f"price_{z}_eur_mwh"].mean(axis=0) for z, level in (levels or {}).items()
+    }
     pairs = zip(
-        _measures(month, base, threshold), _measures(month, changed, threshold), strict=True
+        *(_measures(month, case, threshold, shifts) for case in (base, changed)), strict=True
     )
     return [
         Difference(
@@ -49,16 +57,19 @@ def differences(
 
 
 def _measures(
-    month: Month, results: Mapping[str, Floats], threshold: float
+    month: Month, results: Mapping[str, Floats], threshold: float, shifts: Mapping[Zone, Floats]
 ) -> Iterator[tuple[tuple[str, str, str, str], Floats]]:
-    peak, clock = is_peak(month.hours()), hour_of_day(month.hours())
+    hours = month.hours().tail(results[COLUMNS_COMPARED[0]].shape[1])
+    peak, clock = is_peak(hours), hour_of_day(hours)
     for zone in ZONES:
-        prices, name = results[f"price_{zone}_eur_mwh"], zone.upper()
+        solved, name = results[f"price_{zone}_eur_mwh"], zone.upper()
+        prices = solved + shifts.get(zone, 0)
         yield ("price", name, "base", "EUR/MWh"), prices.mean(axis=1)
-        yield ("price", name, "peak", "EUR/MWh"), prices[:, peak].mean(axis=1)
-        low = (prices <= threshold).sum(axis=1)
+        if peak.any():
+            yield ("price", name, "peak", "EUR/MWh"), prices[:, peak].mean(axis=1)
+        low = (solved <= threshold).sum(axis=1)
         yield ("low_price_hours", name, f"at or below {threshold:g} EUR/MWh", "hours"), low
-        for hour in range(24):
+        for hour in np.unique(clock):
             means = prices[:, clock == hour].mean(axis=1)
             yield ("price_by_hour", name, f"{hour:02d}:00", "EUR/MWh"), means
         for technology, energy in energy_gwh(results, zone).items():

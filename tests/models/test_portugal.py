@@ -30,7 +30,7 @@ def history_of(months, spread=20):
 
 def paths(seed=0):
     spain = np.tile([[0.0], [80]], (100, MONTH.hour_count))
-    return spain, portugal_paths(spain, MONTH, past_spreads(history_of(18)), seed)
+    return spain, portugal_paths(spain, MONTH.hours(), past_spreads(history_of(18)), seed)
 
 
 def test_the_zones_split_when_and_as_they_did_lately_and_otherwise_have_one_price():
@@ -62,5 +62,5 @@ def test_the_seed_decides_the_splits():
 def test_an_ordinary_price_never_turns_negative_in_portugal_alone(spread):
     spain = np.linspace(6, 100, 4 * MONTH.hour_count).reshape(4, -1)
     spreads = np.full_like(past_spreads(history_of(6)), spread)
-    portugal = portugal_paths(spain, MONTH, spreads, 0)
+    portugal = portugal_paths(spain, MONTH.hours(), spreads, 0)
     np.testing.assert_allclose(portugal, (spain + spread).clip(min=0))

@@ -6,7 +6,7 @@ A forecast is *issued* if it was made before its delivery began, and a *backtest
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
 import polars as pl
@@ -24,7 +24,7 @@ from warehouse.results.partitions import (
     write_partition,
 )
 from warehouse.schema import Table
-from warehouse.tables.versions import PUBLISHED_AT, VERSIONS
+from warehouse.tables.versions import KEPT_ONCE_REPLACED, PUBLISHED_AT, VERSIONS
 
 _MOMENT = "%Y%m%dT%H%M%S%fZ"
 # No forecast's delivery begins later than this after the start of its partition's month.
@@ -69,16 +69,19 @@ def stored_version(home: Home, table: Table, month: str, part: str | None = None
     made_at = stamp.made_at or _first_release_date(home, table, month, part)
     start = _month_start(month)
     if part is not None and start <= made_at < start + _LATEST_DELIVERY:
-        start = _delivery_start(month, read_partition(home, table, month, part))
+        start = _delivery_start(
+            month, read_partition(home, table, month, part, None, table.key_names)
+        )
     return Version(home, table, table, month, part, made_at, made_at < start)
 
 
 def issued_version(home: Home, table: Table, month: str, part: str | None = None) -> Version | None:
     """The last version that was made before delivery began, whatever has replaced it since."""
-    if issued := [version for version in _kept(home, table, month, part) if version.issued]:
-        return issued[-1]
-    stored = stored_version(home, table, month, part)
-    return stored if stored and stored.issued else None
+    issued = [version for version in _kept(home, table, month, part) if version.issued]
+    if not issued or table in KEPT_ONCE_REPLACED:
+        stored = stored_version(home, table, month, part)
+        issued += [stored] if stored and stored.issued else []
+    return issued[-1] if issued else None
 
 
 def has_begun(month: str) -> bool:
@@ -96,12 +99,16 @@ def keep_versions(
     stamp = replace(stamp, made_at=_now())
     if not (recorded := [(table, rows) for table, rows in tables if table in VERSIONS]):
         return stamp
+    bulky = [table for table, _ in recorded if table in KEPT_ONCE_REPLACED]
+    recorded = [(table, rows) for table, rows in recorded if table not in bulky]
     with home.lock("versions"):
         for table, _ in recorded:
             _keep_unrecorded(home, table, stamp.month, part)
         dates = [_date_on_record(home, table, rows, stamp.month, part) for table, rows in recorded]
         if all(dates):
             return replace(stamp, made_at=dates[0])
+        for table in bulky:
+            _keep_stored(home, table, stamp.month, part)
         for table, rows in recorded:
             _keep(home, table, rows, stamp, part)
     return stamp
@@ -116,9 +123,14 @@ def keep_unrecorded(home: Home, table: Table) -> None:
 
 
 def _keep_unrecorded(home: Home, table: Table, month: str, part: str | None) -> None:
+    if not any(_kept(home, table, month, part)):
+        _keep_stored(home, table, month, part)
+
+
+def _keep_stored(home: Home, table: Table, month: str, part: str | None) -> None:
     try:
         stored = stored_version(home, table, month, part)
-        if not (stored and (stored.issued or part is None)) or any(_kept(home, table, month, part)):
+        if not (stored and (stored.issued or part is None)):
             return
         rows, stamp = stored.rows(), replace(stored.stamp(), made_at=stored.made_at)
     except WarehouseError:
@@ -163,8 +175,12 @@ def _first_release_date(home: Home, table: Table, month: str, part: str | None) 
 
 
 def _delivery_start(month: str, rows: pl.DataFrame) -> datetime:
-    first = rows["time"].min() if "time" in rows.columns else None
-    return first if isinstance(first, datetime) else _month_start(month)
+    first = next((rows[name].min() for name in ("time", "delivery_start") if name in rows), None)
+    if isinstance(first, datetime):
+        return first
+    if isinstance(first, date):
+        return datetime.combine(first, time(), ZoneInfo(MARKET_TIME_ZONE))
+    return _month_start(month)
 
 
 def _month_start(month: str) -> datetime:

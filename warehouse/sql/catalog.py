@@ -23,14 +23,17 @@ from warehouse.schema import Column, Table, View, meanings_of, unit_of
 from warehouse.tables.low_price_views import LOW_PRICE_SCORES_MACRO, LOW_PRICE_VIEWS
 from warehouse.tables.low_prices import LOW_PRICE_COMPARISON
 from warehouse.tables.month_ahead import COMBINED_DENSITY, FORECAST_TABLES
+from warehouse.tables.outlook import OUTLOOK_ACCURACY_VIEWS, OUTLOOK_SCORES
 from warehouse.tables.scores import HOURLY_SCORES, ISSUED_SCORE_VIEWS, ISSUED_SCORES, SCORE_VIEWS
 from warehouse.tables.short_term import ACCURACY_VIEWS, SHORT_TERM_TABLES
 from warehouse.tables.stamp import STAMP_COLUMNS
-from warehouse.tables.versions import VERSIONS, issued_view
+from warehouse.tables.versions import KEPT_ONCE_REPLACED, VERSIONS, issued_view
 
 _PLACEHOLDER = "empty.parquet"
 _HOME = "_home_folder"
-_RECORDED_IN = {record: table for table, record in VERSIONS.items()}
+_RECORDED_IN = {
+    record: table for table, record in VERSIONS.items() if table not in KEPT_ONCE_REPLACED
+}
 _SQL_TYPES: dict[object, str] = {
     pl.Boolean: "BOOLEAN",
     pl.Int8: "TINYINT",
@@ -150,17 +153,19 @@ def _views(home: Home, results: Sequence[Table]) -> Iterator[View]:
         folder = within(home.results / table.name)
         files = f"{folder}/{_PLACEHOLDER}", f"{folder}/**/*.parquet"
         yield _over_files(table, table.columns + STAMP_COLUMNS, *files)
-    if COMBINED_DENSITY in results:
-        yield _forecasts()
-    yield from (issued_view(table) for table, record in VERSIONS.items() if record in results)
-    if HOURLY_SCORES in results:
-        yield from SCORE_VIEWS
-    if ISSUED_SCORES in results:
-        yield from ISSUED_SCORE_VIEWS
-    if LOW_PRICE_COMPARISON in results:
-        yield from LOW_PRICE_VIEWS
-    if set(SHORT_TERM_TABLES) <= set(results):
-        yield from ACCURACY_VIEWS
+    for table, record in VERSIONS.items():
+        if record in results and table not in KEPT_ONCE_REPLACED:
+            yield issued_view(table)
+    derived: dict[tuple[Table, ...], Sequence[View]] = {
+        (COMBINED_DENSITY,): [_forecasts()],
+        (HOURLY_SCORES,): SCORE_VIEWS,
+        (ISSUED_SCORES,): ISSUED_SCORE_VIEWS,
+        (LOW_PRICE_COMPARISON,): LOW_PRICE_VIEWS,
+        SHORT_TERM_TABLES: ACCURACY_VIEWS,
+        (OUTLOOK_SCORES,): OUTLOOK_ACCURACY_VIEWS,
+    }
+    for needs, views in derived.items():
+        yield from views if set(needs) <= set(results) else ()
 
 
 def _comments(view: View) -> Iterator[str]:

@@ -6,7 +6,16 @@ from typing import Annotated
 import typer
 
 from mibelcast.cli.file_options import with_reading_options
-from mibelcast.cli.options import AsJson, DeliveryMonth, PathCount, QuarterHours, Seed, Zone
+from mibelcast.cli.options import (
+    AsJson,
+    DeliveryMonth,
+    FromOutlook,
+    OutlookDay,
+    PathCount,
+    QuarterHours,
+    Seed,
+    Zone,
+)
 from mibelcast.options import ProfileReading
 
 
@@ -34,6 +43,8 @@ def risk(
     count: PathCount = None,
     seed: Seed = None,
     quarter_hours: QuarterHours = False,
+    outlook: FromOutlook = False,
+    as_of: OutlookDay = None,
     reading: ProfileReading,
 ) -> None:
     """Value a load or generation profile: expected amount, VaR, CVaR and the best hedge."""
@@ -51,6 +62,8 @@ def risk(
         count=count,
         seed=seed,
         quarter_hours=quarter_hours,
+        outlook=outlook,
+        as_of=as_of,
         reading=reading,
     )
     if as_json:

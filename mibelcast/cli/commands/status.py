@@ -53,4 +53,4 @@ def retry(first: _From = None, last: _To = None, verify: _Verify = False) -> Non
     from mibelcast.operations import retry as operation
 
     answer = operation.retry(first=first, last=last, verify=verify)
-    print_mended(answer.home, answer.details.monthly, answer.details.short_term)
+    print_mended(answer.home, answer.details.monthly, answer.details.daily)

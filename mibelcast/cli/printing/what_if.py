@@ -21,9 +21,10 @@ def print_what_if(comparison: Comparison) -> None:
     name, stamp, results = comparison.name, comparison.stamp, comparison.rows
     month = f"{Month.parse(stamp.month).first_day:%B %Y}"
     print_title(f"What if: {comparison.description or name}. {month}", stamp.origin)
-    output.print(
-        f"The equilibrium before the statistical stages, on {comparison.draws} paired draws"
-    )
+    subject = "The equilibrium before the statistical stages"
+    if comparison.on_the_outlook:
+        subject = "The outlook's prices, and the equilibrium's changes, hours and energy"
+    output.print(f"{subject}, on {comparison.draws} paired draws")
     shown = ((label, row) for row in results.iter_rows(named=True) if (label := _label(row)))
     header = ["", "base case", "what-if", "change", "90% band"]
     print_table(header, ([label, *_figures(row)] for label, row in shown))

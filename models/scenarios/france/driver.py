@@ -8,9 +8,10 @@ from models.calendar import Month
 from models.history import History
 from models.scenarios.driver import Columns, Driver, Request, Scenarios
 from models.scenarios.france.hours import draw_departures
+from models.scenarios.fuel import driver as fuel
 from models.scenarios.fuel.quotes import monthly_fuel_prices
-from models.scenarios.persistence import Outlook, persistent_outlook
-from models.scenarios.series import first_known
+from models.scenarios.persistence import MONTHLY_PERSISTENCE, Outlook, persistent_outlook
+from models.scenarios.series import first_known, mean_of_last
 from models.scenarios.timeline import Timeline
 from solvers.arrays import Floats
 
@@ -27,8 +28,8 @@ _SLOPE_BELOW_ZERO = 0.1
 _CENTRING_STEPS = 4
 
 
-def gas_power_cost(fuel: Columns) -> Floats:
-    return (fuel["gas_eur_mwh"] + _GAS_CO2_T_PER_MWH * fuel["co2_eur_t"]) / _CCGT_EFFICIENCY
+def gas_power_cost(fuels: Columns) -> Floats:
+    return (fuels["gas_eur_mwh"] + _GAS_CO2_T_PER_MWH * fuels["co2_eur_t"]) / _CCGT_EFFICIENCY
 
 
 def simulate(history: History, request: Request) -> Scenarios:
@@ -36,7 +37,8 @@ def simulate(history: History, request: Request) -> Scenarios:
     prices = timeline.hourly(_COLUMN)
     past_level = timeline.monthly_mean(prices)
     past_cost = gas_power_cost(monthly_fuel_prices(timeline))
-    spread = np.log(np.maximum(past_level / past_cost, _LEAST_SHARE_OF_COST) + _OFFSET)
+    spread = _spread(past_level, past_cost)
+    carried = {"france": request.lasting("france", MONTHLY_PERSISTENCE)}
     cost = np.atleast_2d(gas_power_cost(request.upstream)).mean(axis=1, keepdims=True)
 
     if (problem := timeline.shortfall(spread)) is not None:
@@ -45,10 +47,13 @@ def simulate(history: History, request: Request) -> Scenarios:
             f"{_COLUMN} {problem}; {_STAND_IN_SHARE_OF_COST:.0%} of the cost of gas-fired power"
             " stands in for every hour."
         )
-        return Scenarios({_COLUMN: _level(stand_in, cost, request)}, warnings=(warning,))
+        return Scenarios(
+            {_COLUMN: _level(stand_in, cost, carried["france"])}, {}, (warning,), carried
+        )
 
-    outlook = persistent_outlook(timeline, spread, request.month, _USUAL_ERROR)
-    level = _level(outlook, cost, request)
+    lately = _spread(_level_so_far(timeline, prices), gas_power_cost(fuel.so_far(history)))[0]
+    outlook = persistent_outlook(timeline, spread, request.month, _USUAL_ERROR, lately)
+    level = _level(outlook, cost, carried["france"])
     hours = np.diff(timeline.month_hours)
     past_departures = prices[: hours.sum()] - np.repeat(past_level, hours)
     past_departures /= np.repeat(_scale(past_level, past_cost), hours)
@@ -56,6 +61,7 @@ def simulate(history: History, request: Request) -> Scenarios:
     return Scenarios(
         {_COLUMN: prices_with_mean(level, departures)},
         {"france": timeline.by_month(outlook.errors)},
+        carried=carried,
     )
 
 
@@ -70,6 +76,14 @@ def observe(history: History, months: Sequence[Month]) -> list[Columns]:
     ]
 
 
+def so_far(history: History) -> Columns:
+    timeline = Timeline.of(history)
+    prices = timeline.hourly(_COLUMN)
+    if np.isnan(_level_so_far(timeline, prices)):
+        return {_COLUMN: _STAND_IN_SHARE_OF_COST * gas_power_cost(fuel.so_far(history))}
+    return {_COLUMN: timeline.so_far(prices)}
+
+
 def prices_with_mean(level: Floats, departures: Floats) -> Floats:
     """Shifts each draw's departures until, flattened below zero, they average to its level."""
     latent = level + departures - departures.mean(axis=1, keepdims=True)
@@ -80,8 +94,16 @@ def prices_with_mean(level: Floats, departures: Floats) -> Floats:
     return np.asarray(np.where(latent < 0, _SLOPE_BELOW_ZERO * latent, latent), dtype=np.float64)
 
 
-def _level(outlook: Outlook, cost: Floats, request: Request) -> Floats:
-    share = np.exp(outlook.quantiles(request.percentiles["france"])) - _OFFSET
+def _level_so_far(timeline: Timeline, prices: Floats) -> float:
+    return mean_of_last(prices, len(prices) - timeline.month_hours[-1])
+
+
+def _spread(level: Floats | float, cost: Floats) -> Floats:
+    return np.log(np.maximum(level / cost, _LEAST_SHARE_OF_COST) + _OFFSET)
+
+
+def _level(outlook: Outlook, cost: Floats, percentiles: Floats) -> Floats:
+    share = np.exp(outlook.quantiles(percentiles)) - _OFFSET
     return np.asarray(cost * np.maximum(share, _LEAST_SHARE_OF_COST)[:, None], dtype=np.float64)
 
 
@@ -101,4 +123,5 @@ DRIVER = Driver(
     simulate=simulate,
     observe=observe,
     needs=("fuel", "wind", "solar"),
+    so_far=so_far,
 )

@@ -10,6 +10,7 @@ import scipy
 
 from models.calendar import Month, day_of
 from models.history import History
+from models.sampling import midpoints
 from models.scenarios.driver import Columns, Driver, Request, Scenarios
 from models.scenarios.fuel.quotes import (
     STAND_IN_CO2_EUR_T,
@@ -25,6 +26,7 @@ from models.scenarios.fuel.quotes import (
 from models.scenarios.fuel.required import require_gas
 from models.scenarios.regression import shrunk_fit, shrunk_mean
 from models.scenarios.seasons import DAYS_A_MONTH, DAYS_A_YEAR, harmonics
+from models.scenarios.series import first_known, mean_of_last
 from models.scenarios.timeline import Timeline
 from solvers.arrays import Floats
 
@@ -33,6 +35,10 @@ _TAIL_DEGREES_OF_FREEDOM = 4
 _LARGEST_MOVE = 8.0
 _VOLATILITY_HALF_LIFE_MONTHS = 4
 _VOLATILITY_PRIOR_MONTHS = 2
+# Beyond next month, today's volatility and spot price give way to the long run and the curve.
+_LONG_RUN_HALF_LIFE_MONTHS = 4
+# Without a future, so much of the gap to the median of the last years closes in the long run.
+_REVERSION, _NORMAL_MONTHS = 0.35, 60
 # A month ends beyond its own mean, by about this share of the mean's last change.
 _MOMENTUM = 0.4
 _SPOT_DAYS = 3
@@ -53,12 +59,13 @@ class _Fuel:
     column: str
     source: str
     usual_change: float  # The mean absolute change of the logarithm of the monthly mean.
+    long_run_change: float  # What it would have to be to give the widest tenth of yearly changes.
     stand_in: float = np.nan
 
 
-_GAS = _Fuel("gas", "gas_eur_mwh", "gas_eur_mwh", 0.11)
-_COAL = _Fuel("coal", "coal_eur_mwh", "coal_usd_t", 0.06, STAND_IN_COAL_EUR_MWH)
-_CO2 = _Fuel("co2", "co2_eur_t", "co2_eur_t", 0.07, STAND_IN_CO2_EUR_T)
+_GAS = _Fuel("gas", "gas_eur_mwh", "gas_eur_mwh", 0.11, 0.175)
+_COAL = _Fuel("coal", "coal_eur_mwh", "coal_usd_t", 0.06, 0.09, STAND_IN_COAL_EUR_MWH)
+_CO2 = _Fuel("co2", "co2_eur_t", "co2_eur_t", 0.07, 0.1, STAND_IN_CO2_EUR_T)
 
 
 @dataclass(frozen=True)
@@ -69,37 +76,74 @@ class _Anchor:
     day: float
 
 
+@dataclass(frozen=True)
+class _Period:
+    """What is to come of a month, in months from the anchor's day."""
+
+    start: float
+    length: float
+
+    @classmethod
+    def of(cls, timeline: Timeline, month: Month, anchor: _Anchor) -> "_Period":
+        history, first = timeline.history, max(timeline.day_of(month.first_day), timeline.day_count)
+        length = 1 - history.elapsed * (month == history.present_month)
+        return cls((first - anchor.day) / DAYS_A_MONTH, length)
+
+    @property
+    def variance(self) -> float:
+        """Of its mean, for a random walk with unit variance a month."""
+        return self.start + self.length / 3
+
+    def correlation_with(self, later: "_Period") -> float:
+        shared = self.start + self.length / 2
+        return min(shared / float(np.sqrt(self.variance * later.variance)), 1)
+
+
 def simulate(history: History, request: Request) -> Scenarios:
     require_gas(history)
-    timeline = Timeline.of(history)
-    quotes = {
-        _GAS: gas_quotes(timeline),
-        _COAL: coal_quotes(timeline),
-        _CO2: co2_quotes(timeline),
-    }
-    columns, shocks = {}, {}
+    timeline, month = Timeline.of(history), request.month
+    quotes, future = _quotes(timeline), _gas_future(history, month)
+    near = 0.5 ** (max(history.lead(month) - 1, 0) / _LONG_RUN_HALF_LIFE_MONTHS)
+    columns, shocks, percentiles = {}, {}, {}
     for fuel, past in quotes.items():
         anchor = _latest_price(timeline, past, fuel)
         changes = np.diff(np.log(past.monthly), prepend=np.nan)
+        before, delivery = (_Period.of(timeline, each, anchor) for each in (month - 1, month))
+        # Consecutive means of the walk differ with variance 2/3, and t(4)'s mean size is 1.
+        scale = _volatility(changes, fuel, near) * np.sqrt(delivery.variance / (2 / 3))
         centre = anchor.price
         if fuel is _GAS:
-            centre *= _seasonal_rise(timeline, changes, anchor, request.month)
-            if (future := _gas_future(history, request.month)) is not None:
-                centre = future**_FUTURE_WEIGHT * centre ** (1 - _FUTURE_WEIGHT)
-        days_ahead = timeline.day_of(request.month.first_day) - anchor.day
-        scale = _scale(changes, fuel, days_ahead / DAYS_A_MONTH)
-        columns[fuel.column] = centre * _moves(request.percentiles[fuel.factor], scale)[:, None]
+            centre *= _seasonal_rise(timeline, changes, anchor, delivery)
+            centre = _gas_median(centre, future, past, scale, near)
+        percentiles[fuel.factor] = request.lasting(fuel.factor, before.correlation_with(delivery))
+        columns[fuel.column] = centre * _moves(percentiles[fuel.factor], scale)[:, None]
         shocks[fuel.factor] = timeline.by_month(changes)
     warnings = _warnings(timeline, quotes)
-    if timeline.steps_to(request.month) > 2 and _gas_future(history, request.month) is None:
+    if timeline.steps_to(month) > 2 and future is None:
         warnings += (_NO_FUTURE,)
-    return Scenarios(columns, shocks, warnings)
+    return Scenarios(columns, shocks, warnings, percentiles)
 
 
 def observe(history: History, months: Sequence[Month]) -> list[Columns]:
     timeline = Timeline.of(history, months)
     prices = monthly_fuel_prices(timeline)
     return [timeline.constants(prices, month) for month in months]
+
+
+def so_far(history: History) -> Columns:
+    """The mean of the month's daily quotes, or else the latest price."""
+    timeline, hours = Timeline.of(history), history.present_month.hour_count
+    return {
+        fuel.column: first_known(
+            np.full(hours, mean_of_last(past.daily, timeline.days_so_far)),
+            _latest_price(timeline, past, fuel).price,
+        )
+        for fuel, past in _quotes(timeline).items()
+    }
+
+
+def _quotes(timeline: Timeline) -> dict[_Fuel, Quotes]:
+    return {_GAS: gas_quotes(timeline), _COAL: coal_quotes(timeline), _CO2: co2_quotes(timeline)}
 
 
 def _latest_price(timeline: Timeline, past: Quotes, fuel: _Fuel) -> _Anchor:
@@ -118,12 +162,12 @@ def _latest_price(timeline: Timeline, past: Quotes, fuel: _Fuel) -> _Anchor:
     return _Anchor(past.monthly[last] * (change**_MOMENTUM if trending else 1), monthly_day)
 
 
-def _seasonal_rise(timeline: Timeline, changes: Floats, anchor: _Anchor, month: Month) -> float:
-    """The usual ratio of the month's price to the price on the anchor's day."""
+def _seasonal_rise(timeline: Timeline, changes: Floats, anchor: _Anchor, period: _Period) -> float:
+    """The usual ratio of the period's price to the price on the anchor's day."""
     angles = 2 * np.pi * timeline.month_days[:-1] / DAYS_A_YEAR
     waves = harmonics(angles, 1)[:, 1:]
     cosine, sine = shrunk_fit(waves, changes, (0, 0), _SEASON_PENALTY)
-    middle = timeline.day_of(month.first_day) + DAYS_A_MONTH / 2
+    middle = anchor.day + DAYS_A_MONTH * (period.start + period.length / 2)
     ends = 2 * np.pi * np.array([anchor.day, middle]) / DAYS_A_YEAR
     # The fit is to monthly changes, so the level is its integral.
     levels = (cosine * np.sin(ends) - sine * np.cos(ends)) * 12 / (2 * np.pi)
@@ -131,13 +175,13 @@ def _seasonal_rise(timeline: Timeline, changes: Floats, anchor: _Anchor, month: 
 
 
 def _gas_future(history: History, month: Month) -> float | None:
-    """The price of the freshest, then shortest, recent future that covers the month."""
-    near = month <= Month.containing(history.origin) + 1
+    """The price of the freshest, then shortest, recent future that covers the rest of the month."""
+    near, today = month <= history.present_month + 1, day_of(history.origin)
     covering = history.gas_futures.with_columns(
         length=pl.col("delivery_end") - pl.col("delivery_start")
     ).filter(
-        pl.col("trade_date") >= day_of(history.origin) - _OLDEST_FUTURE,
-        pl.col("delivery_start") <= month.first_day,
+        pl.col("trade_date") >= today - _OLDEST_FUTURE,
+        pl.col("delivery_start") <= max(month.first_day, today + timedelta(days=1)),
         pl.col("delivery_end") >= month.last_day,
         pl.col("length") <= (_LONGEST_NEAR_FUTURE if near else _LONGEST_FUTURE),
         pl.col("price_eur_mwh") > 0,
@@ -148,14 +192,23 @@ def _gas_future(history: History, month: Month) -> float | None:
     return float(quote["price_eur_mwh"][0])
 
 
-def _scale(changes: Floats, fuel: _Fuel, months_ahead: float) -> float:
-    """The Student scale of the log price's mean over a month that starts `months_ahead`."""
-    recent_change = shrunk_mean(
+def _volatility(changes: Floats, fuel: _Fuel, near: float) -> float:
+    """The mean absolute monthly change to expect. `near` is the weight of the recent one."""
+    recent = shrunk_mean(
         np.abs(changes), fuel.usual_change, _VOLATILITY_PRIOR_MONTHS, _VOLATILITY_HALF_LIFE_MONTHS
     )
-    # For a walk with unit variance a month, a month's mean adds 1/3 to the variance at its start,
-    # and consecutive means differ with variance 2/3. The mean absolute value of t(4) is 1.
-    return float(recent_change * np.sqrt((max(months_ahead, 0) + 1 / 3) / (2 / 3)))
+    return near * recent + (1 - near) * fuel.long_run_change
+
+
+def _gas_median(
+    spot: float, future: float | None, past: Quotes, scale: float, near: float
+) -> float:
+    """Far ahead the price is so skewed that a future must be its mean, and not its median."""
+    if future is None:
+        normal = np.median(past.monthly[np.isfinite(past.monthly)][-_NORMAL_MONTHS:])
+        return float(spot * (normal / spot) ** (_REVERSION * (1 - near)))
+    skew = _moves(midpoints(200), scale).mean()
+    return float(future * (spot / future) ** (near * (1 - _FUTURE_WEIGHT)) / skew ** (1 - near))
 
 
 def _moves(percentiles: Floats, scale: float) -> Floats:
@@ -194,4 +247,5 @@ DRIVER = Driver(
     },
     simulate=simulate,
     observe=observe,
+    so_far=so_far,
 )

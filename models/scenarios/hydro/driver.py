@@ -7,14 +7,15 @@ from functools import lru_cache
 import numpy as np
 import scipy
 
-from models.calendar import ZONES, Month, Zone
+from models.calendar import ZONES, Month, Zone, day_of
 from models.history import History
 from models.scenarios.driver import Columns, Driver, Request, Scenarios
-from models.scenarios.hydro.inflows import OFFSET, InflowModel, fit_inflows
+from models.scenarios.hydro.inflows import FRESH_DAYS, OFFSET, InflowModel, fit_inflows
 from models.scenarios.hydro.rules import OperatingRules, fit_rules
 from models.scenarios.hydro.water_balance import WaterBalance, water_balance
+from models.scenarios.present import hours_since, presence
 from models.scenarios.regression import shrunk_mean
-from models.scenarios.series import correlated_with, first_known, held, lagged
+from models.scenarios.series import correlated_with, first_known, held, lagged, mean_of_last
 from models.scenarios.timeline import Timeline
 from solvers.arrays import Floats
 
@@ -23,6 +24,8 @@ _USUAL_CORRELATION = 0.85
 _LOWEST_STOCK_SHARE = 0.1
 # What a month's extra inflow adds to the next month's release, relative to its own.
 _CARRY_OVER = 0.5
+# The stock is measured weekly, so fewer days say little about inflow.
+_FEWEST_INFLOW_DAYS = 10
 
 
 @dataclass(frozen=True)
@@ -70,6 +73,18 @@ class _Basin:
         stock = self.balance.reservoirs.stock_gwh[timeline.month_days[:-1]]
         return _Water(timeline.months, inflow, first_known(lagged(inflow, 1), inflow), stock)
 
+    def water_so_far(self, timeline: Timeline) -> _Water:
+        past, month = self.past_water(timeline), timeline.history.present_month
+        days = max(timeline.days_so_far, _FEWEST_INFLOW_DAYS)
+        measured = np.array([mean_of_last(self.balance.daily_inflow, days)]).clip(min=0)
+        inflow = first_known(measured, self.inflows.inflow([month], anomaly=0))
+        stock = self.balance.reservoirs.stock_gwh[timeline.month_days[-1:]]
+        return _Water([month], inflow, past.inflow[-1:], stock)
+
+    def observed(self, water: _Water, river: Floats, pumping: Floats) -> dict[str, Floats]:
+        usual_river = self.rules.run_of_river(water.inflow, self.release(water))
+        return self.columns(water, first_known(river, usual_river), pumping)
+
     def columns(self, water: _Water, river: Floats, pumping: Floats) -> dict[str, Floats]:
         """The one definition of the columns, for past months and for draws alike."""
         release = np.maximum(self.release(water), river)
@@ -87,34 +102,46 @@ class _Basin:
 def simulate(history: History, request: Request) -> Scenarios:
     timeline = Timeline.of(history)
     spain, portugal = (_Basin.fit(timeline, zone) for zone in ZONES)
-    months = (history.last_full_month + 1).through(request.month)
-    surprises = _surprises(spain.inflows, portugal.inflows, months, request)
+    months = history.present_month.through(request.month)
+    chances = _surprises(spain.inflows, portugal.inflows, months, request)
     columns: dict[str, Floats] = {}
-    for basin, own_surprises in zip((spain, portugal), surprises, strict=True):
-        inflow = basin.inflows.paths(months, own_surprises)
-        columns |= _delivery_month(timeline, basin, months, inflow, request)
+    for basin in (spain, portugal):
+        name = f"release_{basin.zone}"
+        whims = request.generator(name).standard_normal((len(months), request.draws)).T
+        chances[name] = _after_the_carried(request, name, whims)
+        inflow = basin.inflows.paths(months, chances[f"inflow_{basin.zone}"])
+        water = _carried_on(timeline, basin, months, inflow, chances[name])
+        river = _river(history, basin, water, chances[name][:, -1])
+        columns |= basin.columns(water, river, basin.pumping_power[-1:])
     return Scenarios(
         {name: values[:, None] for name, values in columns.items()},
         {"inflow": timeline.by_month(spain.inflows.surprises)},
         (*_warnings(timeline, spain), *_warnings(timeline, portugal)),
+        chances,
     )
 
 
 def observe(history: History, months: Sequence[Month]) -> list[Columns]:
     timeline = Timeline.of(history, months)
     columns: dict[str, Floats] = {}
-    for zone in ZONES:
-        basin = _Basin.fit(timeline, zone)
+    for basin in (_Basin.fit(timeline, zone) for zone in ZONES):
         water = basin.past_water(timeline)
-        usual_river = basin.rules.run_of_river(water.inflow, basin.release(water))
-        river = first_known(basin.balance.run_of_river, usual_river)
-        columns |= basin.columns(water, river, basin.pumping_power)
+        columns |= basin.observed(water, basin.balance.run_of_river, basin.pumping_power)
     return [timeline.constants(columns, month) for month in months]
+
+
+def so_far(history: History) -> Columns:
+    timeline, hours = Timeline.of(history), history.present_month.hour_count
+    columns: dict[str, Floats] = {}
+    for basin in (_Basin.fit(timeline, zone) for zone in ZONES):
+        river = np.array([mean_of_last(basin.balance.daily_run_of_river, timeline.days_so_far)])
+        columns |= basin.observed(basin.water_so_far(timeline), river, basin.pumping_power[-1:])
+    return {name: value.repeat(hours) for name, value in columns.items()}
 
 
 def _surprises(
     spain: InflowModel, portugal: InflowModel, months: list[Month], request: Request
-) -> tuple[Floats, Floats]:
+) -> dict[str, Floats]:
     """Standard normal surprises by draw and month, for Spain and for Portugal.
 
     The risk factor sets the one combination of them that matters most to the delivery month's
@@ -124,6 +151,8 @@ def _surprises(
     shared, own = generator.standard_normal((2, request.draws, len(months)))
     worth = spain.inflow(months, anomaly=0) + OFFSET * spain.typical_mw
     direction = spain.response(months) @ (worth * _CARRY_OVER ** np.arange(len(months))[::-1])
+    if "inflow_es" in request.carried:
+        direction[:-1] = 0
     direction /= np.linalg.norm(direction)
     shared += np.outer(
         scipy.special.ndtri(request.percentiles["inflow"]) - shared @ direction, direction
@@ -131,29 +160,44 @@ def _surprises(
 
     gaps = (spain.surprises - portugal.surprises) ** 2 / 2
     correlation = np.clip(1 - shrunk_mean(gaps, 1 - _USUAL_CORRELATION, weight=12), 0, 1)
-    return shared, correlated_with(shared, own, correlation)
+    fresh = {"inflow_es": shared, "inflow_pt": correlated_with(shared, own, correlation)}
+    return {name: _after_the_carried(request, name, each) for name, each in fresh.items()}
 
 
-def _delivery_month(
-    timeline: Timeline, basin: _Basin, months: list[Month], inflow: Floats, request: Request
-) -> dict[str, Floats]:
-    """Carries each draw's stock to the last of the months, and gives that month's columns."""
-    generator = request.generator(f"release_{basin.zone}")
-    reservoirs, rules = basin.balance.reservoirs, basin.rules
-    lowest = _LOWEST_STOCK_SHARE * reservoirs.largest_gwh
-    stock = np.full(request.draws, reservoirs.stock_gwh[timeline.month_days[-1]])
-    water = _Water(months[:1], inflow[:, 0], basin.past_water(timeline).inflow[-1:], stock)
-    for step, month in enumerate(months[1:], 1):
-        whim = rules.release_error_mw * generator.standard_normal(request.draws)
+def _after_the_carried(request: Request, name: str, fresh: Floats) -> Floats:
+    """By draw and month. Draws that began earlier keep what their months have had."""
+    return np.column_stack([request.carried.get(name, fresh[:, :-1]), fresh[:, -1]])
+
+
+def _carried_on(
+    timeline: Timeline, basin: _Basin, months: list[Month], inflow: Floats, whims: Floats
+) -> _Water:
+    """The last month's water, with the stock that each draw has carried there from today's."""
+    history, reservoirs = timeline.history, basin.balance.reservoirs
+    limits = _LOWEST_STOCK_SHARE * reservoirs.largest_gwh, reservoirs.largest_gwh
+    stock, so_far = np.full(len(inflow), reservoirs.stock_gwh[-1]), basin.water_so_far(timeline)
+    # The rules take a month's opening stock, so this one gets that with today's surplus.
+    opening, today = reservoirs.normal([months[0].first_day, day_of(history.origin)])
+    gone, before = history.elapsed, so_far.inflow_before
+    before = before + gone * (so_far.inflow - before)
+    water = _Water(months[:1], inflow[:, 0], before, (stock + opening - today).clip(min=0))
+    for step, month in enumerate(months[1:]):
+        whim = basin.rules.release_error_mw * whims[:, step]
         storing = water.inflow - np.maximum(basin.release(water) + whim, 0)
-        stock = water.stock + storing * (month - 1).hour_count / 1000
-        stock = np.clip(stock, lowest, reservoirs.largest_gwh)
-        water = _Water([month], inflow[:, step], water.inflow, stock)
-    release = basin.release(water)
-    river = rules.run_of_river(water.inflow, release)
-    river += rules.river_error * release * generator.standard_normal(request.draws)
-    river = np.clip(river, 0, rules.most_release * rules.typical_mw)
-    return basin.columns(water, river, basin.pumping_power[-1:])
+        stock = np.clip(stock + storing * (1 - gone) * (month - 1).hour_count / 1000, *limits)
+        before = water.inflow + gone * (so_far.inflow - water.inflow)
+        water, gone = _Water([month], inflow[:, step + 1], before, stock), 0
+    return water
+
+
+def _river(history: History, basin: _Basin, water: _Water, noise: Floats) -> Floats:
+    """The usual run-of-river with its error, drawn towards today's if the month is near."""
+    rules, release = basin.rules, basin.release(water)
+    river = rules.run_of_river(water.inflow, release) + rules.river_error * release * noise
+    since = hours_since(history.origin, water.months[0])
+    today = mean_of_last(basin.balance.daily_run_of_river, FRESH_DAYS)
+    river += presence(since[since >= 0]).mean() * np.nan_to_num(today - river)
+    return np.clip(river, 0, rules.most_release * rules.typical_mw)
 
 
 def _warnings(timeline: Timeline, basin: _Basin) -> list[str]:
@@ -201,4 +245,5 @@ DRIVER = Driver(
     },
     simulate=simulate,
     observe=observe,
+    so_far=so_far,
 )

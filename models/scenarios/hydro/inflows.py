@@ -8,7 +8,7 @@ from models.calendar import Month
 from models.scenarios.hydro.water_balance import WaterBalance
 from models.scenarios.regression import shrunk_fit, shrunk_spread
 from models.scenarios.seasons import DAYS_A_YEAR, harmonics, season_of
-from models.scenarios.series import first_known, lagged
+from models.scenarios.series import first_known, lagged, mean_of_last
 from models.scenarios.timeline import Timeline
 from solvers.arrays import Floats, Integers
 
@@ -17,7 +17,7 @@ OFFSET = 0.6
 _USUAL_CYCLE = (0.3, 0.3, 0.0, 0.35, -0.1)
 _USUAL_PERSISTENCE = 0.7
 _USUAL_SIGNS = (0.5, 0.6, -0.5)
-_FRESH_DAYS = 5
+FRESH_DAYS = 5
 # A drought lasts, but a flood runs off: the ground holds only so much of it for later months.
 _MOST_STORED_ANOMALY = 0.25
 # Surprises in sample understate those to come: by this share at first, and less as data grow.
@@ -36,8 +36,9 @@ class InflowModel:
         cycle: Two yearly harmonics of wetness.
         surprise_cycle: One yearly harmonic of the deviation of a month's surprise.
         persistence: The share of an anomaly that is left a month later.
-        next_anomaly: The anomaly expected in the first month that is not yet over.
+        next_anomaly: The anomaly expected in the month's time that follows the origin.
         surprises: Past months' standardised surprises.
+        elapsed: The share of the present month that is over.
     """
 
     typical_mw: float
@@ -46,6 +47,7 @@ class InflowModel:
     persistence: float
     next_anomaly: float
     surprises: Floats
+    elapsed: float = 0.0
 
     def inflow(self, months: list[Month], anomaly: Floats | float) -> Floats:
         wetness = season_of(months, 2) @ self.cycle + anomaly
@@ -55,12 +57,18 @@ class InflowModel:
         """The effect of each month's unit surprise (rows) on each month's anomaly (columns)."""
         delay = np.arange(len(months)) - np.arange(len(months))[:, None]
         echo = np.where(delay >= 0, self.persistence ** np.abs(delay), 0)
+        echo[0] *= np.sqrt(1 - self.elapsed)
         return _deviation(months, self.surprise_cycle)[:, None] * echo
 
     def paths(self, months: list[Month], surprises: Floats) -> Floats:
-        """Inflow by draw and month, for consecutive months from the first that is not yet over."""
+        """Inflow by draw and month, for consecutive months from the rest of the present one.
+
+        A flood still counts in the last of them if that is near, but leaves nothing for later.
+        """
         stored = _MOST_STORED_ANOMALY * np.tanh(self.next_anomaly / _MOST_STORED_ANOMALY)
-        expected = min(self.next_anomaly, stored) * self.persistence ** np.arange(len(months))
+        leads = (np.arange(len(months)) - self.elapsed).clip(min=0)
+        expected = min(self.next_anomaly, stored) * self.persistence**leads
+        expected[-1] += max(self.next_anomaly - stored, 0) * max(1 - leads[-1], 0)
         return self.inflow(months, expected + surprises @ self.response(months))
 
 
@@ -74,8 +82,11 @@ def fit_inflows(timeline: Timeline, balance: WaterBalance) -> InflowModel:
 
     # Rivers rise at once, so their last days tell of rain that the stock does not show yet.
     cuts = np.append(timeline.month_days[:-1], timeline.day_count)
-    river = [_river_anomaly(balance, cuts, days) for days in (_FRESH_DAYS, 30)]
+    river = [_river_anomaly(balance, cuts, days) for days in (FRESH_DAYS, 30)]
     signs = np.column_stack([first_known(np.append(np.nan, anomaly), 0), *river])
+    history, so_far = timeline.history, mean_of_last(balance.daily_inflow, timeline.days_so_far)
+    lately = _wetness(np.array([so_far]), balance) - season_of([history.present_month], 2) @ cycle
+    signs[-1, 0] += history.elapsed * np.nan_to_num(lately[0] - signs[-1, 0])
     expected = signs @ shrunk_fit(signs[:-1], anomaly, _USUAL_SIGNS, penalty=1)
 
     misses = anomaly - persistence * signs[:-1, 0]
@@ -85,7 +96,13 @@ def fit_inflows(timeline: Timeline, balance: WaterBalance) -> InflowModel:
     surprise_cycle *= shrunk_spread(surprises, prior=1, weight=12)
     surprise_cycle *= 1 + _WIDENING / (1 + np.isfinite(misses).sum() / _WIDENING_MONTHS)
     return InflowModel(
-        balance.typical_mw, cycle, surprise_cycle, persistence, float(expected[-1]), surprises
+        balance.typical_mw,
+        cycle,
+        surprise_cycle,
+        persistence,
+        float(expected[-1]),
+        surprises,
+        history.elapsed,
     )
 
 

@@ -45,8 +45,10 @@ class Reservoirs:
 
     def surplus(self, stock_gwh: Floats, months: list[Month]) -> Floats:
         """Stock at the start of the months less the normal, as a share of the largest."""
-        days = np.array([(month.first_day - _EPOCH).days for month in months], dtype=np.float64)
-        return (stock_gwh - _cycle_terms(days) @ self.cycle) / self.largest_gwh
+        return (stock_gwh - self.normal([month.first_day for month in months])) / self.largest_gwh
+
+    def normal(self, days: list[date]) -> Floats:
+        return _cycle_terms(np.array([(day - _EPOCH).days for day in days], float)) @ self.cycle
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,7 @@ class WaterBalance:
     peak: Floats
     pumping_power: Floats
     daily_run_of_river: Floats
+    daily_inflow: Floats
 
 
 def water_balance(timeline: Timeline, zone: Zone) -> WaterBalance:
@@ -72,6 +75,7 @@ def water_balance(timeline: Timeline, zone: Zone) -> WaterBalance:
 
     hours = np.diff(timeline.month_hours)
     storing = 1000 * np.diff(reservoirs.stock_gwh[timeline.month_days]) / hours
+    daily_storing = 1000 * np.diff(reservoirs.stock_gwh) / np.diff(timeline.day_hours)
     release = timeline.monthly_mean(net_output)
     if zone == "es":
         reported_inflow = 1000 * timeline.monthly("inflow_es_gwh") / hours
@@ -85,6 +89,7 @@ def water_balance(timeline: Timeline, zone: Zone) -> WaterBalance:
         peak=timeline.monthly_quantile(output, 0.995),
         pumping_power=timeline.monthly_quantile(pumping, 0.998, window=12),
         daily_run_of_river=daily_least,
+        daily_inflow=period_means(net_output, timeline.day_hours) + daily_storing,
     )
 
 

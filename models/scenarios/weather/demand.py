@@ -58,8 +58,8 @@ class _Days:
 
     @classmethod
     def spanning(cls, past: Past, month: Month, zone: Zone) -> "_Days":
-        first, end = local(past.times[:1]).dt.date()[0], (month + 1).first_day
-        dates = pl.date_range(first, end, closed="left", eager=True)
+        first, last = local(past.times[[0, -1]]).dt.date()
+        dates = pl.date_range(first, max(last, month.last_day), eager=True)
         effects = np.column_stack(list(calendar_effects(dates, zone).values()))
         return cls(dates, effects, harmonics(year_angle(epoch_hours(dates)), 5))
 

@@ -65,6 +65,7 @@ class Outlook:
         trend: For each past hour, the level without season and weather, over the month's.
         surprises: Each past month's standardised error, given the months before it.
             Outliers are drawn in.
+        persistence: The correlation of its logarithm with that of the month before.
     """
 
     median: float
@@ -72,6 +73,7 @@ class Outlook:
     degrees_of_freedom: float
     trend: Floats
     surprises: dict[Month, float]
+    persistence: float = 0.0
 
     def quantiles(self, percentiles: Floats) -> Floats:
         scores = scipy.special.stdtrit(self.degrees_of_freedom, percentiles)
@@ -91,6 +93,7 @@ class Outlook:
             min(self.degrees_of_freedom, factor.degrees_of_freedom),
             self.trend * factor.trend,
             surprises,
+            (self.persistence * self.spread**2 + factor.persistence * factor.spread**2) / spread**2,
         )
 
 
@@ -121,13 +124,14 @@ def forecast_level(
     covariance = season + trend + weather
     root = np.linalg.cholesky(covariance[np.ix_(seen, seen)])
     surprises = np.linalg.solve(root, centred)
-    loadings = np.linalg.solve(root, covariance[seen, -1])
-    variance = covariance[-1, -1] - loadings @ loadings
+    # Of the month and the one before. The rest of a month that has begun has weather of its own.
+    loadings = np.linalg.solve(root, (season + trend)[seen, -2:])
+    unknown = (season + trend)[-2:, -2:] + np.diag(variances[0, -2:]) - loadings.T @ loadings
     smooth = surprises @ np.linalg.solve(root, trend[seen])
     midpoints = (grid - Month(1970, 1).ordinal + 0.5) * HOURS_A_MONTH
     return Outlook(
-        median=expected * float(np.exp(logs.mean() + loadings @ surprises)),
-        spread=WIDENING * float(np.sqrt(variance)),
+        median=expected * float(np.exp(logs.mean() + loadings[:, -1] @ surprises)),
+        spread=WIDENING * float(np.sqrt(unknown[-1, -1])),
         degrees_of_freedom=prior.degrees_of_freedom,
         trend=np.exp(np.interp(past.hours, midpoints, smooth - smooth[-1])),
         # The first year only teaches the model its level and season.
@@ -135,6 +139,7 @@ def forecast_level(
             month - (month.ordinal - int(ordinal)): float(surprise)
             for ordinal, surprise in zip(ordinals[12:], surprises[12:], strict=True)
         },
+        persistence=float(unknown[0, -1] / np.sqrt(unknown[0, 0] * unknown[-1, -1])),
     )
 
 

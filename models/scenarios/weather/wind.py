@@ -91,4 +91,5 @@ DRIVER = ZonalSubject(
     ),
     usual_ratio=0.22,
     fit=_fit,
+    spell_hours=2,
 ).driver()

@@ -2,26 +2,33 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from datetime import timedelta
+from functools import lru_cache
 
 import numpy as np
 import polars as pl
 import scipy
 
-from models.calendar import Month, Zone
+from models.calendar import ZONES, Month, Zone
 from models.errors import FitError, MissingDataError
 from models.history import History
+from models.sampling import midpoints
 from models.scenarios.driver import Columns, Driver, Request, Scenarios
+from models.scenarios.present import REACH_HOURS
 from models.scenarios.required import LOADING_COMMANDS, require_series, shortfall
 from models.scenarios.seasons import HOURS_A_WEEK
 from models.scenarios.series import correlated_with
 from models.scenarios.weather.arma import Arma, spell_correlation
 from models.scenarios.weather.monthly_level import Outlook
 from models.scenarios.weather.past import Past, past_of
+from models.scenarios.weather.spells import Spell
 from solvers.arrays import Floats
 
 _PRIOR_MONTHS = 12
 _RATIO_HOURS = 8760
 _FEWEST_RATIO_HOURS = HOURS_A_WEEK
+_DRAWS_FOR_THE_USUAL = 100
+_HOUR = timedelta(hours=1)
 
 
 @dataclass(frozen=True)
@@ -53,6 +60,7 @@ class ZonalSubject:
         description: The model in a sentence or two.
         usual_ratio: Portugal over Spain, for want of any Portuguese data.
         fit: Fits one zone for a delivery month.
+        spell_hours: The last hours whose mean tells the state of the weather.
     """
 
     name: str
@@ -60,6 +68,7 @@ class ZonalSubject:
     description: str
     usual_ratio: float
     fit: Callable[[History, Past, Zone, Month], ZoneModel]
+    spell_hours: int = 24
 
     @property
     def spanish(self) -> str:
@@ -75,25 +84,32 @@ class ZonalSubject:
             self.portuguese: f"{self.noun} in Portugal",
         }
         return Driver(
-            self.name, self.description, (self.name,), columns, self.simulate, self.observe
+            self.name,
+            self.description,
+            (self.name,),
+            columns,
+            self.simulate,
+            self.observe,
+            so_far=lambda history: self.observe(history, [history.present_month])[0],
         )
 
     def simulate(self, history: History, request: Request) -> Scenarios:
         require_series(history, self.spanish)
-        past, month = past_of(history, self.name), request.month
+        month = request.month
         try:
-            spain = self.fit(history, past, "es", month)
+            spain = _fitted(self, history, "es", month)
         except FitError as error:
             raise MissingDataError(
                 f"The required hourly series {self.spanish} {error}."
                 f" Load its real values with {LOADING_COMMANDS}."
             ) from error
-        percentiles = request.percentiles[self.name]
+        percentiles = request.lasting(self.name, spain.outlook.persistence)
         generator = request.generator(self.name)
         noise = spain.arma.unit_paths(request.draws, generator)
         spanish = _draw(spain, percentiles, noise, generator)
+        spanish, carried = self._in_its_spell(history, request, "es", spanish)
 
-        portugal = self._fit_portugal(history, past, month)
+        portugal = self._fit_portugal(history, month)
         if isinstance(portugal, str):
             ratio = self._ratio(history)
             portuguese = ratio * spanish
@@ -108,11 +124,13 @@ class ZonalSubject:
             scores = correlated_with(scipy.special.ndtri(percentiles), own_scores, monthly)
             noise = correlated_with(noise, own_noise, hourly)
             portuguese = _draw(portugal, scipy.special.ndtr(scores), noise, generator)
-            warnings = portugal.warnings
+            portuguese, its_own = self._in_its_spell(history, request, "pt", portuguese)
+            carried, warnings = carried | its_own, portugal.warnings
         return Scenarios(
             {self.spanish: spanish, self.portuguese: portuguese},
             {self.name: spain.outlook.surprises},
             spain.warnings + warnings,
+            carried | {self.name: percentiles},
         )
 
     def observe(self, history: History, months: Sequence[Month]) -> list[Columns]:
@@ -127,10 +145,48 @@ class ZonalSubject:
             observed.append({self.spanish: spanish, self.portuguese: portuguese})
         return observed
 
-    def _fit_portugal(self, history: History, past: Past, month: Month) -> ZoneModel | str:
+    def _in_its_spell(
+        self, history: History, request: Request, zone: Zone, draws: Floats
+    ) -> tuple[Floats, dict[str, Floats]]:
+        """The draws as they go on from the weather before them, and what they carry over."""
+        month, name, last = (
+            request.month,
+            f"{self.name}_{zone}_spell",
+            slice(-self.spell_hours, None),
+        )
+        usual, spell = draws[:, last].mean(axis=0), None
+        if name in request.carried:
+            spell = Spell(month.start, self.spell_hours, request.carried[name])
+        elif month.start - history.origin < REACH_HOURS * _HOUR:
+            spell = self._present_spell(history, zone)
+        if spell:
+            draws = spell.continued(draws, month, _fitted(self, history, zone, month).arma)
+        return draws, {name: Spell.of(draws[:, last], usual, month.end).ratio}
+
+    def _present_spell(self, history: History, zone: Zone) -> Spell | None:
+        """The last hours that were measured within one month, unless they have holes."""
+        past = past_of(history, self.name)
+        known = np.flatnonzero(np.isfinite(past.values_mw[zone]))
+        month, end = (
+            Month.containing(past.times[int(known[-1])]),
+            past.times[int(known[-1])] + _HOUR,
+        )
+        if end - month.start < self.spell_hours * _HOUR:
+            month, end = month - 1, month.start
+        stop = (end - month.start) // _HOUR
+        window = slice(stop - self.spell_hours, stop)
+        values = history.hours_of(month)[f"{self.name}_{zone}_mw"][window].to_numpy()
+        if np.isnan(values).any():
+            return None
+        model, generator = _fitted(self, history, zone, month), np.random.default_rng(0)
+        noise = model.arma.unit_paths(_DRAWS_FOR_THE_USUAL, generator)
+        usual = _draw(model, midpoints(_DRAWS_FOR_THE_USUAL), noise, generator).mean(axis=0)
+        return Spell.of(values[None].clip(min=0), usual[window], end)
+
+    def _fit_portugal(self, history: History, month: Month) -> ZoneModel | str:
         """The model, or why there is none."""
         try:
-            return shortfall(history, self.portuguese) or self.fit(history, past, "pt", month)
+            return shortfall(history, self.portuguese) or _fitted(self, history, "pt", month)
         except FitError as error:
             return str(error)
 
@@ -141,6 +197,11 @@ class ZonalSubject:
         if len(both) < _FEWEST_RATIO_HOURS or spanish == 0:
             return self.usual_ratio
         return float(portuguese / spanish)
+
+
+@lru_cache(maxsize=3 * len(ZONES))
+def _fitted(subject: ZonalSubject, history: History, zone: Zone, month: Month) -> ZoneModel:
+    return subject.fit(history, past_of(history, subject.name), zone, month)
 
 
 def _draw(

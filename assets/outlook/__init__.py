@@ -1,0 +1,1 @@
+"""The daily outlook, partitioned by the day on which it is seen."""
