@@ -23,7 +23,7 @@ from models.forecast import Forecast
 from models.history import History
 from models.outlook.equilibrium import Sampling
 from models.outlook.periods import USUAL_MONTHS, Span
-from models.outlook.weights import Trial
+from models.outlook.weights import Trial, with_level_risk
 from models.short_term.daily_grid import PRICE
 from warehouse.tables.outlook import OUTLOOK_TRIALS, TRIAL_PERCENTILES
 
@@ -93,8 +93,8 @@ def _trial(morning: Morning) -> Product:
         warning = f"The weights go without the trial outlook of {day}, which failed: {fault}"
         return Product([OUTLOOK_TRIALS.empty()], warnings=[warning])
     error = members.equilibrium - Forecast.of_quantiles(solved.quantiles).mean
-    corrected = Forecast(members.equilibrium, solved.quantiles + error[:, None])
-    rows = distribution_rows(corrected, as_of=day).with_columns(
+    quantiles = with_level_risk(solved.quantiles, members.lead_days) + error[:, None]
+    rows = distribution_rows(Forecast(members.equilibrium, quantiles), as_of=day).with_columns(
         solved.hours,
         statistical_eur_mwh=members.statistical,
         market_eur_mwh=members.market,

@@ -12,12 +12,13 @@ import scipy
 
 from models.forecast import LEVELS, Forecast
 from models.outlook.members import Members
-from models.outlook.weights import Weights
+from models.outlook.weights import Weights, with_level_risk
 from models.percentiles import at_levels
 from solvers.arrays import Floats
 
-# The share of tomorrow's surprise that is left a day later, and how fast its last hour's goes.
-_KEPT_A_DAY, _LAST_HOUR_MEMORY = 0.6, 4
+# Tomorrow's surprise is part weather and part level: each one's share, and what a day leaves of it.
+_SHARES, _KEPT_A_DAY = np.array([0.6, 0.4]), np.array([0.4, 0.93])
+_LAST_HOUR_MEMORY = 10
 _WIDTH_MEMORY_HOURS = 12
 # Half of a move is made by scaling, in logarithms of the price plus this.
 _SHIFT_EUR_MWH = 10.0
@@ -41,7 +42,7 @@ class Blend:
         widths = (q[count - 1, -5] - q[count - 1, 4] for q in (tomorrow.quantiles, quantiles))
         narrowing = np.clip(next(widths) / max(next(widths), 1.0), 0.3, 1.5)
         spread += (narrowing - spread) * np.exp(-np.arange(len(spread)) / _WIDTH_MEMORY_HOURS)
-        later = moved(quantiles[count:], mean[count:], spread)
+        later = moved(with_level_risk(quantiles, members.lead_days)[count:], mean[count:], spread)
         return cls(np.concatenate([tomorrow.quantiles, later]), mean - _joined(own, tomorrow.mean))
 
 
@@ -69,6 +70,6 @@ def _joined(blend: Floats, tomorrow: Floats) -> Floats:
     surprise = tomorrow - blend[: len(tomorrow)]
     later = blend[len(tomorrow) :]
     since = np.arange(len(later) + 1)
-    level = surprise.mean() * _KEPT_A_DAY ** ((since + len(tomorrow) / 2) / 24)
+    level = surprise.mean() * _KEPT_A_DAY ** ((since[:, None] + len(tomorrow) / 2) / 24) @ _SHARES
     last_hour = (surprise[-1] - level[0]) * np.exp(-since / _LAST_HOUR_MEMORY)
     return np.concatenate([tomorrow, later + (level + last_hour)[1:]])

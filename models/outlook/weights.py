@@ -5,7 +5,9 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
+import scipy
 
+from models.forecast import LEVELS, Forecast
 from models.scenarios.regression import hats
 from solvers.arrays import Floats
 
@@ -43,10 +45,26 @@ class Weights:
 PRIOR = Weights(
     statistical=np.array([0.8, 0.5, 0.25, 0.1, 0.1, 0.1, 0.15, 0.2]),
     futures=np.array([0.3, 0.55, 0.5, 0.45, 0.5, 0.5, 0.5, 0.5]),
-    spread=np.array([0.8, 0.87, 0.95, 1.0, 1.0, 1.03, 1.28, 1.4]),
+    spread=np.array([0.82, 0.9, 0.97, 1.0, 1.0, 1.0, 1.04, 1.06]),
 )
 # Each prior's standard deviation, and the limits of the weight.
 _BELIEFS = {"statistical": (0.2, 0, 1), "futures": (0.2, 0, 1), "spread": (0.1, 0.5, 2)}
+
+
+# The further deviation of the log price by lead. No two years of trials could show a crisis.
+_LEVEL_RISK = np.array([0, 0, 0, 0, 0, 0.02, 0.18, 0.26])
+
+
+def with_level_risk(quantiles: Floats, lead_days: Floats) -> Floats:
+    """Far hours' percentiles, widened in proportion, so that zero and the mean stay where they are.
+
+    It is for what the draws leave out, such as fuels that rise together for a year.
+    """
+    risk = np.interp(lead_days, LEAD_DAYS, _LEVEL_RISK)
+    positive = quantiles.clip(min=0)
+    wider = positive * np.exp(risk[:, None] * scipy.special.ndtri(LEVELS))
+    before, after = (Forecast.of_quantiles(each).mean for each in (positive, wider))
+    return quantiles.clip(max=0) + wider * (before / np.maximum(after, 1e-9))[:, None]
 
 
 @dataclass(frozen=True)
@@ -91,12 +109,16 @@ def learnt_weights(trials: Sequence[Trial]) -> Weights:
     observations = np.sum([share.sum(axis=0) for share in shares], axis=0)
     usual = np.maximum(losses(PRIOR), 1e-9) / np.maximum(observations, 1e-9)
 
+    believed = np.exp(-(_STEPS**2) / 2)
+
     def posterior_means() -> Iterator[Floats]:
         for name, (deviation, least, most) in _BELIEFS.items():
             tried = (getattr(PRIOR, name) + deviation * _STEPS[:, None]).clip(least, most)
             found = np.array([losses(replace(PRIOR, **{name: each})) for each in tried])
-            chances = np.exp(-(found - found.min(axis=0)) / usual - _STEPS[:, None] ** 2 / 2)
-            yield np.average(tried, axis=0, weights=chances)
+            chances = believed[:, None] * np.exp(-(found - found.min(axis=0)) / usual)
+            # The limits cut the prior off, and so move its mean, which is no evidence.
+            move = np.average(tried, 0, chances) - np.average(tried, 0, believed)
+            yield (getattr(PRIOR, name) + move).clip(least, most)
 
     return Weights(*posterior_means())
 

@@ -15,9 +15,6 @@ from warehouse.home import Home
 from warehouse.results.partitions import read_partition
 from warehouse.tables.on_demand import AS_OF_MONTH_PRICES
 
-# What benchmarks/leads.py covers, beyond the scheduled forecast.
-BACKTESTED_LEADS = (3, 6, 12)
-
 
 def print_as_of(home: Home, day: date, months: Sequence[Month], made: int) -> None:
     origin = stamp_of(home, AS_OF_MONTH_PRICES, months[0], str(day)).origin
@@ -25,9 +22,8 @@ def print_as_of(home: Home, day: date, months: Sequence[Month], made: int) -> No
     header = ["EUR/MWh", "lead", "base mean", "median", "90% band", "peak mean", "90% band"]
     print_table(header, (_row(home, day, month) for month in months))
     output.print(
-        "Backtested from the 1st of a month only: lead 1 in full, and leads "
-        f"{', '.join(map(str, BACKTESTED_LEADS))}\non a few months. "
-        "From six months on, the bands were too narrow.\n"
+        f"`mibelcast outlook --as-of {day}` is the better answer: it adds the statistical\n"
+        "models and the futures, and is recalibrated for each lead.\n"
         f"{made} made, {len(months) - made} already up to date.\n"
         f"Every hour: mibelcast export --as-of {day} --out FILE"
     )

@@ -37,8 +37,8 @@ class Spell:
         window = slice(end - self.hours, end)
         own = Spell.of(draws[:, window], usual[window], self.end)
         kept = self._kept(arma)[since.clip(0, REACH_HOURS).astype(np.int64)]
-        # A spell that ended before the month has lost some of its say by the first hour.
-        gap = self.ratio - 1 - kept[0] * (own.ratio - 1)
+        # If the spell lies before the month, the draws' first hours tell only part of their own.
+        gap = self.ratio - 1 - (1 if since[0] < 0 else kept[0]) * (own.ratio - 1)
         moved = draws + np.outer(gap, kept * usual)
         highest = max(draws.max(), usual[window].max() * self.ratio.max())
         return np.asarray(moved.clip(_LEAST_SHARE_OF_USUAL * usual, highest))
