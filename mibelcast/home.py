@@ -521,7 +521,7 @@ def open_home(path: Location | None = None) -> Home:
 
 @checked
 def open_demo(path: Location | None = None) -> Home:
-    """A simulated market with June 2025 forecast and scored, to try things on. It needs no network.
+    """A simulated market to try things on, with June 2025 forecast and the outlook of 15 May.
 
     As for `mibelcast demo`, it is made in `demo/` inside the home, which `path` names.
     """

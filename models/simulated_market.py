@@ -5,8 +5,9 @@ model meets it as it meets the real one: without knowing how it works.
 """
 
 import zlib
+from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import date, timedelta
 
 import numpy as np
 import polars as pl
@@ -277,3 +278,27 @@ def _gas_futures(spot: pl.DataFrame) -> pl.DataFrame:
         )
         for ahead in (1, 2, 3)
     ).sort("trade_date", "delivery_start")
+
+
+def simulate_power_futures(hourly: pl.DataFrame, days: Sequence[date], seed: int) -> pl.DataFrame:
+    """Those days' quotes of three months, four quarters and a year: last year's prices, askew."""
+    generator, rows = np.random.default_rng(seed), []
+    prices = hourly["price_es_eur_mwh"].to_numpy()
+    for day in days:
+        month, mood = Month(day.year, day.month), generator.lognormal(0, 0.03)
+        usual = {
+            past.number: prices[hourly["time"].is_between(past.start, past.end, "left")].mean()
+            for past in (month - 12).through(month - 1)
+        }
+        quarter = month + (3 - (month.number - 1) % 3)
+        contracts = [(month + ahead, 1) for ahead in (1, 2, 3)]
+        contracts += [
+            *((quarter + 3 * ahead, 3) for ahead in range(4)),
+            (Month(day.year + 1, 1), 12),
+        ]
+        for first, count in contracts:
+            months = first.through(first + (count - 1))
+            price = np.average([usual[m.number] for m in months], 0, [m.hour_count for m in months])
+            rows.append((day, first.first_day, months[-1].last_day, round(mood * price, 2)))
+    names = ["trade_date", "delivery_start", "delivery_end", "price_eur_mwh"]
+    return pl.DataFrame(rows, names, orient="row")

@@ -23,8 +23,8 @@ from models.outlook.periods import Span
 from models.settings import ModelSettings
 from solvers.equilibrium.solve import compile_structure
 
-# Starting a process takes about as long as this many solves, with the rest of their work.
-_SOLVES_PER_WORKER = 400
+# In solves: what a month costs beside its draws, and the work that is worth starting a process for.
+_MONTH_COST, _WORTH_A_WORKER = 100, 700
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,8 @@ class Morning:
         def due() -> Iterator[Order]:  # Lazily, so that the workers start meanwhile.
             yield from orders(self.history, span, self.market, Past.of(self._backcast), sampling)
 
-        workers = min(workers, len(span.delivery_months) * sampling.draws // _SOLVES_PER_WORKER)
+        work = len(span.delivery_months) * (sampling.draws + _MONTH_COST)
+        workers = min(workers, work // _WORTH_A_WORKER)
         months = []
         with one_thread():
             for month in fan_out(solve, due(), workers):

@@ -1,9 +1,19 @@
 import shutil
+from datetime import timedelta
 
 import pytest
 from filelock import FileLock
 
-from tests.pipeline.small_home import MONTH, SETTINGS, imported_home, market, mibelcast
+from tests.pipeline.small_home import (
+    MONTH,
+    OUTLOOK_DAY,
+    OUTLOOK_SETTINGS,
+    SETTINGS,
+    imported_home,
+    market,
+    mibelcast,
+    quoted_market,
+)
 from warehouse.home import Home
 
 
@@ -34,10 +44,23 @@ def demo_made(tmp_path_factory, worker_id):
 
     def command(folder):
         demo = Home.open(folder / "home" / "demo", create_simulated=True)
-        demo.settings_file.write_text(SETTINGS)
+        demo.settings_file.write_text(SETTINGS + OUTLOOK_SETTINGS.replace("= 1", "= 0"))
         return mibelcast(folder / "home", "demo")
 
     return _made_once(tmp_path_factory, worker_id, "demo", command)
+
+
+@pytest.fixture(scope="session")
+def first_outlooks(tmp_path_factory, worker_id):
+    """An outlook of three further months with futures, and a short one of the day before."""
+
+    def command(folder):
+        home = imported_home(folder, quoted_market(), SETTINGS + OUTLOOK_SETTINGS)
+        mibelcast(home, "outlook", "--as-of", OUTLOOK_DAY - timedelta(days=1), "--months", 1)
+        out = folder / "outlook.parquet"
+        return mibelcast(home, "outlook", "--as-of", OUTLOOK_DAY, "--months", 3, "--out", out)
+
+    return _made_once(tmp_path_factory, worker_id, "first-outlooks", command)
 
 
 @pytest.fixture

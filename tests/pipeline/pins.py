@@ -19,6 +19,10 @@ from assets.month_ahead.hybrid import COMBINED
 from assets.on_demand.as_of import FORECAST_AS_OF, request_for
 from assets.on_demand.curve import FORWARD_CURVE, CurveRequest
 from assets.on_demand.what_if import WHAT_IF_RUN, WhatIfRequest
+from assets.outlook.making import make_outlook
+from assets.outlook.scores import OUTLOOK_SCORES, Outcomes
+from assets.outlook.workspace import OUTLOOK, OUTLOOK_TRIAL, OutlookWorkspace
+from assets.short_term.days import unwatched
 from assets.short_term.fitting import Fitter
 from assets.short_term.issuing import Issuer
 from assets.short_term.scores import SHORT_TERM_SCORES, refresh_scores
@@ -28,13 +32,17 @@ from dagster_project.settings import load_settings
 from models.curve.shapes.registry import SHAPE_MODELS
 from models.errors import ModelError
 from models.market.settings import MarketSettings
+from models.outlook.periods import Span
+from models.settings import OutlookSettings
 from models.short_term.registry import FORECASTERS
 from models.short_term.settings import ShortTermSettings
+from models.simulated_market import simulate_power_futures
 from tests.pipeline.small_home import MONTH, imported_home, market, mibelcast
 from tests.support import record_clock
 from warehouse.history import read_history, write_history
-from warehouse.history_tables import HOURLY
+from warehouse.history_tables import HOURLY, POWER_FUTURES
 from warehouse.home import Home
+from warehouse.results.outlooks import place_of
 from warehouse.results.partitions import read_partition
 from warehouse.results.short_term import Key
 
@@ -49,7 +57,8 @@ TOLERANCE = 5e-5
 def versions_of(stage):
     """A stage's numbers may also change with any stage before it."""
     lineage = sorted([stage, *stage.ancestors], key=lambda each: each.name)
-    sources = [SHORT_TERM] * (stage is SHORT_TERM_SCORES)
+    blended = [OUTLOOK, *sorted(OUTLOOK.ancestors, key=lambda each: each.name), SHORT_TERM]
+    sources = [SHORT_TERM] * (stage is SHORT_TERM_SCORES) + blended * (stage.group == "outlook")
     return " ".join(dict.fromkeys(each.code_version for each in (stage, *lineage, *sources)))
 
 
@@ -72,7 +81,7 @@ def measure(root):
     """It adds every other product to a home that has the forecast of MONTH."""
     home = Home.open(root)
     found = {}
-    for stage, name, rows in chain(_month_ahead(home), _short_term(home)):
+    for stage, name, rows in chain(_month_ahead(home), _short_term(home), _outlook(home)):
         entry = found.setdefault(stage.name, {"versions": versions_of(stage), "numbers": {}})
         models = rows.partition_by("model", as_dict=True) if "model" in rows.columns else {(): rows}
         for model, own in models.items():
@@ -144,6 +153,21 @@ def _short_term(home):
     refresh_scores(home)
     scores = read_partition(home, SHORT_TERM_SCORES.tables[0], str(MONTH))
     yield SHORT_TERM_SCORES, "scores", scores
+
+
+def _outlook(home):
+    settings = load_settings(home)
+    settings = settings.model_copy(update={"outlook": OutlookSettings(draws=8, training_months=1)})
+    days = [DAY - timedelta(days=1)]
+    futures = simulate_power_futures(read_history(home, HOURLY), days, seed=0)
+    write_history(home, POWER_FUTURES, POWER_FUTURES.conform(futures))
+    workspace = OutlookWorkspace(home, settings, ShortTermSettings(past_days=7))
+    product = make_outlook(workspace, Span(DAY, 4), 1, unwatched)
+    yield from _tables(OUTLOOK, product)
+    yield OUTLOOK_TRIAL, "trial", workspace.partition((MONTH - 1).last_day, OUTLOOK_TRIAL).rows()
+    workspace.partition(DAY).put(product)
+    Outcomes(home).refresh()
+    yield OUTLOOK_SCORES, "scores", read_partition(home, OUTLOOK_SCORES.tables[0], *place_of(DAY))
 
 
 def main():

@@ -1,15 +1,17 @@
 """A simulated market and settings small enough to run the whole graph in seconds."""
 
 import os
+from datetime import date, timedelta
 from functools import cache
 
 import polars as pl
 
 from models.calendar import Month
-from models.simulated_market import simulate_market
+from models.simulated_market import simulate_market, simulate_power_futures
 from tests.forked import run_command
 
 MONTH = Month(2023, 10)
+OUTLOOK_DAY = date(2023, 9, 14)
 
 SETTINGS = """\
 [run]
@@ -26,11 +28,18 @@ points = 800
 [recalibration]
 training_months = 3
 """
+OUTLOOK_SETTINGS = "[short_term]\npast_days = 7\n[outlook]\ntraining_months = 1\n"
 
 
 @cache
 def market():
     return simulate_market(MONTH - 20, MONTH + 2, seed=11)
+
+
+@cache
+def quoted_market():
+    days = [OUTLOOK_DAY + timedelta(days=step) for step in range(-2, 3)]
+    return market() | {"power_futures": simulate_power_futures(market()["hourly"], days, seed=1)}
 
 
 def mibelcast(home, *arguments, status=0):
@@ -41,11 +50,11 @@ def mibelcast(home, *arguments, status=0):
     return done
 
 
-def imported_home(folder, tables):
+def imported_home(folder, tables, settings=SETTINGS):
     files, home = folder / "files", folder / "home"
     files.mkdir()
     home.mkdir()
-    (home / "mibelcast.toml").write_text(SETTINGS)
+    (home / "mibelcast.toml").write_text(settings)
     for name, rows in tables.items():
         if name == "hourly":
             rows.write_parquet(files / "hourly.parquet")

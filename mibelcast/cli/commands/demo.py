@@ -2,7 +2,7 @@
 
 
 def demo() -> None:
-    """Run the main job offline on a simulated market, in a home of its own."""
+    """Forecast a simulated market offline, in a home of its own: a month, and an outlook."""
     from dagster_project.settings import Settings, load_settings
     from dagster_project.terminal import output
     from mibelcast.cli.printing.common import print_ending, print_label
@@ -21,5 +21,6 @@ def demo() -> None:
     answer = operation.demo()
     print_forecast(home, operation.MONTH)
     print_ending(answer)
+    output.print(f"Its outlook: mibelcast outlook --as-of {operation.OUTLOOK_DAY}")
     output.print(f"To explore it with `ui`, `sql` or `export`, set {HOME_VARIABLE}={home.root}")
     output.print(f"\nDashboard: {answer.details.as_uri()}", style="bold")

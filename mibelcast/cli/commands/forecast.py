@@ -21,6 +21,7 @@ def forecast(
     from mibelcast.cli.printing.common import print_ending
     from mibelcast.cli.printing.forecast import print_forecast
     from mibelcast.operations import forecast as operation
+    from warehouse.results.record import has_begun
 
     answer = operation.forecast(month=month, zone=zone, as_of=as_of, count=months)
     found = answer.details
@@ -28,7 +29,9 @@ def forecast(
         print_forecast(answer.home, found.months[0], zone)
     else:
         print_as_of(answer.home, found.day, found.months, len(found.made))
-    print_ending(answer)
+    fresher = "`mibelcast outlook` sees it from this morning, and is the better answer by now."
+    is_ahead = found.day is None and not has_begun(str(found.months[0]))
+    print_ending(answer, *[fresher] * is_ahead)
 
 
 def backfill(first: From, last: To) -> None:

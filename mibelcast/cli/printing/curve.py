@@ -12,6 +12,7 @@ from mibelcast.results import Curve
 from models.calendar import is_peak
 
 _PRICE = pl.col("price_eur_mwh")
+_HALF_YEAR_HOURS = 182 * 24
 
 
 def print_curve(answer: Answer[Curve, Built]) -> None:
@@ -62,6 +63,8 @@ def _print_prices(hours: pl.DataFrame, contracts: pl.DataFrame, level: Sequence[
     output.print("The level rests on:")
     for span in level:
         output.print(f"- {span}")
+    if hours["level_source"].head(_HALF_YEAR_HOURS).is_in(["quick_forecast", "extrapolated"]).any():
+        output.print(f"`mibelcast outlook --as-of {day}` gives the unquoted months a better level.")
 
 
 def _print(header: Sequence[str], rows: pl.DataFrame) -> None:

@@ -1,6 +1,7 @@
 """What `mibelcast short-term` prints."""
 
 from collections.abc import Iterator
+from datetime import timedelta
 
 import polars as pl
 
@@ -23,6 +24,9 @@ def print_forecast(periods: pl.DataFrame) -> None:
     output.print(f"By {periods['made_by'][0]}, in Madrid time{averaged}")
     print_table(DISTRIBUTION_HEADER, _rows(horizon, periods))
     output.print("--out FILE writes every period and percentile.")
+    if horizon != "day":
+        day = first_day - timedelta(days=1)
+        output.print(f"`mibelcast outlook --as-of {day}` is the better answer, with more in it.")
 
 
 def _rows(horizon: str, periods: pl.DataFrame) -> Iterator[list[str]]:

@@ -49,7 +49,7 @@ _LONGEST_NEAR_FUTURE, _LONGEST_FUTURE = timedelta(days=184), timedelta(days=366)
 _FUTURE_WEIGHT = 0.75
 _SEASON_PENALTY = 12
 _NO_FUTURE = (
-    "gas_futures has no recent quote that covers the month, so gas stays around today's spot price."
+    "gas_futures has no recent quote for a far month, so its gas rests on today's spot price."
 )
 
 

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from datetime import timedelta
 from functools import cache
 from itertools import count
 
@@ -9,7 +10,7 @@ import pytest
 from models.calendar import Month
 from models.errors import MissingDataError
 from models.market.behaviour import parameters_for
-from models.market.calibration import calibrate, calibration_months, past_month
+from models.market.calibration import calibrate, calibration_months, past_month, recency_of
 from models.market.case import setting_of, strategic_companies
 from models.market.dispatch import MarketModel
 from solvers.equilibrium.solve import compile_structure, solve_market
@@ -135,6 +136,19 @@ def test_incomplete_hours_are_left_out_of_the_fit_but_keep_their_place(record):
     assert np.array_equal(past.price, record["price_es_eur_mwh"].tail(744).gather(past.hours))
     assert len(past.case.states.of_hour) == 744
     assert np.isfinite(past.case.wind).all()
+
+
+def test_an_unfinished_month_is_fitted_on_its_whole_days_and_weighs_as_many(record):
+    metered = record.with_columns(demand_es_mw=1.0, wind_es_mw=1.0, solar_es_mw=1.0)
+    known = replace(history_with(metered), origin=LAST.start + timedelta(days=10, hours=11))
+    july, august = (past_month(m, drivers_of(m), known, SETTINGS) for m in PAST[-2:])
+    assert august.hours.tolist() == list(range(240))
+    assert len(august.case.states.of_hour) == 744
+    assert np.isnan(august.hydro_gw)
+    half_life = SETTINGS.calibration_half_life_months
+    assert recency_of([july, august], SETTINGS) == pytest.approx(
+        [0.5 ** (10 / 31 / half_life), 10 / 31]
+    )
 
 
 def test_a_month_with_half_its_prices_is_skipped(record):

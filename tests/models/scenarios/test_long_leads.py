@@ -66,5 +66,5 @@ def test_a_far_month_without_a_future_says_so():
         " ".join(DRIVERS["fuel"].simulate(history(), Request(month, design, 0)).warnings)
         for month in (JULY - 3, JULY)
     )
-    assert "gas stays around today's spot price" in april
+    assert "its gas rests on today's spot price" in april
     assert "gas_futures" not in july

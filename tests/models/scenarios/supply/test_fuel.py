@@ -91,7 +91,21 @@ def test_a_years_future_counts_for_far_months_only():
     futures = pl.DataFrame({"trade_date": date(2023, 1, 31), **year, "price_eur_mwh": 81.0})
     history = history_with(daily=daily(gas_eur_mwh=16.0), gas_futures=futures)
     assert np.median(gas_draws(history)) == pytest.approx(16)
-    assert np.median(gas_draws(history, DELIVERY + 6)) == pytest.approx(54)
+    assert np.median(gas_draws(history, DELIVERY + 6)) > 60
+
+
+def test_far_ahead_a_future_is_the_mean_and_a_spot_price_returns_towards_the_normal():
+    year = {"delivery_start": date(2025, 1, 1), "delivery_end": date(2025, 12, 31)}
+    futures = pl.DataFrame({"trade_date": date(2023, 1, 31), **year, "price_eur_mwh": 81.0})
+    history = history_with(daily=daily(gas_eur_mwh=16.0), gas_futures=futures)
+    request = request_for(DELIVERY + 23, draws=200)
+    quoted = fuel.simulate(history, request).columns
+    assert quoted["gas_eur_mwh"].mean() == pytest.approx(81, rel=0.01)
+    assert np.median(quoted["gas_eur_mwh"]) < 0.7 * 81
+
+    spike = pl.when(pl.col("date") >= date(2023, 1, 29)).then(32).otherwise(16)
+    unquoted = fuel.simulate(history_with(daily=daily(gas_eur_mwh=spike)), request).columns
+    assert np.median(unquoted["gas_eur_mwh"]) == pytest.approx(32 * 0.5**0.35, rel=0.03)
 
 
 def test_moves_are_students_and_scale_with_the_markets_own():

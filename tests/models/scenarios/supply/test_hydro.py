@@ -91,13 +91,14 @@ def test_paths_follow_the_autoregression():
 
 
 def test_a_drought_carries_over_in_full_and_a_flood_only_up_to_a_limit():
-    def expected_anomaly(now):
+    def expected_anomaly(now, months=2):
         model = InflowModel(1_000, np.array([1.0, 0, 0, 0, 0]), np.ones(3), 0.5, now, np.empty(0))
-        return np.log(model.paths([JUNE], np.zeros((1, 1)))[0, 0] / 1_000 + 0.6) - 1
+        return np.log(model.paths([JUNE] * months, np.zeros((1, months)))[0, 0] / 1_000 + 0.6) - 1
 
     assert expected_anomaly(-0.8) == pytest.approx(-0.8)
     assert expected_anomaly(0.02) == pytest.approx(0.02, rel=0.01)
     assert expected_anomaly(0.8) == pytest.approx(0.25, rel=0.01)
+    assert expected_anomaly(0.8, months=1) == pytest.approx(0.8)
 
 
 def test_rain_in_the_last_days_raises_the_forecast():
