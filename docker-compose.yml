@@ -18,6 +18,7 @@ x-cluster: &cluster
   MIBELCAST_BROKER_URL: "redis://:${REDIS_PASSWORD:?Set it in .env}@redis:6379/0"
   MIBELCAST_POSTGRES_URL: "postgresql+psycopg2://dagster:${POSTGRES_PASSWORD:?Set it in .env}@postgres:5432/dagster"
   ESIOS_TOKEN: "${ESIOS_TOKEN:-}"
+  OPEN_METEO_API_KEY: "${OPEN_METEO_API_KEY:-}"
 
 x-servers: &servers
   postgres: { condition: service_healthy }

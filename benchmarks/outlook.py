@@ -36,9 +36,11 @@ from models.outlook.outlook import Outlook, Parts
 from models.outlook.periods import Period, Span
 from models.percentiles import chance_at_most
 from models.scoring.rules import covers, pinball
+from models.short_term.joining import week_after
 from models.short_term.periods import actual_prices
 from models.short_term.statistical.reverting import reverting
 from models.short_term.task import MONTH, WEEK, Horizon, Task
+from models.short_term.week.residual_load import residual_load
 from solvers.arrays import Floats
 from warehouse.history_tables import HOURLY
 from warehouse.home import Home
@@ -54,6 +56,7 @@ class Case:
 
     outlook: Outlook
     prices: pl.DataFrame
+    task: Task
 
     def actual(self, first_day: date, days: int, period: Any = "1h") -> Floats:
         return actual_prices(self.prices, Horizon("", f"{days}d", period).edges(first_day))
@@ -85,7 +88,8 @@ class Case:
         """The day is the same forecast. The month is scored by day, as `short-term` gives it."""
         parts = self.outlook.parts
         first, month = parts.span.first_day, Month.containing(parts.span.start)
-        week, days = (reverting(Task(parts.history, h, first, parts.rules)) for h in (WEEK, MONTH))
+        week = week_after(parts.tomorrow, residual_load(replace(self.task, horizon=WEEK)))
+        days = reverting(replace(self.task, horizon=MONTH))
         actual = self.actual(first, 7)
         yield _scores("week", month, self.hours(first, len(actual)), week, actual)
         sums = self.outlook.sums["ES"].sums
@@ -120,7 +124,8 @@ def backtest(kind: str, draws: int | None, month: Month) -> tuple[list[Row], pl.
     last = Month.containing(start_of(day + timedelta(days=30)))
     span = Span(day) if kind == "leads" else Span.reaching(day, max(month, last))
     parts = gathered(workspace, span, 1, unwatched)
-    case, hours = Case(Outlook.of(parts), workspace.daily.tables[HOURLY.name]), pl.DataFrame()
+    task, hours = workspace.morning(day).task(span), pl.DataFrame()
+    case = Case(Outlook.of(parts), workspace.daily.tables[HOURLY.name], task)
     if kind == "leads":
         rows = [case.month(f"lead {lead}", month + lead, lead) for lead in LEADS]
         periods = {period.kind: period for period in reversed(span.periods())}

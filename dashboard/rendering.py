@@ -35,7 +35,12 @@ def code_version() -> str:
 
 
 def render(
-    page: Page, document: Document, content: Content, navigation: Sequence[Link], simulated: bool
+    page: Page,
+    document: Document,
+    content: Content,
+    navigation: Sequence[Link],
+    simulated: bool,
+    uses_open_meteo: bool = False,
 ) -> str:
     scripts = dict.fromkeys(script for block in content.blocks for script in block.scripts)
     return (
@@ -50,6 +55,7 @@ def render(
             navigation=navigation,
             scripts=scripts,
             simulated=SIMULATED_LABEL if simulated else "",
+            uses_open_meteo=uses_open_meteo,
             outcome=outcome_name(simulated),
         )
     )

@@ -39,7 +39,8 @@ def write_site(store: Store, root: Path, pages: Sequence[Page] = PAGES) -> Refre
         navigation = [page.link for page in pages]
 
         inputs = {path: document.inputs for path, (_, document) in documents.items()}
-        common = (code_version(), navigation, store.home.simulated)
+        labels = store.home.simulated, (store.home.sources / "open_meteo").exists()
+        common = (code_version(), navigation, labels)
         fingerprints = {
             path: hashlib.sha256(repr((common, made_from)).encode()).hexdigest()[:16]
             for path, made_from in (dict.fromkeys(statics) | inputs | {_STATE: state}).items()
@@ -62,7 +63,7 @@ def write_site(store: Store, root: Path, pages: Sequence[Page] = PAGES) -> Refre
                 problems.append(str(fault))
                 content, fingerprints[path] = _apology(page, fault), ""
             _write_downloads(content, root, store.home.simulated)
-            html = render(page, document, content, navigation, store.home.simulated)
+            html = render(page, document, content, navigation, *labels)
             folder.write(path, html.encode())
             folder.record(path, fingerprints[path], [link.path for link in content.downloads])
         folder.keep_only(fingerprints)

@@ -299,6 +299,6 @@ def simulate_power_futures(hourly: pl.DataFrame, days: Sequence[date], seed: int
         for first, count in contracts:
             months = first.through(first + (count - 1))
             price = np.average([usual[m.number] for m in months], 0, [m.hour_count for m in months])
-            rows.append((day, first.first_day, months[-1].last_day, round(mood * price, 2)))
+            rows.append((day, first.first_day, months[-1].last_day, round(float(mood * price), 2)))
     names = ["trade_date", "delivery_start", "delivery_end", "price_eur_mwh"]
     return pl.DataFrame(rows, names, orient="row")

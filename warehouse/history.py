@@ -34,6 +34,7 @@ PRECEDENCE = (
     "sendeco2",
     "ecb",
     "world_bank",
+    "open_meteo",
     "investing",  # Its files name neither instrument nor unit.
     "simulated",
 )

@@ -1,5 +1,7 @@
 """The tables of market history: the import format, and when each value becomes known."""
 
+from dataclasses import replace
+
 import polars as pl
 
 from warehouse.schema import INSTANT, Column, Table
@@ -196,6 +198,46 @@ TEMPERATURE = Table(
     HOURLY.rules,
 )
 
+_LOCATION = Column("location", "Any name that stays the same for one place or area", pl.String())
+_WEATHER_VARIABLES = (
+    Column("wind_speed_100m_kmh", "Wind speed at hub height", minimum=0, maximum=300),
+    Column("wind_speed_10m_kmh", "Wind speed near the ground", minimum=0, maximum=300),
+    Column("shortwave_radiation_w_m2", "Global horizontal radiation", minimum=-5, maximum=1_500),
+    Column("cloud_cover_pct", "Share of the sky under cloud", minimum=-1, maximum=101),
+    Column("temperature_2m_c", "Air temperature", minimum=-40, maximum=55),
+)
+EXPECTED_POWER = tuple(
+    _power(f"expected_{subject}_{zone}_mw", f"Expected {subject} in {country}", "true")
+    for zone, country in (("es", "Spain"), ("pt", "Portugal"))
+    for subject in ("wind", "solar", "demand")
+)
+REANALYSIS_DELAY_HOURS = 120
+
+WEATHER = Table(
+    "weather",
+    "One row a run, hour and location: a forecast of the weather, or of wind, solar and demand.",
+    (Column("issued_at", "When the run was published, UTC", INSTANT), _TIME, _LOCATION),
+    tuple(replace(c, known="issued_at <= origin") for c in (*_WEATHER_VARIABLES, *EXPECTED_POWER)),
+    {
+        **HOURLY.rules,
+        "time is over a day before issued_at, so it is no forecast": (
+            pl.col("time") < pl.col("issued_at") - pl.duration(days=1)
+        ),
+    },
+)
+
+REANALYSIS = Table(
+    "reanalysis",
+    "One row an hour and location: the weather as it turned out. It is no forecast.",
+    (_TIME, _LOCATION),
+    tuple(
+        replace(column, known=f"time <= origin - INTERVAL {REANALYSIS_DELAY_HOURS} HOUR")
+        for column in _WEATHER_VARIABLES
+    ),
+    HOURLY.rules,
+)
+WEATHER_TABLES = (WEATHER, REANALYSIS)
+
 _OWNER = r"[^:;]+:\s*\d+(\.\d+)?\s*"
 _SHARE = pl.element().str.extract(r":\s*([\d.]+)").cast(pl.Float64, strict=False)
 
@@ -243,6 +285,7 @@ HISTORY_TABLES = {
         POWER_FUTURES,
         PEAK_FUTURES,
         TEMPERATURE,
+        *WEATHER_TABLES,
         FLEET,
     )
 }

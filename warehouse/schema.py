@@ -17,6 +17,8 @@ UNITS = {
     "_usd_mmbtu": "USD/MMBtu",
     "_usd_t": "USD/t",
     "_gwh": "GWh",
+    "_kmh": "km/h",
+    "_w_m2": "W/m²",
     "_mw": "MW",
     "_pu": "per unit",
 }

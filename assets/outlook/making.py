@@ -51,6 +51,7 @@ def gathered(workspace: OutlookWorkspace, span: Span, workers: int, counter: Cou
     tomorrow, warnings = _day_ahead(workspace, span, workers, counter)
     stored = ensure_trials(workspace, span.day, workers, counter)
     warnings += [line for trial in stored if (stamp := trial.stored()) for line in stamp.warnings]
+    warnings += [] if morning.steering.by_column else [morning.weather.as_a_warning]
     with counter(f"Solving the outlook of {span.day}", len(span.delivery_months)) as done:
         solved = morning.solved(span, workspace.sampling, workers, done)
     return Parts(

@@ -1,7 +1,7 @@
 """Calibrates the market at an outlook's origin, and solves its months in several processes."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -12,7 +12,7 @@ from assets.month_ahead.templates import kept_templates
 from assets.stage import Product
 from assets.stage.fan_out import fan_out
 from assets.stage.one_thread import one_thread
-from models.calendar import Month
+from models.calendar import Month, day_of
 from models.history import History
 from models.hybrid.forest import Past
 from models.market.case import Setting, setting_of
@@ -21,6 +21,9 @@ from models.outlook.equilibrium import Order, Sampling, Solved, orders, solve
 from models.outlook.members import Members
 from models.outlook.periods import Span
 from models.settings import ModelSettings
+from models.short_term.known_weather import Weather
+from models.short_term.task import DAY, Task
+from models.short_term.weather.steering import Steering
 from solvers.equilibrium.solve import compile_structure
 
 # In solves: what a month costs beside its draws, and the work that is worth starting a process for.
@@ -34,11 +37,17 @@ class Morning:
     history: History
     settings: ModelSettings
     cache: Path
+    weather: Weather = field(default_factory=Weather)
 
     @cached_property
     def calibration(self) -> Product:
         with one_thread():
             return calibrated(self.history, self.settings, self.cache)
+
+    @cached_property
+    def steering(self) -> Steering:
+        with one_thread():
+            return Steering.of(self.history, self.weather, day_of(self.history.origin))
 
     def market(self, month: Month, setting: Setting | None = None) -> MarketModel:
         """With the month's own plant and rules, unless a setting is given."""
@@ -58,7 +67,8 @@ class Morning:
         """`done` is called after each month."""
 
         def due() -> Iterator[Order]:  # Lazily, so that the workers start meanwhile.
-            yield from orders(self.history, span, self.market, Past.of(self._backcast), sampling)
+            past = Past.of(self._backcast)
+            yield from orders(self.history, span, self.market, past, sampling, self.steering)
 
         work = len(span.delivery_months) * (sampling.draws + _MONTH_COST)
         workers = min(workers, work // _WORTH_A_WORKER)
@@ -73,7 +83,10 @@ class Morning:
     def members(self, span: Span, solved: Solved) -> Members:
         errors = (self._backcast["actual_eur_mwh"] - self._backcast["model_eur_mwh"]).to_numpy()
         with one_thread():
-            return Members.of(self.history, span, self.settings.market.rules, solved, errors)
+            return Members.of(self.task(span), span, solved, errors)
+
+    def task(self, span: Span) -> Task:
+        return Task(self.history, DAY, span.first_day, self.settings.market.rules, self.weather)
 
     @property
     def _backcast(self) -> pl.DataFrame:

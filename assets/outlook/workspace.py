@@ -8,6 +8,7 @@ from functools import cached_property
 from assets.month_ahead.fundamental import FUNDAMENTAL
 from assets.month_ahead.scenarios import DESIGN
 from assets.outlook.solving import Morning
+from assets.short_term.weather import WeatherBook
 from assets.short_term.workspace import SHORT_TERM, SHORT_TERM_POINTS, DailyWorkspace
 from assets.stage import Partition, Stage
 from assets.stage.declaration import MODEL_INPUTS
@@ -56,7 +57,7 @@ class OutlookWorkspace:
     def morning(self, day: date) -> Morning:
         origin = origin_of(day + timedelta(days=1))
         history = History(origin, **self._views.for_modelling(origin))
-        return Morning(history, self.settings, self.home.cache)
+        return Morning(history, self.settings, self.home.cache, self._weather.at(day))
 
     def partition(self, day: date, stage: Stage = OUTLOOK) -> Partition:
         return self.partitions([day], stage)[0]
@@ -77,6 +78,10 @@ class OutlookWorkspace:
             wanted = replace(known.wanted, month=month, fingerprint=fingerprint)
             partitions.append(Partition(self.home, stage, wanted, part))
         return partitions
+
+    @cached_property
+    def _weather(self) -> WeatherBook:
+        return WeatherBook(self.daily.weather)
 
     @cached_property
     def _views(self) -> DailyViews:

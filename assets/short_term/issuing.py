@@ -9,10 +9,11 @@ import numpy as np
 import polars as pl
 
 from assets.short_term.fitting import Fitter
+from assets.short_term.weather import why_no_weather
 from assets.short_term.workspace import SHORT_TERM, SHORT_TERM_POINTS, DailyWorkspace
 from assets.stage import Product, Stage
 from assets.stage.failures import RejectedError
-from assets.stage.forecast_rows import distribution_rows
+from assets.stage.forecast_rows import distribution_rows, forecast_of
 from models.calendar import start_of
 from models.errors import MissingDataError, ModelError, chosen
 from models.forecast import Forecast
@@ -21,14 +22,15 @@ from models.market.terms import terms_on
 from models.quarter_hours import TRAINING_DAYS, quarter_offsets
 from models.short_term.dressing.registry import DRESSINGS
 from models.short_term.forecaster import Track
+from models.short_term.joining import week_after
 from models.short_term.past import dress, past_first_days
 from models.short_term.periods import actual_prices, means_between
 from models.short_term.registry import FORECASTERS, PREFERRED, without_tso
-from models.short_term.task import DAY, HORIZONS, origin_of
+from models.short_term.task import DAY, HORIZONS, WEEK, origin_of
 from solvers.arrays import Integers
-from warehouse.history_tables import HOURLY, QUARTER_HOURLY
+from warehouse.history_tables import EXPECTED_POWER, HOURLY, QUARTER_HOURLY
 from warehouse.results.short_term import Key
-from warehouse.tables.short_term import POINTS, PUBLISHED, QUARTER_COLUMNS
+from warehouse.tables.short_term import FORECASTS, POINTS, PUBLISHED, QUARTER_COLUMNS
 
 
 class Issuer:
@@ -39,11 +41,14 @@ class Issuer:
         self._lacking = cache(self._lacking_now)
         self._track = cache(self._read_track)
         self._unfitted: dict[Key, ModelError] = {}
+        self._unissued: dict[Key, ModelError] = {}
         self.rejected: list[str] = []
 
     def issue(self, keys: Sequence[Key]) -> dict[Key, ModelError]:
         """Stores those that are not up to date, and returns the fault of each that failed."""
         chains = {key: self._chain(key) for key in self._workspace.outdated(SHORT_TERM, keys)}
+        if first_days := [day for key in chains if (day := _first_day_of(key))]:
+            self._unissued |= self.issue(first_days)
         setbacks: dict[Key, list[ModelError]] = {key: [] for key in chains}
         while trying := {key: chain.pop(0) for key, chain in chains.items() if chain}:
             faults = self._try(trying, setbacks)
@@ -60,12 +65,12 @@ class Issuer:
         return failures
 
     def _chain(self, key: Key) -> list[Key]:
-        """A model that was asked for by name gives way only for want of the TSO's forecasts."""
+        """A model that was asked for by name gives way only for want of the TSO or the weather."""
         if key.model == PUBLISHED:
             names = list(PREFERRED[key.horizon])
         else:
             names = [key.model, *(without_tso(key.horizon) if self._lacking(key) else ())]
-        return [replace(key, model=name) for name in names]
+        return [replace(key, model=name) for name in dict.fromkeys(names)]
 
     def _try(
         self, makers: Mapping[Key, Key], setbacks: Mapping[Key, list[ModelError]]
@@ -89,10 +94,10 @@ class Issuer:
         for key, rows in points.items():
             maker = makers[key]
             warnings = [f"Made by {maker.model} in place of {s}" for s in setbacks[key]]
+            if fitted := self._workspace.partition(SHORT_TERM_POINTS, maker).stored():
+                warnings += fitted.warnings
             try:
-                self._store(
-                    key, maker, rows["time"], self._spread(maker, rows, pasts[key]), warnings
-                )
+                self._store(key, maker, rows, self._spread(maker, rows, pasts[key]), warnings)
             except ModelError as error:
                 faults[key] = error
         return faults
@@ -111,7 +116,7 @@ class Issuer:
                 self._fail(SHORT_TERM_POINTS, key, fit)
                 continue
             try:
-                self._put(SHORT_TERM_POINTS, key, Product([fit]))
+                self._put(SHORT_TERM_POINTS, key, fit)
             except RejectedError as rejected:
                 self._unfitted[key] = rejected
             else:
@@ -129,11 +134,11 @@ class Issuer:
         self._workspace.partition(stage, key).fail(str(fault), refused=refused)
 
     def _past(self, key: Key) -> list[Key]:
-        """On a day without the TSO's forecasts, the errors of the stand-in count for the model."""
-        horizon, stand_in = HORIZONS[key.horizon], without_tso(key.horizon)[0]
+        """On a day without the model's inputs, the errors of its stand-in count for it."""
+        horizon = HORIZONS[key.horizon]
         days = past_first_days(horizon, key.first_day, self._workspace.settings.past_days)
-        own = (replace(key, first_day=day) for day in days)
-        return [replace(k, model=stand_in) if self._lacking(k) else k for k in own]
+        chains = (self._chain(replace(key, first_day=day)) for day in days)
+        return [next(each for each in chain if not self._lacking(each)) for chain in chains]
 
     def _spread(self, key: Key, points: pl.DataFrame, past: Sequence[Key]) -> Forecast:
         if not points["percentiles"].has_nulls():
@@ -160,13 +165,19 @@ class Issuer:
         return track, edges.dt.epoch("s").to_numpy()[1:]
 
     def _store(
-        self, key: Key, maker: Key, times: pl.Series, forecast: Forecast, warnings: list[str]
+        self, key: Key, maker: Key, points: pl.DataFrame, forecast: Forecast, warnings: list[str]
     ) -> None:
         origin, market = origin_of(key.first_day), self._workspace.market
         limits = terms_on(key.first_day, origin, market.rules).price_limits
+        if (day := _first_day_of(key)) and day in self._unissued:
+            warnings = [*warnings, f"Its first day is its own: {self._unissued[day]}"]
+        elif day:
+            forecast = week_after(forecast_of(day.rows(self._workspace.home, FORECASTS)), forecast)
         warnings = [*warnings, *overdue_review(origin, market.rules_reviewed)]
         forecast = Forecast(forecast.mean.clip(*limits), forecast.quantiles.clip(*limits))
-        rows = distribution_rows(forecast, made_by=maker.model).with_columns(times, **key.columns)
+        times, expected = points["time"], (points[column.name] for column in EXPECTED_POWER)
+        rows = distribution_rows(forecast, made_by=maker.model)
+        rows = rows.with_columns(times, *expected, **key.columns)
         if key.horizon == DAY.name:
             since = key.first_day - timedelta(days=TRAINING_DAYS)
             quarters = self._workspace.between(QUARTER_HOURLY, since, key.first_day)
@@ -175,10 +186,19 @@ class Issuer:
         self._put(SHORT_TERM, key, Product([rows], warnings=warnings))
 
     def _lacking_now(self, key: Key) -> ModelError | None:
-        names = self._workspace.lacking(FORECASTERS[key.horizon][key.model].needs, key.first_day)
+        model, eve = FORECASTERS[key.horizon][key.model], key.first_day - timedelta(days=1)
+        if model.needs_weather and (absence := why_no_weather(self._workspace.weather, eve)):
+            return MissingDataError(absence)
+        names = self._workspace.lacking(model.needs, key.first_day)
         listed = ", ".join(name.partition("_")[0] for name in names)
         missing = f"The TSO's forecast of {listed} is missing. `pull` brings it with ESIOS_TOKEN."
         return MissingDataError(missing) if names else None
+
+
+def _first_day_of(key: Key) -> Key | None:
+    """The published week starts with the published day."""
+    is_published_week = (key.horizon, key.model) == (WEEK.name, PUBLISHED)
+    return replace(key, horizon=DAY.name) if is_published_week else None
 
 
 def _gravest(setbacks: Sequence[ModelError]) -> ModelError:

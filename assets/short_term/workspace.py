@@ -15,14 +15,16 @@ from models.market.builtin_rules import later_rules
 from models.market.rules import Rule
 from models.market.settings import MarketSettings
 from models.short_term.daily_grid import rows_between
+from models.short_term.known_weather import HINDSIGHT
 from models.short_term.settings import ShortTermSettings
-from models.short_term.task import origin_of
+from models.short_term.task import DAY, WEEK, origin_of
 from warehouse.errors import WarehouseError
 from warehouse.history import read_history
-from warehouse.history_tables import HOURLY, QUARTER_HOURLY
+from warehouse.history_tables import HOURLY, QUARTER_HOURLY, WEATHER_TABLES
 from warehouse.home import Home
 from warehouse.point_in_time.daily_digests import DailyDigests
 from warehouse.point_in_time.view import LONGEST_FILLED_GAP_HOURS, fill_short_gaps
+from warehouse.point_in_time.weather import HINDSIGHT_REACH, WeatherViews
 from warehouse.results.partitions import Stamp, partition_file, remove_partition, write_partition
 from warehouse.results.short_term import Key
 from warehouse.schema import Table
@@ -32,8 +34,8 @@ SHORT_TERM = Stage(
     (FORECASTS,),
     "short_term",
     "The published forecast, or that of any model named in the run's configuration.",
-    history=(*MODEL_INPUTS, QUARTER_HOURLY),
-    code_version="1c4ca12308edc50b",
+    history=(*MODEL_INPUTS, QUARTER_HOURLY, *WEATHER_TABLES),
+    code_version="2",
 )
 # A model's own forecasts, before their bands. They share the version, and have no asset.
 SHORT_TERM_POINTS = replace(SHORT_TERM, tables=(POINTS,))
@@ -88,6 +90,7 @@ class DailyWorkspace:
         """Of the `market` settings, only the rules count."""
         self.home, self.settings, self.market = home, settings, market
         self.tables = {table.name: read_history(home, table) for table in SHORT_TERM.history}
+        self.weather = WeatherViews(self.tables)
         self._known: dict[date, str] = {}
 
     def partition(self, stage: Stage, key: Key) -> DailyPartition:
@@ -132,8 +135,12 @@ class DailyWorkspace:
         settings = self.settings.model_dump_json() if stage is SHORT_TERM else ""
         (month, part), origin = key.place, origin_of(key.first_day)
         rules = map(_written, later_rules(origin, self.market.rules))
-        fingerprint = stage.fingerprint([part], [self._known[key.first_day], settings, *rules])
-        return Stamp(month, origin, fingerprint, self.home.simulated)
+        known = [self._known[key.first_day], settings, *rules]
+        if key.horizon in (DAY.name, WEEK.name):
+            known += self.weather.digest(origin)
+        if key.model.endswith(HINDSIGHT):
+            known.append(self.weather.reanalysis_digest(origin + HINDSIGHT_REACH))
+        return Stamp(month, origin, stage.fingerprint([part], known), self.home.simulated)
 
     def _digest(self, days: Iterable[date]) -> None:
         if new := sorted(set(days) - self._known.keys()):
@@ -142,7 +149,8 @@ class DailyWorkspace:
 
     @cached_property
     def _digests(self) -> DailyDigests:
-        return DailyDigests((table, self.tables[table.name]) for table in SHORT_TERM.history)
+        tables = (table for table in SHORT_TERM.history if table not in WEATHER_TABLES)
+        return DailyDigests((table, self.tables[table.name]) for table in tables)
 
 
 @cache

@@ -79,7 +79,8 @@ def watching(onlooker: Onlooker) -> Iterator[None]:
 
 
 def pull_asset(client: type[Client]) -> dg.AssetsDefinition:
-    token = f" Needs {client.token_variable}." if client.token_variable else ""
+    verb = "Takes" if client.terms_without_token else "Needs"
+    token = f" {verb} {client.token_variable}." if client.token_variable else ""
 
     @dg.asset(
         key=pull_key(client.source),

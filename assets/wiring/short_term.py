@@ -99,7 +99,8 @@ def _horizon_asset(
         run,
         SHORT_TERM,
         asset_name(horizon),
-        deps=list(map(history_key, SHORT_TERM.history)),
+        # The week starts with the day.
+        deps=[*map(history_key, SHORT_TERM.history), *[asset_name("day")] * (horizon == "week")],
         partitions_def=DAYS,
         # Neighbouring days learn from the same earlier forecasts, so a range is one run.
         backfill_policy=dg.BackfillPolicy.single_run(),

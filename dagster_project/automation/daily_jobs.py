@@ -33,8 +33,8 @@ from warehouse.sources.clients.registry import CLIENTS
 from warehouse.sql.catalog import publish_catalog
 from warehouse.tables.short_term import PUBLISHED
 
-# The sources that carry the TSO's forecasts, the last auction and this morning's meter readings.
-_MORNING_SOURCES = ("omie", "esios", "energy_charts")
+# The sources that carry the TSO's forecasts, the last auction, the meters and the weather.
+_MORNING_SOURCES = ("omie", "esios", "energy_charts", "open_meteo")
 _LONGEST_URGENT_PULL_SECONDS = 600
 
 

@@ -14,6 +14,7 @@ from dashboard.coverage import Series, series_of
 from dashboard.page import Content, Document, Link, Page
 from dashboard.store import Store, version
 from dashboard.text_table import TextTable
+from dashboard.weather import stored_weather
 from warehouse.history import history_file, ranked, read_history
 from warehouse.history_tables import FLEET, HISTORY_TABLES
 from warehouse.provenance.attribution import SERIES_TABLES, provenance_file
@@ -64,7 +65,8 @@ def _compose(store: Store) -> Content:
         steps = ["mibelcast pull", "mibelcast import YOUR_FILES"]
         absent = Absent("No data yet", "Download it, or load your own files:", steps, wide=True)
         return Content("Data", _SUBTITLE, [absent])
-    blocks = [_freshness(series), _sources(series), *_coverage(series), *_fleet(store)]
+    blocks = [_freshness(series), _sources(series), *_coverage(series)]
+    blocks += [*stored_weather(store), *_fleet(store)]
     return Content("Data", _SUBTITLE, blocks)
 
 

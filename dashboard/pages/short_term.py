@@ -28,6 +28,7 @@ from dashboard.page import (
 )
 from dashboard.store import Store, file_version, version
 from dashboard.text_table import TextTable
+from dashboard.weather import expected_power
 from warehouse.errors import WarehouseError
 from warehouse.history import history_file, read_history
 from warehouse.history_tables import HOURLY
@@ -200,6 +201,7 @@ def _charts(
     made = "was issued" if as_issued else "has been run"
     note = f"Every model that {made} for this day is shown." if len(figures) > 1 else ""
     yield Chart(title, HOURLY_UNITS, figures, note, height=400, wide=True)
+    yield from expected_power(store, next(iter(forecasts.values())))
 
 
 def _fan(rows: pl.DataFrame, outcome: str, period: str) -> Figure:

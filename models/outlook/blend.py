@@ -14,11 +14,11 @@ from models.forecast import LEVELS, Forecast
 from models.outlook.members import Members
 from models.outlook.weights import Weights, with_level_risk
 from models.percentiles import at_levels
+from models.short_term.joining import joined
 from solvers.arrays import Floats
 
-# Tomorrow's surprise is part weather and part level: each one's share, and what a day leaves of it.
-_SHARES, _KEPT_A_DAY = np.array([0.6, 0.4]), np.array([0.4, 0.93])
-_LAST_HOUR_MEMORY = 10
+# How much of tomorrow's surprise is one of level, which lasts, and not of weather.
+_LEVEL_SHARE = 0.4
 _WIDTH_MEMORY_HOURS = 12
 # Half of a move is made by scaling, in logarithms of the price plus this.
 _SHIFT_EUR_MWH = 10.0
@@ -37,13 +37,14 @@ class Blend:
     def of(cls, quantiles: Floats, members: Members, weights: Weights, tomorrow: Forecast) -> Self:
         at, count = weights.at(members.lead_days), len(tomorrow.mean)
         own = at.own_view(members.equilibrium, members.statistical)
-        mean = _joined(at.with_futures(own, members.market, members.quoted), tomorrow.mean)
+        mean = at.with_futures(own, members.market, members.quoted)
+        own, mean = (joined(each, tomorrow.mean, _LEVEL_SHARE) for each in (own, mean))
         spread = at.spread[count:]
         widths = (q[count - 1, -5] - q[count - 1, 4] for q in (tomorrow.quantiles, quantiles))
         narrowing = np.clip(next(widths) / max(next(widths), 1.0), 0.3, 1.5)
         spread += (narrowing - spread) * np.exp(-np.arange(len(spread)) / _WIDTH_MEMORY_HOURS)
         later = moved(with_level_risk(quantiles, members.lead_days)[count:], mean[count:], spread)
-        return cls(np.concatenate([tomorrow.quantiles, later]), mean - _joined(own, tomorrow.mean))
+        return cls(np.concatenate([tomorrow.quantiles, later]), mean - own)
 
 
 def moved(quantiles: Floats, mean: Floats, spread: Floats) -> Floats:
@@ -64,12 +65,3 @@ def moved(quantiles: Floats, mean: Floats, spread: Floats) -> Floats:
         shift += ((mean - Forecast.of_quantiles(result).mean) / slope).clip(-1, 1)
         shift = shift.clip(-_LARGEST_SCORE, _LARGEST_SCORE)
     return result
-
-
-def _joined(blend: Floats, tomorrow: Floats) -> Floats:
-    surprise = tomorrow - blend[: len(tomorrow)]
-    later = blend[len(tomorrow) :]
-    since = np.arange(len(later) + 1)
-    level = surprise.mean() * _KEPT_A_DAY ** ((since[:, None] + len(tomorrow) / 2) / 24) @ _SHARES
-    last_hour = (surprise[-1] - level[0]) * np.exp(-since / _LAST_HOUR_MEMORY)
-    return np.concatenate([tomorrow, later + (level + last_hour)[1:]])

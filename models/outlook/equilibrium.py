@@ -1,7 +1,7 @@
 """The equilibrium's part: every draw's story, solved month by month, with its errors on it."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -22,6 +22,7 @@ from models.percentiles import of_values
 from models.risk.paths import errors_after, path_ranks
 from models.risk.statistics import CAPTURED
 from models.scenarios.story import Chapter, chapters, seed_of
+from models.short_term.weather.steering import Steering
 from solvers.arrays import Floats, Integers
 
 OUTPUTS = tuple(f"{technology}_{zone}_mw" for technology in CAPTURED for zone in ZONES)
@@ -91,6 +92,7 @@ def orders(
     market: Callable[[Month], MarketModel],
     past: Past,
     sampling: Sampling,
+    steering: Steering,
 ) -> Iterator[Order]:
     """Each month follows from the one before, but they can be solved in any order."""
     first = np.random.default_rng(sampling.seed_of_paths(history.last_full_month))
@@ -101,7 +103,8 @@ def orders(
         errors = errors_after(last_errors, generator, month.hour_count)
         last_errors = errors[:, -1]
         if month in span.delivery_months:
-            yield Order(chapter, span.hours(month), market(month), past, sampling, errors)
+            steered = replace(chapter, columns=steering.applied(chapter.columns, month.hours()))
+            yield Order(steered, span.hours(month), market(month), past, sampling, errors)
 
 
 def solve(order: Order) -> Solved:

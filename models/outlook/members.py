@@ -1,7 +1,7 @@
 """The expected price of each hour by the equilibrium, the statistical models and the futures."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -16,16 +16,17 @@ from models.curve.level import Level
 from models.curve.shapes.model import Ratios
 from models.forecast import Forecast
 from models.history import History
-from models.market.rules import Rule
 from models.outlook.equilibrium import Solved
 from models.outlook.periods import MOST_MONTHS, Span
 from models.scenarios.seasons import epoch_hours
 from models.short_term.statistical.cost_anchored import cost_anchored
 from models.short_term.statistical.reverting import reverting
-from models.short_term.task import Horizon, Task
+from models.short_term.task import FORTNIGHT, Horizon, Task
+from models.short_term.week.residual_load import residual_load
 from solvers.arrays import Booleans, Floats, Integers
 
-# The model of hours hands over to that of months between these leads.
+# Between these leads the model of the week hands over to that of hours, and that to the months'.
+_WEEK_HANDOVER_DAYS = 7, 14
 _HANDOVER_DAYS = 30, 60
 _HOURS = Horizon("hours", f"{_HANDOVER_DAYS[1]}d", "1h")
 # A year's future may end a year after the longest outlook.
@@ -56,16 +57,14 @@ class Members:
     implied: Floats
 
     @classmethod
-    def of(
-        cls, history: History, span: Span, rules: tuple[Rule, ...], solved: Solved, errors: Floats
-    ) -> Self:
-        """`errors` are the back-cast's, by hour up to the origin."""
-        contracts = _contracts(history, span)
+    def of(cls, task: Task, span: Span, solved: Solved, errors: Floats) -> Self:
+        """`task` is tomorrow's, and `errors` are the back-cast's, by hour up to the origin."""
+        contracts = _contracts(task.history, span)
         reach = max([Span(span.day, MOST_MONTHS).last_day, *(c.last_day for c in contracts)])
         hours = hours_between(span.start, end_of(reach))
         leads = 1 + np.arange(len(hours)) / 24
         near = np.interp(leads - 1, _HANDOVER_DAYS, [1, 0])
-        statistical = _statistical(history, span, rules, hours, near)
+        statistical = _statistical(task, hours, near)
         level = Level(np.ones(len(hours)), statistical)
         market = calibrate(hours, Ratios(np.zeros(len(hours))), level, contracts).prices
         covered = np.any([leads < 0, *(each.hours_among(hours) for each in contracts)], axis=0)
@@ -96,13 +95,14 @@ def _contracts(history: History, span: Span) -> Sequence[Contract]:
     return [contract for contract in found if not contract.left_out]
 
 
-def _statistical(
-    history: History, span: Span, rules: tuple[Rule, ...], hours: pl.Series, near: Floats
-) -> Floats:
-    """`reverting` in each hour, giving way to a smooth line through `cost_anchored`'s months."""
-    by_hour = reverting(Task(history, _HOURS, span.first_day, rules)).mean
-    by_month = cost_anchored(Task(history, _MONTHS, span.first_day, rules)).mean
-    edges = epoch_hours(_MONTHS.edges(span.first_day))
+def _statistical(task: Task, hours: pl.Series, near: Floats) -> Floats:
+    """`residual_load`, then `reverting`, then a smooth line through `cost_anchored`'s months."""
+    first = residual_load(replace(task, horizon=FORTNIGHT)).mean
+    by_hour = reverting(replace(task, horizon=_HOURS)).mean
+    share = np.interp(np.arange(len(first)) / 24, _WEEK_HANDOVER_DAYS, [1, 0])
+    by_hour[: len(first)] += share * (first - by_hour[: len(first)])
+    by_month = cost_anchored(replace(task, horizon=_MONTHS)).mean
+    edges = epoch_hours(_MONTHS.edges(task.first_day))
     far = np.interp(epoch_hours(hours), (edges[1:] + edges[:-1]) / 2, by_month)
     return np.asarray(far + near * (np.pad(by_hour, (0, len(far) - len(by_hour))) - far))
 

@@ -64,7 +64,7 @@ def with_level_risk(quantiles: Floats, lead_days: Floats) -> Floats:
     positive = quantiles.clip(min=0)
     wider = positive * np.exp(risk[:, None] * scipy.special.ndtri(LEVELS))
     before, after = (Forecast.of_quantiles(each).mean for each in (positive, wider))
-    return quantiles.clip(max=0) + wider * (before / np.maximum(after, 1e-9))[:, None]
+    return np.asarray(quantiles.clip(max=0) + wider * (before / np.maximum(after, 1e-9))[:, None])
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """The two interfaces of the short-term forecasts: a model, and what gives it a distribution."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 
@@ -16,6 +16,14 @@ from solvers.arrays import Booleans, Floats
 
 
 @dataclass(frozen=True)
+class Reasoned(Forecast):
+    """With the wind, solar and demand that it expects in each period, and what it went without."""
+
+    expected: Mapping[str, Floats]
+    warnings: Sequence[str]
+
+
+@dataclass(frozen=True)
 class Forecaster:
     """A model of the Spanish price in each of a task's periods.
 
@@ -23,6 +31,7 @@ class Forecaster:
         predict: Gives a price for each period, or a distribution if the model has one of its own.
             It raises `MissingDataError` if the history lacks an input, and `FitError` if it fails.
         needs: The TSO's forecasts that it reads for the first delivery day, as hourly columns.
+        needs_weather: Whether it is pointless without a fresh weather forecast.
     """
 
     name: str
@@ -30,6 +39,7 @@ class Forecaster:
     horizons: tuple[Horizon, ...]
     predict: Callable[[Task], Floats | Forecast]
     needs: tuple[str, ...] = ()
+    needs_weather: bool = False
 
     def forecast(self, task: Task) -> Floats | Forecast:
         """`predict`, refused without what it needs, and checked."""

@@ -32,5 +32,17 @@ def smoothed_before(values: Floats, half_life: float) -> Floats:
     return smoothed
 
 
+def fading_mean(values: Floats, half_life: float, weights: Floats | float = 1.0) -> Floats:
+    """For each day, the fading mean of the earlier days' known values. It is NaN before any."""
+    from scipy.signal import lfilter
+
+    known = np.isfinite(values) * weights
+    sums, totals = (
+        lfilter([0, 1], [1, -(0.5 ** (1 / half_life))], each, axis=0)
+        for each in (known * np.nan_to_num(values), known)
+    )
+    return np.asarray(sums / np.where(totals > 0, totals, np.nan))
+
+
 def daily_mean(grid: Floats) -> Floats:
     return np.asarray(grid.mean(axis=1, keepdims=True))

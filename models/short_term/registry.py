@@ -6,11 +6,13 @@ from models.short_term.forecaster import Forecaster
 from models.short_term.neural import registry as neural
 from models.short_term.statistical import registry as statistical
 from models.short_term.task import DAY, HORIZONS, MONTH, WEEK, YEAR
+from models.short_term.week import registry as week
 
 _ALL = (
     *day_ahead.FORECASTERS,
     *neural.FORECASTERS,
     *statistical.FORECASTERS,
+    *week.FORECASTERS,
     *naive.FORECASTERS,
 )
 
@@ -23,10 +25,11 @@ FORECASTERS: dict[str, dict[str, Forecaster]] = {
 PREFERRED = {
     DAY.name: (
         day_ahead.ENSEMBLE.name,
+        day_ahead.ENSEMBLE_ON_WEATHER.name,
         day_ahead.ENSEMBLE_WITHOUT_TSO.name,
         naive.SIMILAR_DAY.name,
     ),
-    WEEK.name: (statistical.REVERTING.name, naive.LAST_WEEK.name),
+    WEEK.name: (week.RESIDUAL_LOAD.name, statistical.REVERTING.name, naive.LAST_WEEK.name),
     MONTH.name: (statistical.REVERTING.name, naive.RECENT_MEAN.name),
     YEAR.name: (statistical.COST_ANCHORED.name, naive.RECENT_MEAN.name),
 }

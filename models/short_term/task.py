@@ -1,6 +1,6 @@
 """What a short-term model is asked: a horizon from a first delivery day, and what was known."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, time, timedelta
 from typing import Literal
 
@@ -12,6 +12,7 @@ from models.errors import MissingDataError
 from models.history import History
 from models.market.rules import Rule
 from models.short_term.daily_grid import PRICE, day_grid, fill_holes, to_periods
+from models.short_term.known_weather import LEAD_DAYS, Weather
 from solvers.arrays import Floats
 
 # An hour before the noon auction: the TSO's forecasts of tomorrow are out, and its prices are not.
@@ -49,6 +50,8 @@ WEEK = Horizon("week", "7d", "1h")
 MONTH = Horizon("month", "30d", "1d")
 YEAR = Horizon("year", "12mo", "1mo")
 HORIZONS = {horizon.name: horizon for horizon in (DAY, WEEK, MONTH, YEAR)}
+# As far as the weather reaches. Only the outlook asks for it.
+FORTNIGHT = Horizon("fortnight", f"{LEAD_DAYS - 1}d", "1h")
 
 
 def origin_of(first_day: date) -> datetime:
@@ -59,13 +62,14 @@ def origin_of(first_day: date) -> datetime:
 class Task:
     """`history` is the view at the origin: prices to the end of the day before `first_day`.
 
-    `rules` are the market rules of the settings.
+    `rules` are the market rules of the settings, and `weather` was known at the origin too.
     """
 
     history: History
     horizon: Horizon
     first_day: date
     rules: tuple[Rule, ...] = ()
+    weather: Weather = field(default_factory=Weather)
 
     @property
     def periods(self) -> pl.Series:

@@ -37,10 +37,11 @@ from models.settings import OutlookSettings
 from models.short_term.registry import FORECASTERS
 from models.short_term.settings import ShortTermSettings
 from models.simulated_market import simulate_power_futures
+from tests.models.short_term.made_up_weather import runs
 from tests.pipeline.small_home import MONTH, imported_home, market, mibelcast
 from tests.support import record_clock
 from warehouse.history import read_history, write_history
-from warehouse.history_tables import HOURLY, POWER_FUTURES
+from warehouse.history_tables import HOURLY, POWER_FUTURES, WEATHER
 from warehouse.home import Home
 from warehouse.results.outlooks import place_of
 from warehouse.results.partitions import read_partition
@@ -139,14 +140,15 @@ def _short_term(home):
     series = ("demand", "wind", "solar")
     forecasts = {f"{name}_forecast_es_mw": hourly[f"{name}_es_mw"] * errors for name in series}
     write_history(home, HOURLY, hourly.with_columns(**forecasts))
+    write_history(home, WEATHER, runs(hourly, DAY - timedelta(days=1), 30))
 
     workspace = DailyWorkspace(home, ShortTermSettings(past_days=7), MarketSettings())
     keys = [Key(horizon, model, DAY) for horizon, models in FORECASTERS.items() for model in models]
     issued = [Key("day", "similar_day", DAY), Key("month", "recent_mean", DAY)]
     with Fitter(workspace.tables, 1, None) as fitter:
         for key, fit in zip(keys, fitter.fit(keys), strict=True):
-            if isinstance(fit, pl.DataFrame):
-                yield SHORT_TERM_POINTS, key.horizon, fit
+            if isinstance(fit, Product):
+                yield SHORT_TERM_POINTS, key.horizon, fit.rows[0]
         Issuer(workspace, fitter).issue(issued)
     for key in issued:
         yield SHORT_TERM, key.horizon, key.rows(home, SHORT_TERM.tables[0])

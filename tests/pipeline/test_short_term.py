@@ -346,8 +346,8 @@ def test_other_processes_fit_the_same(home, monkeypatch):
     key = Key("day", "ensemble", LONG_DAY)
     tables = DailyWorkspace(home, ShortTermSettings(), MarketSettings()).tables
     with fitting.Fitter(tables, 2, None) as fitter:
-        (rows,) = fitter.fit([key])
-    assert_frame_equal(rows, key.rows(home, POINTS))
+        (fit,) = fitter.fit([key])
+    assert_frame_equal(fit.rows[0], key.rows(home, POINTS))
 
 
 @pytest.mark.parametrize(

@@ -27,6 +27,7 @@ def only_loopback(monkeypatch):
 
     monkeypatch.setattr(HTTPAdapter, "send", guarded)
     monkeypatch.delenv("ESIOS_TOKEN", raising=False)
+    monkeypatch.delenv("OPEN_METEO_API_KEY", raising=False)
 
 
 @pytest.fixture(scope="session")
@@ -59,6 +60,7 @@ def home(tmp_path):
 def make_puller(home, server, time):
     def make(token=TOKEN, **changes):
         sources = {name: {"address": f"{server.address}/{name}"} for name in CLIENTS}
+        sources["open_meteo"]["history_days"] = 3
         for name, change in changes.items():
             sources[name] |= change
         return Puller(home, PullSettings(sources=sources), {"ESIOS_TOKEN": token}, time.clock)

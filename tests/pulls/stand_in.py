@@ -1,4 +1,4 @@
-"""The nine services, played from a simulated market with the habits of the real ones."""
+"""The ten services, played from a simulated market with the habits of the real ones."""
 
 import re
 from datetime import date, datetime, timedelta
@@ -8,6 +8,7 @@ import polars as pl
 from models.calendar import MARKET_TIME_ZONE
 from tests.pulls import replies
 from tests.pulls.esios_stand_in import Esios
+from tests.pulls.open_meteo_stand_in import OpenMeteo
 from tests.pulls.server import NOT_FOUND, Response, as_json
 from warehouse.merging.components import MMBTU_PER_MWH
 from warehouse.sources.market_days import day_start
@@ -30,6 +31,7 @@ class Services:
         self.today = today
         self.omie_versions = {}
         self.esios = Esios(self)
+        self._open_meteo = OpenMeteo(self)
 
     def __call__(self, request):
         return getattr(self, f"_{request.path.split('/')[1]}")(request)

@@ -26,9 +26,9 @@ def test_every_feed_gets_one_request_and_nothing_is_stored(puller, server, home,
     assert (flaws(findings), lacking(findings)) == ({}, [])
     feeds = Counter({source: len(client.feeds) for source, client in CLIENTS.items()})
     assert Counter(finding.source for finding in findings) == feeds
-    # The World Bank's file is found through its page.
+    # The World Bank's file is found through its page, and the time of a run on another.
     asked = Counter(request.path.split("/")[1] for request in server.requests)
-    assert asked == feeds + Counter(world_bank=1)
+    assert asked == feeds + Counter(world_bank=1, open_meteo=1)
     assert sum(time.sleeps) < 30
     assert [path.name for path in home.root.iterdir()] == ["home.json"]
 

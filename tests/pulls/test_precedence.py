@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 
 from tests.pulls.replies import stamps
 from warehouse.history import PRECEDENCE, merge_sources
-from warehouse.history_tables import FLEET, HISTORY_TABLES, HOURLY, QUARTER_HOURLY
+from warehouse.history_tables import HOURLY, QUARTER_HOURLY
 from warehouse.home import Home
 from warehouse.observations import Batch, store
-from warehouse.provenance.attribution import provenance
+from warehouse.provenance.attribution import SERIES_TABLES, provenance
 from warehouse.provenance.disagreement import find_disagreements
 
 PRICE = "price_es_eur_mwh"
@@ -82,6 +82,6 @@ def test_meters_may_differ_a_little_but_not_by_a_unit(home, ours, theirs, agree)
 
 
 def test_an_empty_home_has_no_provenance_and_no_disagreement(home):
-    for table in set(HISTORY_TABLES.values()) - {FLEET}:
+    for table in SERIES_TABLES:
         assert provenance(home, table).columns == table.empty().columns
         assert find_disagreements(home, table) == []

@@ -71,7 +71,7 @@ def mibelcast(tmp_path, monkeypatch, capfd):
 def point_at(home, server, more="", history_months=50, **addresses):
     sources = [
         f'{name} = {{ address = "{addresses.get(name, server.address)}/{name}", '
-        "seconds_between_requests = 0 }"
+        "seconds_between_requests = 0, history_days = 3 }"
         for name in CLIENTS
     ]
     pull = ["[pull]", "first_retry_seconds = 0", f"history_months = {history_months}"]

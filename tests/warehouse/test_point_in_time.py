@@ -63,6 +63,7 @@ def test_no_series_is_known_two_days_before_its_period(name):
     table = HISTORY_TABLES[name]
     key = madrid("2025-09-01") if "time" in table.dtypes else date(2025, 9, 1)
     rows = dict.fromkeys(table.key_names, (key,)) | dict.fromkeys(table.value_names, 1)
+    rows |= {"location": "here"} if "location" in rows else {}
     view = view_of(table, rows)
     assert view.known_at(madrid("2025-08-31") - SECOND)[table.name].is_empty()
     assert view.known_at(madrid("2026-01-01"))[table.name].equals(table.conform(pl.DataFrame(rows)))

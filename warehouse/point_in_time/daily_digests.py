@@ -88,7 +88,9 @@ def row_hashes(rows: pl.DataFrame, keys: Sequence[str], names: Sequence[str]) ->
 
 def _bits(values: pl.Series) -> Hashes:
     if values.dtype == pl.String:
-        return np.array([_text_bits(text or "") for text in values], np.uint64)
+        texts = values.fill_null("")
+        bits = {text: int(_text_bits(text)) for text in texts.unique()}
+        return np.array(texts.replace_strict(bits, return_dtype=pl.UInt64), np.uint64)
     return values.to_physical().cast(pl.Float64).to_numpy().view(np.uint64)
 
 

@@ -8,13 +8,13 @@ import polars as pl
 
 from warehouse.files import write_parquet
 from warehouse.history import first_values, history_file, merge_sources, offers, write_history
-from warehouse.history_tables import FLEET, HISTORY_TABLES
+from warehouse.history_tables import FLEET, HISTORY_TABLES, WEATHER_TABLES
 from warehouse.home import Home
 from warehouse.merging.components import COMPONENTS_OF
 from warehouse.schema import INSTANT, Column, Table, View
 
-# The fleet has one source as a whole, and is no series.
-SERIES_TABLES = tuple(table for table in HISTORY_TABLES.values() if table is not FLEET)
+# The fleet has one source as a whole, and so has the weather of a location.
+SERIES_TABLES = tuple(t for t in HISTORY_TABLES.values() if t not in (FLEET, *WEATHER_TABLES))
 
 
 def provenance_file(home: Home, table: Table) -> Path:

@@ -16,11 +16,13 @@ from warehouse.sources.layouts import (
     omie_marginal,
     omie_prices,
     omie_technologies,
+    open_meteo,
     own_tables,
     redata_export,
     redata_json,
     ren_prices,
     sendeco2,
+    weather_tables,
     world_bank,
 )
 from warehouse.sources.options import ImportOptions
@@ -41,6 +43,7 @@ LAYOUTS: tuple[Layout, ...] = (
     redata_json.LAYOUT,
     redata_export.LAYOUT,
     energy_charts.LAYOUT,
+    open_meteo.LAYOUT,
     mibgas_trades.LAYOUT,
     mibgas_curve.LAYOUT,
     eex.LAYOUT,
@@ -48,6 +51,7 @@ LAYOUTS: tuple[Layout, ...] = (
     ecb.LAYOUT,
     world_bank.LAYOUT,
     investing.LAYOUT,
+    weather_tables.LAYOUT,
     own_tables.LAYOUT,
 )
 

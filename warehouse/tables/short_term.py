@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import polars as pl
 
+from warehouse.history_tables import EXPECTED_POWER
 from warehouse.schema import INSTANT, Column, Table, View, meanings_of
 from warehouse.tables.month_ahead import PERCENTILE_COLUMNS, crossing_rule, distribution_columns
 
@@ -20,6 +21,7 @@ KEY = (
     Column("first_day", "The first delivery day; the origin is on the day before", pl.Date()),
 )
 _TIME = Column("time", "Start of the hour, day or month, UTC", INSTANT)
+_EXPECTED = tuple(Column(c.name, c.description, decimals=0) for c in EXPECTED_POWER)
 
 POINTS = Table(
     "short_term_points",
@@ -28,6 +30,7 @@ POINTS = Table(
     (
         Column("point_eur_mwh", "The point forecast, or the model's own mean", required=True),
         Column("percentiles", "The 99 percentiles, if it has its own", pl.List(pl.Float64())),
+        *_EXPECTED,
     ),
 )
 
@@ -39,6 +42,7 @@ FORECASTS = Table(
         Column("made_by", "The model that gave the numbers", pl.String(), required=True),
         *distribution_columns(PERCENTILE_COLUMNS, "EUR/MWh"),
         *(Column(name, "Day-ahead: this quarter less its hour") for name in QUARTER_COLUMNS),
+        *_EXPECTED,
     ),
     crossing_rule(PERCENTILE_COLUMNS),
 )

@@ -34,7 +34,8 @@ def pull(
 ) -> None:
     """Download what is missing or may have been revised. No account is needed.
 
-    Set ESIOS_TOKEN to get REE's own series too.
+    Set ESIOS_TOKEN to get REE's own series too. Open-Meteo's weather is free only for
+    non-commercial use: for any other, set OPEN_METEO_API_KEY.
 
     If a source fails, the others go on and the exit status is 1.
     """

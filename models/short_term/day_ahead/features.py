@@ -79,7 +79,7 @@ def features_of(panel: Panel) -> Features:
     ]
     angle = 2 * np.pi * _CLOCK / HOURS
     clock = [np.cos(angle), np.sin(angle), 2 * np.exp(-_CLOCK / 4)]
-    return Features(base, unit, _stacked(linear), _stacked([*map(np.arcsinh, state), *clock]))
+    return Features(base, unit, stacked(linear), stacked([*map(np.arcsinh, state), *clock]))
 
 
 def supply_curves(price: Floats, residual: Floats, seen: Floats) -> list[tuple[Floats, Floats]]:
@@ -150,7 +150,7 @@ def _from_clue(clue: Floats, base: Floats, unit: Floats, *, is_cost: bool) -> li
     return [np.arcsinh(move / unit) for move in moves]
 
 
-def _stacked(grids: list[Floats]) -> Floats:
+def stacked(grids: list[Floats]) -> Floats:
     """In single precision, which halves the time that a fit takes."""
-    stacked = np.array(np.broadcast_arrays(*grids), np.float32)
-    return np.ascontiguousarray(np.moveaxis(stacked, 0, -1))
+    layers = np.array(np.broadcast_arrays(*grids), np.float32)
+    return np.ascontiguousarray(np.moveaxis(layers, 0, -1))

@@ -38,7 +38,7 @@ def pooled(panel: Panel) -> Floats:
     forecasts = []
     for memory in MEMORIES:
         rows = slice(max(len(change) - 1 - memory.days, LEAD_IN_DAYS), None)
-        hidden = _hidden_units(features.state[rows], memory.units)
+        hidden = hidden_units(features.state[rows], memory.units)
         regressors = np.concatenate([features.linear[rows], hidden], axis=-1)
         known = change[rows][:-1]
         recency = decay(np.arange(len(known), 0.0, -1), memory.half_life_days)
@@ -65,7 +65,7 @@ def robust_ridge(regressors: Floats, response: Floats, weights: Floats, ridge: f
     return slopes
 
 
-def _hidden_units(state: Floats, count: int) -> Floats:
+def hidden_units(state: Floats, count: int) -> Floats:
     generator = np.random.default_rng(_SEED)
     weights = generator.normal(0, 0.8, (state.shape[-1], count)).astype(state.dtype)
     return np.asarray(np.tanh(state @ weights + generator.normal(size=count).astype(state.dtype)))

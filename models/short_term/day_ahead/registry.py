@@ -4,7 +4,9 @@ from models.short_term.day_ahead.ensemble import Member, ensemble, with_dispatch
 from models.short_term.day_ahead.lear import adaptive_lear, rebased_lear
 from models.short_term.day_ahead.panel import panel_of
 from models.short_term.day_ahead.pooled import LONGEST_MEMORY_DAYS, pooled
+from models.short_term.day_ahead.weather_panel import weather_panel
 from models.short_term.forecaster import Forecaster
+from models.short_term.known_weather import HINDSIGHT
 from models.short_term.task import DAY, TSO_FORECASTS, Task
 from solvers.arrays import Floats
 
@@ -25,6 +27,10 @@ def _ensemble_with_dispatch(task: Task) -> Floats:
     return task.by_hour(ensemble(with_dispatch(panel, prices))[None])
 
 
+def _ensemble_on_weather(task: Task) -> Floats:
+    return task.by_hour(ensemble(weather_panel(task))[None])
+
+
 ENSEMBLE = _forecaster("ensemble", "The pooled regression and both LEARs, averaged", ensemble)
 ENSEMBLE_WITHOUT_TSO = _forecaster(
     "ensemble_without_tso",
@@ -32,9 +38,23 @@ ENSEMBLE_WITHOUT_TSO = _forecaster(
     ensemble,
     tso=False,
 )
+ENSEMBLE_ON_WEATHER = Forecaster(
+    "ensemble_on_weather",
+    "The ensemble on the demand, wind and solar that the weather forecast implies",
+    (DAY,),
+    _ensemble_on_weather,
+    needs_weather=True,
+)
 FORECASTERS = (
     ENSEMBLE,
+    ENSEMBLE_ON_WEATHER,
     ENSEMBLE_WITHOUT_TSO,
+    Forecaster(
+        ENSEMBLE.name + HINDSIGHT,
+        "The ensemble on the weather that came: an upper bound, and no forecast",
+        (DAY,),
+        _ensemble_on_weather,
+    ),
     Forecaster(
         "ensemble_with_dispatch",
         "The ensemble with the price of the least-cost dispatch as one more input",

@@ -20,8 +20,8 @@ from models.short_term.statistical.inputs import calendar_columns, recent_costs
 from models.short_term.task import Task
 from solvers.arrays import Floats, Integers
 
-_WINDOW_DAYS = 8 * 365
-_FEWEST_DAYS = 180
+WINDOW_DAYS = 8 * 365
+FEWEST_DAYS = 180
 _FIRST_ORIGIN = 28
 _HALF_LIFE_DAYS = 1500
 _PENALTY = 30
@@ -38,7 +38,7 @@ _BAND_WINDOW_DAYS = 28
 
 
 def reverting(task: Task) -> Forecast:
-    prices = task.recent_prices(_WINDOW_DAYS, _FEWEST_DAYS)
+    prices = task.recent_prices(WINDOW_DAYS, FEWEST_DAYS)
     costs = recent_costs(task, len(prices))
     hourly = task.horizon.period == "1h"
     steps = task.day_count

@@ -17,6 +17,7 @@ from models.outlook.members import Members
 from models.outlook.periods import Span
 from models.outlook.weights import LEAD_DAYS, PRIOR, Trial, learnt_weights, with_level_risk
 from models.percentiles import chance_at_most
+from models.short_term.task import WEEK, Task
 from tests.models.scenarios.supply.markets import simulated_tables
 from tests.support import history_at
 
@@ -124,7 +125,7 @@ def members_of(months, *quotes):
     history, hours = history_at(simulated_tables() | futures, span.origin), span.hours()
     daily = 80 + 30 * np.sin(2 * np.pi * np.arange(len(hours)) / 24)
     solved = SimpleNamespace(hours=hours, quantiles=daily[:, None] + 10 * SCORES)
-    return hours, Members.of(history, span, (), solved, np.full(500, -8.0))
+    return hours, Members.of(Task(history, WEEK, span.first_day), span, solved, np.full(500, -8.0))
 
 
 QUOTES = (date(2023, 3, 1), date(2023, 3, 31), 40.0), (date(2023, 7, 1), date(2023, 9, 30), 150.0)

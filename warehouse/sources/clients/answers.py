@@ -71,5 +71,7 @@ def _explanation(content: bytes) -> str:
     match document:
         case {"errors": [{"detail": words}, *_]} | {"message": words} | {"detail": words}:
             return str(words)
+        case {"reason": words}:
+            return str(words)
         case _:
             return text

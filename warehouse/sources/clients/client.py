@@ -49,7 +49,9 @@ class Client(ABC):
         default_address: The base of its URLs, which the settings can replace.
         feeds: Its series.
         pace: Its rate limit.
-        token_variable: The environment variable with its token, if it needs one.
+        token_variable: The environment variable with its token, if it takes one.
+        token_parameter: The query parameter that carries the token, if `token_header` does not.
+        terms_without_token: What binds a user who has none. Without this, the token is needed.
     """
 
     source: ClassVar[str]
@@ -60,6 +62,8 @@ class Client(ABC):
     pace: ClassVar[Pace] = Pace()
     token_variable: ClassVar[str | None] = None
     token_header: ClassVar[str] = "x-api-key"
+    token_parameter: ClassVar[str | None] = None
+    terms_without_token: ClassVar[str] = ""
     headers: ClassVar[Mapping[str, str]] = {}
 
     def __init__(self, connection: Connection, address: str | None = None) -> None:

@@ -1,9 +1,11 @@
 """Polite and patient HTTP: pacing, time-outs, bounded retries, and a token that stays secret."""
 
+import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 from http import HTTPStatus
-from urllib.parse import unquote, urljoin, urlsplit
+from urllib.parse import quote_plus, unquote, urljoin, urlsplit
 
 import requests
 
@@ -27,15 +29,24 @@ _ATTEMPTS_WHEN_OFFLINE = 2
 _SHORTEST_REAL_TOKEN = 8
 # In first waits, so three minutes by default. REE's firewall has let clients back in within that.
 _FIREWALL_PAUSE = 90
+_HTTP_LOGS = [logging.getLogger(f"urllib3.{name}") for name in ("connection", "connectionpool")]
 
 
 @dataclass(frozen=True)
 class Token:
-    """A secret, the environment variable that it came from, and the header that carries it."""
+    """A secret, its environment variable, and the header, or else parameter, that carries it."""
 
     variable: str
     header: str
     value: str = field(repr=False)
+    parameter: str | None = None
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        """As a filter of the HTTP library's log, which quotes each address."""
+        record.msg, record.args = record.getMessage(), ()
+        for written in (self.value, quote_plus(self.value)):
+            record.msg = record.msg.replace(written, "[token]")
+        return True
 
 
 class Connection:
@@ -54,6 +65,16 @@ class Connection:
         self._has_answered = self._has_accepted_token = False
         self._session = requests.Session()
         self._session.headers["User-Agent"] = "mibelcast"
+        if token:
+            for log in _HTTP_LOGS:
+                log.addFilter(token)
+
+    @property
+    def has_token(self) -> bool:
+        return self._token is not None
+
+    def now(self) -> datetime:
+        return self._clock.now()
 
     def close(self) -> None:
         self._session.close()
@@ -107,9 +128,12 @@ class Connection:
             self._clock.sleep(min(wait, self._settings.longest_wait_seconds))
 
     def _ask(self, url: str, parameters: Parameters, headers: Mapping[str, str]) -> Answer:
-        signed = {**headers, **self._token_header()}
+        if self._token and self._token.parameter:
+            parameters = {**parameters, self._token.parameter: _checked(self._token)}
+        elif self._token:
+            headers = {**headers, self._token.header: _checked(self._token)}
         self._pacer.wait_for_turn(urlsplit(url).path)
-        answer = self._send(url, parameters, signed)
+        answer = self._send(url, parameters, headers)
         return self._follow(url, answer.redirect) if answer.redirect else answer
 
     def _follow(self, url: str, redirect: str) -> Answer:
@@ -153,16 +177,6 @@ class Connection:
         redirect = response.headers["Location"] if response.is_redirect else None
         retry_after = response.headers.get("Retry-After")
         return Answer(response.status_code, bytes(content), retry_after, redirect)
-
-    def _token_header(self) -> dict[str, str]:
-        if self._token is None:
-            return {}
-        if not (self._token.value.isascii() and self._token.value.isprintable()):
-            raise BadTokenError(
-                f"Bad token: {self._token.variable} holds characters that no token has. "
-                "Copy it again."
-            )
-        return {self._token.header: self._token.value}
 
     def _refuse_if_turned_away(self, answer: Answer, host: str) -> None:
         refused = answer.status in (HTTPStatus.UNAUTHORIZED, HTTPStatus.FORBIDDEN)
@@ -220,3 +234,11 @@ class Connection:
                 "Pull again later, or raise timeout_seconds in mibelcast.toml."
             )
         return ServiceError(f"{host} broke off its reply. Pull again later.")
+
+
+def _checked(token: Token) -> str:
+    if not (token.value.isascii() and token.value.isprintable()):
+        raise BadTokenError(
+            f"Bad token: {token.variable} holds characters that no token has. Copy it again."
+        )
+    return token.value

@@ -67,6 +67,8 @@ class Feed:
             month, a pause between auctions.
         columns: What a sound reply fills. `pull --check` looks for them.
         edition: Raise it when more is read from the same replies, and all are downloaded again.
+        days_back: No earlier day is asked for. The setting `history_days` replaces it, unless it
+            is 0, which marks a feed that has only today.
     """
 
     name: str
@@ -77,6 +79,7 @@ class Feed:
     longest_gap_days: int = 0
     columns: tuple[str, ...] = ()
     edition: int = 1
+    days_back: int | None = None
 
     def lifetime(self, today: date) -> Span:
         return Span(self.first_day, self.last_day(today))

@@ -24,7 +24,7 @@ def _need(subject: str, consequence: str, *ways: str) -> _Need:
 
 _REQUIRED = "no month can be forecast"
 _TYPICAL = "typical values stand in"
-_WITHOUT_TSO = "tomorrow is forecast by ensemble_without_tso"
+_WITHOUT_TSO = "tomorrow is forecast from the weather, or else from the meters"
 
 _NEEDS = (
     _need("Spanish prices", "nothing can be forecast", "price_es_eur_mwh"),
@@ -54,6 +54,7 @@ _NEEDS = (
         "wind_capacity_es_mw solar_capacity_es_mw",
         "wind_capacity_es_mw photovoltaic_capacity_es_mw solar_thermal_capacity_es_mw",
     ),
+    _need("weather forecasts", "the coming days' wind is the season's", "wind_speed_100m_kmh"),
     _need(
         "the TSO's forecast of demand",
         _WITHOUT_TSO,

@@ -48,9 +48,14 @@ class Puller:
         client = client_named(source)
         if not self.settings.of(source).enabled:
             return "Switched off in mibelcast.toml."
-        if client.token_variable and self._token(client) is None:
+        if client.token_variable and not (client.terms_without_token or self._token(client)):
             return f"No token: set {client.token_variable} to use this source."
         return ""
+
+    def terms(self, source: str) -> str:
+        """What binds this user of the source, if anything needs saying."""
+        client = client_named(source)
+        return "" if self.why_skipped(source) or self._token(client) else client.terms_without_token
 
     def due(self, source: str, span: Span, *, refresh: bool = False) -> dict[Feed, list[date]]:
         """By feed, the days that are missing or may have been revised; all days if `refresh`."""
@@ -62,7 +67,7 @@ class Puller:
         self, source: str, span: Span, *, refresh: bool = False, progress: Progress | None = None
     ) -> Report:
         """Downloads what is due. A service's failures go into the report, and are not raised."""
-        report = Report(source, skipped=self.why_skipped(source))
+        report = Report(source, skipped=self.why_skipped(source), terms=self.terms(source))
         if report.skipped:
             return report
         with self._turn(source), self.client(source) as client:
@@ -109,11 +114,17 @@ class Puller:
     def _token(self, client: type[Client]) -> Token | None:
         variable = client.token_variable or ""
         value = self.environment.get(variable, "").strip()
-        return Token(variable, client.token_header, value) if value else None
+        return (
+            Token(variable, client.token_header, value, client.token_parameter) if value else None
+        )
 
     def _due(self, source: str, feed: Feed, span: Span, *, refresh: bool) -> list[date]:
         today = self.clock.today()
         days = list(span & feed.lifetime(today))
+        if (back := feed.days_back) and (own := self.settings.of(source).history_days) is not None:
+            days = [day for day in days if (today - day).days < own]
+        elif back is not None:
+            days = [day for day in days if (today - day).days < max(back, 1)]
         with suppress(WarehouseError):  # The pull names a damaged ledger.
             return days if refresh else Ledger(self.home, source, feed).due(days, today)
         return days

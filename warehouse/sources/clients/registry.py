@@ -8,6 +8,7 @@ from warehouse.sources.clients.energy_charts import EnergyCharts
 from warehouse.sources.clients.esios import Esios
 from warehouse.sources.clients.mibgas import Mibgas
 from warehouse.sources.clients.omie import Omie
+from warehouse.sources.clients.open_meteo import OpenMeteo
 from warehouse.sources.clients.redata import Redata
 from warehouse.sources.clients.sendeco2 import Sendeco2
 from warehouse.sources.clients.world_bank import WorldBank
@@ -22,6 +23,7 @@ _CLIENTS: tuple[type[Client], ...] = (
     Sendeco2,
     Ecb,
     WorldBank,
+    OpenMeteo,
 )
 
 CLIENTS = {client.source: client for client in _CLIENTS}

@@ -18,6 +18,7 @@ class Report:
         missing: By feed, days that it should have had by now.
         notices: By feed, a coming change that the service announces.
         errors: What failed. Everything else was stored.
+        terms: What binds the user, who must see it.
     """
 
     source: str
@@ -30,12 +31,13 @@ class Report:
     missing: dict[str, list[date]] = field(default_factory=dict)
     notices: dict[str, str] = field(default_factory=dict)
     errors: list[str] = field(default_factory=list)
+    terms: str = ""
 
     @property
     def notes(self) -> list[str]:
         """Whatever the user should know that is not a failure."""
         return [
-            *([self.skipped] if self.skipped else []),
+            *filter(None, (self.skipped, self.terms)),
             *_by_days("Not published yet", self.awaited),
             *_by_days("Missing at the source", self.missing),
             *(f"{feed}: {notice} Upgrade mibelcast." for feed, notice in self.notices.items()),

@@ -26,6 +26,7 @@ class SourceSettings(_Section):
     address: Annotated[str, AfterValidator(_base_address)] | None = None
     seconds_between_requests: float | None = Field(default=None, ge=0, le=3_600)
     days_per_request: int | None = Field(default=None, ge=1)
+    history_days: int | None = Field(default=None, ge=0, le=20_000)
 
 
 class PullSettings(_Section):

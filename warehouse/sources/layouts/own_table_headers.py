@@ -10,6 +10,7 @@ from warehouse.history_tables import (
     PEAK_FUTURES,
     POWER_FUTURES,
     QUARTER_HOURLY,
+    WEATHER_TABLES,
 )
 from warehouse.schema import UNITS, Table, unit_of
 from warehouse.sources.reading.body import unit_below
@@ -19,6 +20,7 @@ from warehouse.sources.reading.sheets import Header
 from warehouse.sources.reading.text import plain
 from warehouse.sources.timing.names import is_time, with_index_as_time
 
+_TABLES = [table for table in HISTORY_TABLES.values() if table not in WEATHER_TABLES]
 # Other names for a key that is a date.
 _ALIASES = {
     "date": "fecha|data|day|dia|time|datetime|timestamp",
@@ -63,7 +65,7 @@ def fits(names: list[str]) -> bool:
     names = with_index_as_time(names)
     return any(
         key_columns(table, names) and any(_meant_column(table, name) for name in names)
-        for table in HISTORY_TABLES.values()
+        for table in _TABLES
     )
 
 
@@ -101,7 +103,7 @@ def table_of(document: Document, header: Header) -> Table:
     """The table that has most of the columns. Hours and quarter-hours are told apart later."""
     keyed = [
         table
-        for table in HISTORY_TABLES.values()
+        for table in _TABLES
         if table is not QUARTER_HOURLY and key_columns(table, header.names)
     ]
     table = max(keyed, key=lambda table: _likeness(table, header.names))

@@ -14,6 +14,7 @@ from models.forecast import Forecast
 from models.market.rules import Rule
 from models.short_term.daily_grid import PRICE
 from models.short_term.fuel import fuel_prices
+from models.short_term.registry import FORECASTERS as ALL
 from models.short_term.registry import PREFERRED
 from models.short_term.statistical.demand import DEMAND, demand_through
 from models.short_term.statistical.inputs import monthly_prices
@@ -107,7 +108,7 @@ def test_a_missing_tso_forecast_is_named():
 
 def test_published_models_have_their_horizon_and_need_no_tso_forecast():
     for horizon in (WEEK, MONTH, YEAR):
-        model = MODELS[PREFERRED[horizon.name][0]]
+        model = ALL[horizon.name][PREFERRED[horizon.name][0]]
         assert horizon in model.horizons
         assert not model.needs
 

@@ -1,0 +1,1 @@
+"""The coming days' prices, from the load that wind and sun are expected to leave."""
