@@ -10,7 +10,7 @@
 
 from mibelcast.errors import Error, ResultWarning
 from mibelcast.home import Home, open_demo, open_home
-from mibelcast.results import Curve, Drivers, Evaluation, LowPrices, Risk, Status
+from mibelcast.results import Curve, Drivers, Evaluation, LowPrices, Risk, Status, Value
 
 __all__ = [
     "Curve",
@@ -22,6 +22,7 @@ __all__ = [
     "ResultWarning",
     "Risk",
     "Status",
+    "Value",
     "open_demo",
     "open_home",
 ]

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Unpack, overload
 from mibelcast.arguments import Location, checked, day_text, listed, month_text, path_of
 from mibelcast.calls import make, read
 from mibelcast.options import Horizon, ImportReading, ProfileReading, Zone
-from mibelcast.results import Curve, Drivers, Evaluation, LowPrices, Risk, Status
+from mibelcast.results import Curve, Drivers, Evaluation, LowPrices, Risk, Status, Value
 
 if TYPE_CHECKING:
     import polars as pl
@@ -111,6 +111,53 @@ class Home:
             zone=zone,
             quarter_hours=quarter_hours,
             issued=issued,
+            out=path_of(out),
+        )
+
+    @checked
+    def value(
+        self,
+        file: Location,
+        first: str | date | None = None,
+        last: str | date | None = None,
+        *,
+        as_of: str | date | None = None,
+        actual: bool = False,
+        zone: Zone | None = None,
+        level: float = 95,
+        paths: int | None = None,
+        seed: int | None = None,
+        quarter_hours: bool = False,
+        out: Location | None = None,
+    ) -> Value:
+        """Values plants, loads, batteries and contracts on the outlook's paths.
+
+        Args:
+            file: The position, in TOML.
+            first: The first month; by default the outlook's twelve whole months are valued.
+            last: The last, included; by default `first`.
+            as_of: The outlook's day; by default the latest.
+            actual: Settles it on the prices that came.
+            zone: In place of the file's.
+            level: Of VaR and CVaR, as 95 or 0.95.
+            paths: How many, 100 to 10,000; by default 1,000.
+            seed: For another set of paths.
+            quarter_hours: Values a forecast by quarter-hour.
+            out: A file to write too. A workbook has every table.
+        """
+        return make(
+            "value",
+            root=self.root,
+            file=path_of(file),
+            first=month_text(first),
+            last=month_text(last),
+            as_of=day_text(as_of),
+            actual=actual,
+            zone=zone,
+            level=level,
+            count=paths,
+            seed=seed,
+            quarter_hours=quarter_hours,
             out=path_of(out),
         )
 

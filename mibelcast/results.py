@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -33,6 +33,35 @@ class Risk:
     energy_mwh: float
     origin: datetime
     seed: int
+    assumptions: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Value:
+    """A position's margin, with income positive. On the prices that came it has no distribution.
+
+    Attributes:
+        total: `expected_eur`, `p05_eur` to `p95_eur`, `var_eur` and `cvar_eur`, over all months.
+        months: The same for each `month`.
+        legs: Each leg's margin, volume and prices, in each `month` and in `all`.
+        hedge: The MW of each future to sell, or to buy if negative, for the best CVaR.
+        hedged: As `total`, with that hedge.
+        margins: Those of each `path`, with a column for each month.
+        zone: ES or PT.
+        level: Of VaR and CVaR, as a share.
+        as_of: The outlook's day.
+        assumptions: What was assumed or left out.
+    """
+
+    total: dict[str, float]
+    months: pl.DataFrame
+    legs: pl.DataFrame
+    hedge: pl.DataFrame | None
+    hedged: dict[str, float] | None
+    margins: pl.DataFrame
+    zone: str
+    level: float
+    as_of: date | None
     assumptions: tuple[str, ...]
 
 

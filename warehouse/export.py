@@ -27,25 +27,37 @@ def write_table(rows: pl.DataFrame, path: Path, about: Mapping[str, str]) -> Non
     if path.suffix.lower() == ".parquet":
         write_parquet(rows, path, about)
         return
+    if path.suffix.lower() == ".xlsx":
+        write_workbook({"data": rows}, path, about)
+        return
     with replacing(path) as temporary, temporary.open("wb") as file:
-        if path.suffix.lower() == ".csv":
-            _without_formulas(rows).write_csv(file, datetime_format=TIME_FORMAT)
-            return
-        from xlsxwriter import Workbook
+        _without_formulas(rows).write_csv(file, datetime_format=TIME_FORMAT)
 
-        as_text = {"strings_to_formulas": False, "strings_to_urls": False}
-        with Workbook(file, as_text) as workbook:
+
+def write_workbook(
+    sheets: Mapping[str, pl.DataFrame], path: Path, about: Mapping[str, str]
+) -> None:
+    """`about` is its last sheet."""
+    from xlsxwriter import Workbook
+
+    as_text = {"strings_to_formulas": False, "strings_to_urls": False}
+    with (
+        replacing(path) as temporary,
+        temporary.open("wb") as file,
+        Workbook(file, as_text) as workbook,
+    ):
+        for name, rows in sheets.items():
             # A spreadsheet's own times have no zone, so they are written as text with an offset.
             sheet = rows.with_columns(cs.datetime().dt.to_string(TIME_FORMAT)).fill_nan(None)
             sheet.write_excel(
                 workbook,
-                "data",
+                name,
                 float_precision=2,
                 freeze_panes=(1, 1),
-                column_widths={"time": 190},
+                column_widths={"time": 190} if "time" in rows.columns else 170,
             )
-            notes = pl.DataFrame({"item": list(about), "value": list(about.values())})
-            notes.write_excel(workbook, "about", autofit=True)
+        notes = pl.DataFrame({"item": list(about), "value": list(about.values())})
+        notes.write_excel(workbook, "about", autofit=True)
 
 
 def _without_formulas(rows: pl.DataFrame) -> pl.DataFrame:

@@ -30,27 +30,36 @@ from mibelcast.cli.commands.short_term import short_term
 from mibelcast.cli.commands.sql import sql
 from mibelcast.cli.commands.status import retry, status
 from mibelcast.cli.commands.ui import ui
+from mibelcast.cli.commands.value import value
 from mibelcast.cli.commands.what_if import what_if
 from mibelcast.startup import prepare_process
 
 _COMMANDS: dict[str, dict[str, Callable[..., object]]] = {
-    "Start": {"demo": demo, "pull": pull, "import": import_files},
-    "Forecast": {
-        "outlook": outlook,
+    "Every morning": {"pull": pull, "outlook": outlook, "value": value, "report": report},
+    "For newcomers": {"demo": demo, "import": import_files},
+    "For analysts: other forecasts": {
         "forecast": forecast,
-        "backfill": backfill,
         "short-term": short_term,
         "curve": curve,
+        "export": export,
+        "evaluate": evaluate,
+        "sql": sql,
     },
-    "Ask about a month": {
+    "For risk managers: questions about a month": {
         "risk": risk,
         "paths": paths,
         "low-prices": low_prices,
         "drivers": drivers,
         "what-if": what_if,
     },
-    "Read what is stored": {"export": export, "evaluate": evaluate, "report": report, "sql": sql},
-    "Operate": {"ui": ui, "status": status, "retry": retry, "prune": prune, "service": service},
+    "For operators": {
+        "ui": ui,
+        "status": status,
+        "backfill": backfill,
+        "retry": retry,
+        "prune": prune,
+        "service": service,
+    },
 }
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)

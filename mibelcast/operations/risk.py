@@ -53,7 +53,7 @@ def risk(
     reading: ProfileReading,
     root: Path | None = None,
 ) -> Answer[Risk, Report]:
-    delivery, share = Delivery.asked(month, outlook=outlook, as_of=as_of), _as_share(level)
+    delivery, share = Delivery.asked(month, outlook=outlook, as_of=as_of), as_share(level)
     check_sampling(count, seed)
     _check_size("--hedge-mw", hedge_mw)
     _check_size("--hedge-price", hedge_price)
@@ -131,7 +131,7 @@ def _caveats(assessment: Assessment) -> Iterator[str]:
         yield f"The best hedge stops at the edge of the profile's range, {quantity(best.mw)} MW."
 
 
-def _as_share(level: float) -> float:
+def as_share(level: float) -> float:
     share = round(level / 100, 12) if level > 1 else level
     if not _LEVELS[0] <= share <= _LEVELS[1]:
         raise CommandError(

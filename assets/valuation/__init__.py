@@ -1,0 +1,1 @@
+"""The markets on which positions are valued."""

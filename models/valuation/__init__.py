@@ -1,0 +1,1 @@
+"""What plants, loads, batteries and contracts earn on paths of prices."""

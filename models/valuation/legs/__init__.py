@@ -1,0 +1,1 @@
+"""The kinds of leg that a position may have."""

@@ -1,0 +1,77 @@
+"""`mibelcast value`, on a small outlook."""
+
+import json
+import shutil
+from pathlib import Path
+
+import polars as pl
+import pytest
+from python_calamine import CalamineWorkbook
+
+from dagster_project.errors import CommandError
+from models.errors import ModelError
+from tests.pipeline.small_home import MONTH, OUTLOOK_DAY, market
+from tests.pipeline.test_outlook import base_of, in_month, run
+from warehouse.errors import BadDataError
+
+EXAMPLES = Path(__file__).parents[2] / "examples" / "positions"
+AHEAD = f"--as-of {OUTLOOK_DAY} --from {MONTH} --to {MONTH + 1}"
+FUTURE = f'[[future]]\nside = "buy"\nperiod = "{MONTH}"\nmw = 1\nprice_eur_mwh = 0\n'
+
+
+@pytest.fixture(scope="module")
+def root(first_outlooks, tmp_path_factory):
+    return shutil.copytree(first_outlooks / "home", tmp_path_factory.mktemp("value") / "home")
+
+
+def valued(root, text, options):
+    (file := root.parent / "own.toml").write_text(text)
+    return json.loads(run(root, f"value {file} {options} --json").stdout)
+
+
+@pytest.mark.parametrize("zone", ["ES", "PT"])
+def test_a_future_is_worth_the_outlooks_base_price(root, zone):
+    found, base = valued(root, FUTURE, f"{AHEAD} --zone {zone}"), base_of(root, "month", zone)
+    assert base["delivery_start"] == MONTH.first_day
+    figures = [found[f"{name}_eur"] / MONTH.hour_count for name in ("expected", "p05", "p95")]
+    assert figures == pytest.approx([base["mean"], base["p05"], base["p95"]], abs=0.02)
+    assert found["best_hedge"][0]["sell_mw"] == pytest.approx(1, abs=1e-3)
+
+
+def test_it_settles_on_the_prices_that_came(root):
+    found = valued(root, FUTURE, f"--from {MONTH - 2} --to {MONTH} --actual")
+    came = in_month(market()["hourly"])["price_es_eur_mwh"].sum()
+    assert (found["expected_eur"], "p05_eur" in found) == (pytest.approx(came, abs=0.01), False)
+
+
+@pytest.mark.parametrize("example", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.stem)
+def test_the_examples_print_and_make_a_workbook(root, example):
+    printed = run(root, f"value {example} {AHEAD} --paths 200 --out {root}/out.xlsx").stdout
+    assert all(words in printed for words in ("CVaR 95%", "break-even", "only the day-ahead"))
+    book = CalamineWorkbook.from_path(root / "out.xlsx")
+    header, *months, total = book.get_sheet_by_name("Margin").to_python()
+    assert (header[1], total[1]) == ("expected_eur", pytest.approx(sum(m[1] for m in months)))
+    assert book.get_sheet_by_name("Paths").height == 201
+
+
+def test_a_plant_captures_less_than_the_base_and_a_battery_less_on_a_forecast(root):
+    text = (EXAMPLES / "solar-with-battery.toml").read_text()
+    for options in (f"{AHEAD} --quarter-hours --paths 100", f"--from {MONTH - 1} --actual"):
+        plant, battery, _ = pl.DataFrame(valued(root, text, options)["legs"]).tail(3).to_dicts()
+        assert 0 < plant["capture_rate"] < 1
+        assert 0 < battery["expected_eur"] < battery["perfect_foresight_eur"]
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        (FUTURE, "--actual", "--actual needs --from"),
+        (FUTURE, f"--actual --from {MONTH + 30}", "cannot be settled"),
+        (FUTURE, f"--as-of {OUTLOOK_DAY} --from {MONTH - 3} --to {MONTH}", "covers"),
+        ('[[load]]\nprofile = "none.csv"', AHEAD, "profile of load: .*none.csv"),
+        ('[[load]]\nprofile = "x"\nreading = { units = "kW" }', AHEAD, "reading.units of load"),
+    ],
+)
+def test_a_slip_is_explained(root, text, options, message):
+    with pytest.raises((CommandError, ModelError, BadDataError), match=message):
+        valued(root, text, options)
