@@ -120,7 +120,7 @@ def without_futures(parts: Parts) -> Parts:
 
 def backtest(kind: str, draws: int | None, month: Month) -> tuple[list[Row], pl.DataFrame]:
     """The scores, and the hours of the month itself if it is seen from its eve."""
-    workspace, day = _workspace(draws), _day(kind, month)
+    workspace, day = workspace_with(draws), _day(kind, month)
     last = Month.containing(start_of(day + timedelta(days=30)))
     span = Span(day) if kind == "leads" else Span.reaching(day, max(month, last))
     parts = gathered(workspace, span, 1, unwatched)
@@ -170,7 +170,7 @@ def _day(kind: str, month: Month) -> date:
 
 
 @cache
-def _workspace(draws: int | None) -> OutlookWorkspace:
+def workspace_with(draws: int | None) -> OutlookWorkspace:
     settings = load_settings(home := Home.open())
     outlook = settings.outlook.model_copy(update={"draws": draws or settings.outlook.draws})
     return OutlookWorkspace(
@@ -189,7 +189,7 @@ def main() -> None:
     given = parser.parse_args()
     months, cores = given.first.through(given.last)[:: given.step], available_cores()
     for month in months[::12] + months[-1:]:  # In bulk, since the processes would wait in turn.
-        ensure_trials(_workspace(given.draws), _day(given.kind, month), cores, unwatched)
+        ensure_trials(workspace_with(given.draws), _day(given.kind, month), cores, unwatched)
     results = list(fan_out(partial(backtest, given.kind, given.draws), months, cores))
     if given.out:
         pl.concat(hours for _, hours in results).write_parquet(given.out)

@@ -47,15 +47,18 @@ class Days:
 def schedule(days: Days, *, exact: bool = False) -> tuple[Floats, Floats]:
     """What is charged and what is discharged, never both in one period.
 
-    It is the best one, unless a price is so negative that it would pay to do both. Each period then
-    keeps its first use, which may lose a little. `exact` solves those days as integer programmes.
+    It is the best one, unless it would pay to do both, as at a very negative price. Each period
+    then keeps its first use, and may lose by it. `exact` solves those days as integer programmes.
     """
     flows = np.zeros((2, *days.prices.shape))
     for first in range(0, days.prices.shape[1], _DAYS_AT_ONCE):
         some = slice(first, first + _DAYS_AT_ONCE)
         flows[..., some] = _by_pairs(days.only(some))
-    burning = days.prices * (1 - 1 / days.efficiency) - days.wear
-    for day in np.flatnonzero((burning > 0).any(axis=0)) if exact else ():
+    if not exact:
+        return flows[0], flows[1]
+    cheapest = np.where(days.free > 0, 0, days.prices / days.efficiency)
+    both_pay = (days.prices - days.wear > cheapest) & (days.most_discharged > 0)
+    for day in np.flatnonzero(both_pay.any(axis=0)):
         flows[..., day] = _as_integer_programme(days.only(slice(day, day + 1)))
     return flows[0], flows[1]
 

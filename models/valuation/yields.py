@@ -46,4 +46,4 @@ def output_that_came(hourly: pl.DataFrame, column: str, month: Month) -> Floats:
             f"A plant follows {column}, which lacks {metered.null_count()} hours of {month}. Pull "
             "or import them."
         )
-    return metered.to_numpy().clip(min=0)[None] * season / usual
+    return np.asarray(metered.to_numpy().clip(min=0)[None] * season / usual)

@@ -59,6 +59,7 @@ def test_it_is_feasible_and_the_best(seed, lowest, periods):
     prices = random.uniform(lowest, 100, periods).round(-1)
     free = random.choice([0, 0, 0.4, 1], periods) * (prices >= 0)
     out, store = random.choice([0, 0.5, 1, 1], periods), random.uniform([0.5, 0.6, 0.5], [4, 1, 9])
+    out = out * ((free == 0) | (lowest < 0))  # Or free energy could be passed straight on.
     days = day(prices, 1.0, free, out, *store, wear=random.choice([0, 7]))
     for exact in (False, True):
         charged, discharged = flows = schedule(days, exact=exact)

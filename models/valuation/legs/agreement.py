@@ -47,7 +47,7 @@ class Agreement(Leg):
             self.share * sites[self.plant].delivered.clip(min=0) if self.plant else 0
         )
         margins = SIGNS[self.side] * (prices.clip(*self._limits) - prices)
-        return Settled.of(market, volumes * is_paid, margins)
+        return Settled.of(market, np.where(is_paid, volumes, 0), margins)
 
     @property
     def _limits(self) -> tuple[float, float]:
