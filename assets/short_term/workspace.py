@@ -28,17 +28,19 @@ from warehouse.point_in_time.weather import HINDSIGHT_REACH, WeatherViews
 from warehouse.results.partitions import Stamp, partition_file, remove_partition, write_partition
 from warehouse.results.short_term import Key
 from warehouse.schema import Table
-from warehouse.tables.short_term import FAILURES, FORECASTS, POINTS, REFUSED
+from warehouse.tables.short_term import FAILURES, FORECASTS, POINTS, PUBLISHED, REFUSED
 
 SHORT_TERM = Stage(
     (FORECASTS,),
     "short_term",
     "The published forecast, or that of any model named in the run's configuration.",
     history=(*MODEL_INPUTS, QUARTER_HOURLY, *WEATHER_TABLES),
-    code_version="2",
+    code_version="1c4ca12308edc50b",
 )
 # A model's own forecasts, before their bands. They share the version, and have no asset.
 SHORT_TERM_POINTS = replace(SHORT_TERM, tables=(POINTS,))
+# To be raised when only the choice or the joining of its models changes.
+_PUBLISHED_WEEK_VERSION = "2"
 
 
 def asset_name(horizon: str) -> str:
@@ -138,6 +140,8 @@ class DailyWorkspace:
         known = [self._known[key.first_day], settings, *rules]
         if key.horizon in (DAY.name, WEEK.name):
             known += self.weather.digest(origin)
+        if (key.horizon, key.model) == (WEEK.name, PUBLISHED):
+            known.append(_PUBLISHED_WEEK_VERSION)
         if key.model.endswith(HINDSIGHT):
             known.append(self.weather.reanalysis_digest(origin + HINDSIGHT_REACH))
         return Stamp(month, origin, stage.fingerprint([part], known), self.home.simulated)

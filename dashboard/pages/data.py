@@ -64,7 +64,7 @@ def _compose(store: Store) -> Content:
     if not series:
         steps = ["mibelcast pull", "mibelcast import YOUR_FILES"]
         absent = Absent("No data yet", "Download it, or load your own files:", steps, wide=True)
-        return Content("Data", _SUBTITLE, [absent])
+        return Content("Data", _SUBTITLE, [absent, *stored_weather(store)])
     blocks = [_freshness(series), _sources(series), *_coverage(series)]
     blocks += [*stored_weather(store), *_fleet(store)]
     return Content("Data", _SUBTITLE, blocks)

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
+from typing import Any, Unpack
 
 import polars as pl
-from pydantic import ConfigDict, TypeAdapter, ValidationError
 
 from assets.month_ahead.quarters import quarter_shape
 from assets.outlook.kept_paths import load_outlook_paths
@@ -19,6 +19,8 @@ from dagster_project.months import month_range
 from dagster_project.settings import load_settings
 from dagster_project.terminal import open_home
 from dashboard.labels import SIMULATED_LABEL
+from mibelcast.arguments import checked
+from mibelcast.errors import Error
 from mibelcast.operations.answer import Answer
 from mibelcast.operations.files import labelled, read_profile, require_table_file, write
 from mibelcast.operations.outlook import outlook_day, workspace_with_outlook
@@ -43,7 +45,6 @@ from warehouse.results.outlooks import place_of
 from warehouse.sources.reading.toml_text import read_toml_text
 from warehouse.tables.outlook import OUTLOOK_HOURS
 
-_READING = TypeAdapter(list[ProfileReading], config=ConfigDict(extra="forbid"))
 _SCOPE = "only the day-ahead market is valued: no intraday, balancing, taxes, tolls or discounting"
 
 
@@ -85,22 +86,23 @@ def value(
     return Answer(home, result, None, written=_write(home, result, file, out))
 
 
+@checked
+def _reading(**reading: Unpack[ProfileReading]) -> ProfileReading:
+    return reading
+
+
 class _Profiles:
     """The files that a position names, beside its own. What is assumed joins the `notes`."""
 
     def __init__(self, file: Path, position: Position, notes: list[str]) -> None:
         self._file, self._notes, self._read = file, notes, {}
         for leg in (leg for leg in position.legs if isinstance(leg, FromProfile)):
-            side = {"side": "load" if isinstance(leg, Load) else "generation"}
+            side: dict[str, Any] = {"side": "load" if isinstance(leg, Load) else "generation"}
             try:
-                (reading,) = _READING.validate_python([leg.reading | side])
+                reading = _reading(**leg.reading | side)
                 profile = read_profile(file.parent / leg.profile, reading, position.zone)
-            except ValidationError as error:
-                fault = error.errors()[0]
-                raise CommandError(
-                    f"{file}: reading.{fault['loc'][1]} of {leg.name}: {fault['msg']}. Its keys "
-                    f"are {', '.join(ProfileReading.__annotations__)}."
-                ) from None
+            except Error as error:
+                raise CommandError(f"{file}: reading of {leg.name}: {error}") from None
             except BadDataError as error:
                 raise self._explained(leg.name, error) from None
             self._read[leg.name] = profile, reading.get("gaps") == "zero"

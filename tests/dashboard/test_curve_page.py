@@ -46,7 +46,7 @@ def test_the_latest_curve_is_set_against_the_forecast(home):
 
 def test_a_curve_is_not_compared_with_a_later_forecast(home):
     text = words(source_of(home, "curve/2023-10-31-spanish.html"))
-    assert "mibelcast forecast --as-of 2023-10-31" in text
+    assert "mibelcast outlook --as-of 2023-10-31" in text
 
 
 def test_without_a_curve_the_page_gives_the_command(built):

@@ -106,7 +106,8 @@ def test_an_unfinished_month_has_no_outcome_in_its_headlines(tmp_path):
 def test_an_empty_home_says_what_to_run(tmp_path):
     home = Home.open(tmp_path)
     assert refresh(home).problems == []
-    assert "mibelcast forecast" in text_of(home)
+    assert "mibelcast outlook" in text_of(home)
+    assert "mibelcast forecast" in text_of(home, "forecast.html")
     assert "mibelcast backfill" in text_of(home, "track-record.html")
     assert "mibelcast import" in text_of(home, "data.html")
 

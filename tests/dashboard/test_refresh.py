@@ -50,7 +50,7 @@ def contents(folder):
 def test_only_what_changed_is_written_and_the_result_is_that_of_a_full_build(copy, tmp_path):
     assert refresh(copy).written == []
     homes.publish(copy, SPRING + 1)
-    assert refresh(copy).written == [*pages_of(SPRING + 1), ISSUED, "index.html"]
+    assert refresh(copy).written == [*pages_of(SPRING + 1), "forecast.html", ISSUED, "index.html"]
     assert "April 2024" in source_of(copy, "static/state.js")
     homes.put_prices(copy, WINTER, "table", shift=9)
     assert refresh(copy).written == [*pages_of(WINTER), *BACKTEST, "data.html"]
@@ -112,7 +112,7 @@ def test_an_interrupted_refresh_leaves_a_whole_site_and_is_finished_later(copy, 
     monkeypatch.undo()
     assert source_of(copy) == before
     assert "April" not in source_of(copy, "static/state.js")
-    assert refresh(copy).written == [*pages_of(SPRING + 1), ISSUED, "index.html"]
+    assert refresh(copy).written == [*pages_of(SPRING + 1), "forecast.html", ISSUED, "index.html"]
 
 
 def test_a_damaged_file_spoils_only_its_page_and_only_until_it_is_mended(built, copy):
@@ -156,7 +156,7 @@ def test_the_asset_marks_the_months_that_new_data_made_stale_and_rewrites_none_o
     gas = pl.DataFrame({"date": [date(2024, 1, 10)], "gas_eur_mwh": 30.0})
     homes.put_history(copy, "mibgas", DAILY, gas)
     result, warnings = materialize()
-    assert set(warnings) == {"forecast/2024-03-es.html", "index.html", *BACKTEST}
+    assert set(warnings) == {"forecast/2024-03-es.html", "forecast.html", "index.html", *BACKTEST}
     assert "mibelcast forecast --month 2024-03" in warnings["index.html"]
     assert "backfill --from 2024-03 --to 2024-03" in warnings["track-record.html"]
     (made,) = result.asset_materializations_for_node("dashboard")

@@ -92,6 +92,9 @@ def measure(root):
 
 def _signature(rows):
     """The level and the pattern of its numbers, with no column drowning out the others."""
+    rows = rows.drop(
+        name for name in rows.columns if "expected_" in name and not rows[name].count()
+    )
     values = np.arcsinh(rows.select(cs.float().cast(pl.Float64).fill_null(0)).to_numpy()).ravel()
     if not values.size:
         return [0, 0]

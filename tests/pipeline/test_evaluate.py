@@ -194,7 +194,7 @@ def test_the_jobs_share_out_the_stages_and_the_forecast_needs_no_evaluation(tmp_
         SCORES.name,
         "issued_hourly_scores",
     }
-    others = ("sources", "short_term")
+    others = ("sources", "short_term", "outlook")
     monthly = {n.key for n in graph.asset_nodes if n.is_partitioned and n.group_name not in others}
     assert forecast == monthly - evaluation
     assert not any(graph.get(key).parent_keys & evaluation for key in forecast)

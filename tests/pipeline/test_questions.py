@@ -83,7 +83,7 @@ def test_as_of_the_first_is_the_scheduled_forecast_and_touches_none(run, home, m
 
     printed = run("forecast --as-of 2023-09-01 --months 2")
     assert "1 made, 1 already" in printed
-    assert "lead 1 in full, and leads 3, 6, 12" in printed
+    assert "`mibelcast outlook --as-of" in printed
     assert calibrations == [1]
     assert scheduled_files(home) == before
     stored = query("SELECT DISTINCT month, lead_months, origin FROM as_of_forecasts ORDER BY 1")

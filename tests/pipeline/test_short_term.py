@@ -173,7 +173,7 @@ def test_a_failed_fit_is_recorded_shown_and_retried(home, monkeypatch):
     assert f"failed   day_ahead_forecast, last_week, {LONG_DAY}: last_week: No opt" in status.output
     assert "results/short_term_failures" in status.output
     assert f"stale    day_ahead_forecast, published, {LONG_DAY}\n" in status.output
-    assert "Mended 1 short-term partition." in mibelcast(home, "retry").output
+    assert "Mended 1 daily partition." in mibelcast(home, "retry").output
     assert "stale    day_ahead_forecast, published" in mibelcast(home, "status").output
     assert query(home, "FROM short_term_failures") == []
 
@@ -233,7 +233,7 @@ def test_damage_inside_a_file_is_found_by_verify_and_mended(home):
         ("damaged", name, f"{path} cannot be read.") for name, path in places.items()
     }
     assert "damaged  short_term_scores, 2023-10: " in mibelcast(home, "status --verify").output
-    assert "Mended 3 short-term partitions." in mibelcast(home, "retry --verify").output
+    assert "Mended 3 daily partitions." in mibelcast(home, "retry --verify").output
     assert mibelcast(home, "status --verify --check").exit_code == 0
     assert_frame_equal(key.rows(home, FORECASTS), whole)
     assert query(home, "FROM short_term_accuracy") == scores

@@ -69,7 +69,11 @@ def test_a_plant_captures_less_than_the_base_and_a_battery_less_on_a_forecast(ro
         (FUTURE, f"--actual --from {MONTH + 30}", "cannot be settled"),
         (FUTURE, f"--as-of {OUTLOOK_DAY} --from {MONTH - 3} --to {MONTH}", "covers"),
         ('[[load]]\nprofile = "none.csv"', AHEAD, "profile of load: .*none.csv"),
-        ('[[load]]\nprofile = "x"\nreading = { units = "kW" }', AHEAD, "reading.units of load"),
+        (
+            '[[load]]\nprofile = "x"\nreading = { units = "kW" }',
+            AHEAD,
+            "reading of load: .*'units'",
+        ),
     ],
 )
 def test_a_slip_is_explained(root, text, options, message):

@@ -90,5 +90,8 @@ def test_prices_alone_suffice_for_the_model_that_does_without_the_tso():
         if model.needs == TSO_FORECASTS:
             with pytest.raises(MissingDataError, match=r"TSO's demand_.* of 2023-10-29"):
                 model.forecast(bare)
+        elif model.needs_weather or model.name.endswith("reanalysis"):
+            with pytest.raises(MissingDataError, match="No weather"):
+                model.forecast(bare)
         else:
             assert np.isfinite(model.forecast(bare)).tolist() == [True] * 25
