@@ -39,7 +39,8 @@ def peer(prices: Floats, cycles: float, *, exact: bool) -> float:
     """Each day is a bus of its own, with a market and a battery."""
     network, names = pypsa.Network(), [f"day {n}" for n in range(prices.shape[1])]
     network.set_snapshots(range(len(prices)))
-    network.snapshot_weightings.loc[:, :] = step = _step_hours(prices)
+    step = _step_hours(prices)
+    network.snapshot_weightings = step * network.snapshot_weightings
     network.add("Bus", names)
     costs = pd.DataFrame(prices, network.snapshots, names)
     network.add("Generator", names, bus=names, p_nom=POWER_MW, p_min_pu=-1, marginal_cost=costs)
