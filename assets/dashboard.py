@@ -13,6 +13,7 @@ from assets.on_demand.curve import CURVE
 from assets.outlook.scores import OUTLOOK_SCORES
 from assets.short_term.scores import SHORT_TERM_SCORES
 from assets.stage import Workspace
+from assets.valuation.stage import POSITIONS
 from assets.wiring.checks import faults_as_failures
 from assets.wiring.keys import history_key
 from assets.wiring.queue import REPORTS_POOL, after_its_inputs
@@ -83,6 +84,7 @@ def dashboard_asset(settings: ModelSettings) -> dg.AssetsDefinition:
             *(history_key(table) for table in HISTORY_TABLES.values() if table in _SHOWN),
             SHORT_TERM_SCORES.name,
             OUTLOOK_SCORES.name,
+            POSITIONS.name,
         ],
         check_specs=[_COMPLETE],
         automation_condition=after_its_inputs(),

@@ -19,6 +19,7 @@ from assets.outlook.workspace import OUTLOOK, OUTLOOK_TRIAL
 from assets.short_term.scores import SHORT_TERM_SCORES
 from assets.short_term.workspace import SHORT_TERM, SHORT_TERM_POINTS
 from assets.stage.on_demand import OnDemand
+from assets.valuation.stage import POSITIONS
 from warehouse.tables import month_ahead, short_term
 from warehouse.tables.versions import VERSIONS
 
@@ -49,6 +50,7 @@ EVERY_STAGE = (
     OUTLOOK_TRIAL,
     OUTLOOK,
     OUTLOOK_SCORES,
+    POSITIONS,
 )
 RESULT_TABLES = (
     *(table for stage in EVERY_STAGE for table in stage.tables),

@@ -35,7 +35,7 @@ POSITION = Position.parse(
 
 @cache
 def came(month: Month) -> list[float]:
-    (market,) = markets_that_came(Home.open(), [month], "ES").values()
+    (market,) = markets_that_came(Home.open(), [month], "ES", []).values()
     return [leg.margin_eur.item() for leg in POSITION.settle(market)]
 
 

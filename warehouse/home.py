@@ -92,6 +92,10 @@ class Home:
         """What only saves time. It can be deleted."""
         return self.root / "cache"
 
+    def position_files(self) -> list[Path]:
+        """The user's own, which are valued after each outlook."""
+        return sorted((self.root / "positions").glob("[!.]*.toml"))
+
     @property
     def charts(self) -> Path:
         return self.root / "charts"

@@ -39,8 +39,10 @@ def market_to_come(
     return Market(hours, prices, output)
 
 
-def markets_that_came(home: Home, months: Sequence[Month], zone: str) -> dict[Month, Market]:
-    """By quarter-hour where a whole month cleared so."""
+def markets_that_came(
+    home: Home, months: Sequence[Month], zone: str, notes: list[str]
+) -> dict[Month, Market]:
+    """By quarter-hour where a whole month cleared so. What is assumed joins the `notes`."""
     hourly, quarters = (read_history(home, table) for table in (HOURLY, QUARTER_HOURLY))
     column, meters = _price(zone), hourly_grid(hourly, months[0].start)
 
@@ -55,7 +57,9 @@ def markets_that_came(home: Home, months: Sequence[Month], zone: str) -> dict[Mo
         return Market(
             hours,
             prices.to_numpy()[None],
-            lambda technology: output_that_came(meters, f"{technology}_{zone.lower()}_mw", month),
+            lambda technology: output_that_came(
+                meters, f"{technology}_{zone.lower()}_mw", month, notes
+            ),
         )
 
     return {month: market(month) for month in months}

@@ -1,4 +1,4 @@
-"""The outlook's assets: one partitioned by the day on which it is seen, and its scores."""
+"""The outlook's assets: one by the day on which it is seen, its scores, and the positions on it."""
 
 from collections.abc import Iterator
 from datetime import UTC, date, datetime
@@ -11,6 +11,7 @@ from pydantic import Field
 from assets.outlook.scores import OUTLOOK_SCORES, Outcomes
 from assets.outlook.workspace import OUTLOOK, OutlookWorkspace
 from assets.short_term.workspace import asset_name
+from assets.valuation.stage import POSITIONS
 from assets.wiring.checks import check_result, faults_as_failures
 from assets.wiring.keys import OUTLOOK_DAYS, history_key
 from assets.wiring.progress import COUNTER
@@ -23,6 +24,8 @@ from models.short_term.settings import ShortTermSettings
 from models.short_term.task import DAY
 from warehouse.home import Home
 from warehouse.results.outlooks import months_ahead
+
+NOT_VALUED = "not valued"
 
 
 class OutlookConfig(dg.Config):
@@ -54,6 +57,19 @@ def scoring_outlooks(home: Home) -> Iterator[Any]:
     yield check_result(problems)
 
 
+def valuing(workspace: OutlookWorkspace, workers: int) -> Iterator[Any]:
+    """Values the home's positions, and yields the events of their asset.
+
+    A mistake in one's file is shown on its page and here, and fails no run.
+    """
+    from assets.valuation.kept import value_kept
+
+    with faults_as_failures():
+        stored, faults = value_kept(workspace, workers)
+    yield dg.MaterializeResult(metadata={"positions": len(stored), NOT_VALUED: "\n".join(faults)})
+    yield check_result([])
+
+
 def outlook_assets(
     settings: ModelSettings, short_term: ShortTermSettings
 ) -> list[dg.AssetsDefinition]:
@@ -67,6 +83,9 @@ def outlook_assets(
 
     def score(home: HomeResource) -> Iterator[Any]:
         yield from scoring_outlooks(home.open())
+
+    def value(home: HomeResource, cores: Cores) -> Iterator[Any]:
+        yield from valuing(OutlookWorkspace(home.open(), settings, short_term), cores.count)
 
     next_day = dg.TimeWindowPartitionMapping(start_offset=1, end_offset=1)
     return [
@@ -83,6 +102,13 @@ def outlook_assets(
             score,
             OUTLOOK_SCORES,
             deps=[OUTLOOK.name, *map(history_key, OUTLOOK_SCORES.history)],
+            automation_condition=after_its_inputs(),
+            pool=REPORTS_POOL,
+        ),
+        stage_asset(
+            value,
+            POSITIONS,
+            deps=[OUTLOOK.name],
             automation_condition=after_its_inputs(),
             pool=REPORTS_POOL,
         ),

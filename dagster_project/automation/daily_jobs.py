@@ -16,8 +16,9 @@ from assets.short_term.workspace import asset_name
 from assets.sources.history import merging
 from assets.sources.pulls import downloading
 from assets.sources.services import Services
+from assets.valuation.stage import POSITIONS
 from assets.wiring.keys import history_key
-from assets.wiring.outlook import looking_out, scoring_outlooks
+from assets.wiring.outlook import looking_out, scoring_outlooks, valuing
 from assets.wiring.queue import SOURCES_POOL
 from assets.wiring.resources import Cores, HomeResource
 from assets.wiring.short_term import forecasting, scoring
@@ -98,6 +99,7 @@ def look_out(context: dg.OpExecutionContext, home: HomeResource, cores: Cores) -
         span, settings = Span(latest_day(datetime.now(UTC))), step.settings
         workspace = OutlookWorkspace(step.home, settings, settings.short_term)
         step.make(OUTLOOK.name, looking_out(workspace, span, cores.count), str(span.day))
+        step.make(POSITIONS.name, valuing(workspace, cores.count))
         step.make(OUTLOOK_SCORES.name, scoring_outlooks(step.home))
         step.make(SHORT_TERM_SCORES.name, scoring(step.home))
         step.make(DASHBOARD, refreshing(step.home, settings))

@@ -6,10 +6,12 @@ from functools import partial
 
 from assets.outlook.scores import OUTLOOK_SCORES
 from assets.outlook.workspace import OUTLOOK, OutlookWorkspace
+from assets.valuation.stage import POSITIONS
 from dagster_project.errors import CommandError
 from dagster_project.making.home import after_each_forecast, prepare_home
 from dagster_project.progress import counting
 from dagster_project.settings import Settings
+from dagster_project.terminal import warn
 from models.calendar import day_of
 from models.outlook.periods import Span, require_passed
 from models.readiness import require_inputs
@@ -47,8 +49,23 @@ def make_outlooks(home: Home, settings: Settings, months: Mapping[date, int]) ->
             runner.attempt([OUTLOOK.name], str(d), config={"months": n}) for d, n in months.items()
         ]
     runs.append(runner.attempt([OUTLOOK_SCORES.name, SHORT_TERM_SCORES.name]))
+    value_positions(home, settings)
     after_each_forecast(home, settings)  # A failure is shown too.
     return [reason for run in runs if not run.success for reason in failure_reasons(run)]
+
+
+def value_positions(home: Home, settings: Settings) -> None:
+    """Those that are kept in the home, on its latest outlook. What goes wrong is a warning."""
+    if not home.position_files():
+        return
+    from assets.wiring.outlook import NOT_VALUED
+    from dagster_project.running.runner import failure_reasons, runner_for
+
+    run = runner_for(home, settings).attempt([POSITIONS.name])
+    made = run.asset_materializations_for_node(POSITIONS.name)
+    faults = [str(each.metadata[NOT_VALUED].value) for each in made]
+    for fault in filter(None, faults if run.success else failure_reasons(run)):
+        warn(f"Not every position was valued. {fault}")
 
 
 def _require_data(workspace: OutlookWorkspace, day: date) -> None:

@@ -58,15 +58,10 @@ def write(
 
 
 def read_profile(path: Path, reading: ProfileReading, zone: str = "ES") -> "Profile":
-    from warehouse.sources.options import ImportOptions
     from warehouse.sources.profiles import reader
     from warehouse.sources.profiles.options import ProfileOptions
 
-    own = options_of(ProfileOptions, reading)
-    shared = {k: v for k, v in options_of(ImportOptions, reading).items() if k not in own}
-    return reader.read_profile(
-        path, ProfileOptions(**own, zone=zone, reading=ImportOptions(**shared))
-    )
+    return reader.read_profile(path, ProfileOptions.of(reading, zone))
 
 
 def options_of(options: Any, given: Mapping[str, object]) -> dict[str, Any]:

@@ -12,7 +12,7 @@ from pydantic import ValidationError
 from models.errors import InputError
 from models.valuation.legs.battery import Battery
 from models.valuation.legs.leg import Leg, Settled
-from models.valuation.legs.plants import Plant
+from models.valuation.legs.plants import Plant, Reading
 from models.valuation.legs.registry import LEGS
 from models.valuation.market import Market
 
@@ -67,7 +67,8 @@ def _problem(error: dict[str, Any], known: Collection[str]) -> str:
     if error["type"] == "missing":
         return f"{key} is missing. Add it"
     if error["type"] == "extra_forbidden":
-        return f"there is no key {key!r}. {_remedy(key, known)}"
+        known = Reading.model_fields if "." in key else known
+        return f"there is no key {key!r}. {_remedy(key.rpartition('.')[2], known)}"
     message = str(error["msg"]).removeprefix("Value error, ").replace("Input should", "it must")
     return f"{key} is {error['input']!r:.40}: {message}" if key else message
 

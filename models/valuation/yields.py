@@ -38,12 +38,15 @@ def output_to_come(drawn_mw: Floats, hourly: pl.DataFrame, column: str, month: M
     return drawn_mw * usual_output(hourly, column, month)[1] / max(float(drawn_mw.mean()), 1e-9)
 
 
-def output_that_came(hourly: pl.DataFrame, column: str, month: Month) -> Floats:
+def output_that_came(hourly: pl.DataFrame, column: str, month: Month, notes: list[str]) -> Floats:
+    """A few hours without a reading count as none, and join the `notes`."""
     usual, season = usual_output(hourly, column, month)
     metered = month.hours().to_frame().join(hourly, "time", "left", maintain_order="left")[column]
-    if metered.has_nulls():
+    if metered.count() < _FEWEST_HOURS:
         raise MissingDataError(
             f"A plant follows {column}, which lacks {metered.null_count()} hours of {month}. Pull "
             "or import them."
         )
-    return np.asarray(metered.to_numpy().clip(min=0)[None] * season / usual)
+    if gaps := metered.null_count():
+        notes.append(f"{column} lacks {gaps} hours of {month}, in which plants give nothing")
+    return np.asarray(metered.fill_null(0).to_numpy().clip(min=0)[None] * season / usual)

@@ -1,6 +1,7 @@
 """Each stage's numbers on the small home, boiled down to a few. `make pins` renews their file."""
 
 import json
+import shutil
 import sys
 from contextlib import suppress
 from datetime import timedelta
@@ -28,6 +29,8 @@ from assets.short_term.issuing import Issuer
 from assets.short_term.scores import SHORT_TERM_SCORES, refresh_scores
 from assets.short_term.workspace import SHORT_TERM, SHORT_TERM_POINTS, DailyWorkspace
 from assets.stage import Product
+from assets.valuation.kept import value_kept
+from assets.valuation.stage import POSITIONS
 from dagster_project.settings import load_settings
 from models.curve.shapes.registry import SHAPE_MODELS
 from models.errors import ModelError
@@ -47,6 +50,7 @@ from warehouse.results.outlooks import place_of
 from warehouse.results.partitions import read_partition
 from warehouse.results.short_term import Key
 
+POSITION = Path(__file__).parents[2] / "examples/positions/solar-with-battery.toml"
 FILE = Path(__file__).with_name("pinned_numbers.json")
 DAY = MONTH.first_day + timedelta(days=9)
 WHAT_IF = "[gas]\nchange_pct = 30\n[hydro]\ninflow_change_pct = -20\n[batteries]\nadded_mw = 2000"
@@ -173,6 +177,10 @@ def _outlook(home):
     workspace.partition(DAY).put(product)
     Outcomes(home).refresh()
     yield OUTLOOK_SCORES, "scores", read_partition(home, OUTLOOK_SCORES.tables[0], *place_of(DAY))
+    (home.root / "positions").mkdir()
+    shutil.copy(POSITION, home.root / "positions")
+    ((valued,), _) = value_kept(workspace, 1)
+    yield from ((POSITIONS, table.name, valued.rows(table)) for table in POSITIONS.tables)
 
 
 def main():

@@ -47,7 +47,8 @@ def hours(first_outlooks):
 
 
 def run(root, line):
-    done = CliRunner().invoke(app, line.split(), env={"MIBELCAST_HOME": str(root)})
+    words = line.split() if isinstance(line, str) else line
+    done = CliRunner().invoke(app, words, env={"MIBELCAST_HOME": str(root)})
     if done.exception and not isinstance(done.exception, SystemExit):
         raise done.exception
     return done

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from datetime import timedelta
 from pathlib import Path
 
 import polars as pl
@@ -10,9 +11,11 @@ from python_calamine import CalamineWorkbook
 
 from dagster_project.errors import CommandError
 from models.errors import ModelError
+from tests.dashboard.homes import figures_of, text_of
 from tests.pipeline.small_home import MONTH, OUTLOOK_DAY, market
 from tests.pipeline.test_outlook import base_of, in_month, run
 from warehouse.errors import BadDataError
+from warehouse.home import Home
 
 EXAMPLES = Path(__file__).parents[2] / "examples" / "positions"
 AHEAD = f"--as-of {OUTLOOK_DAY} --from {MONTH} --to {MONTH + 1}"
@@ -72,10 +75,31 @@ def test_a_plant_captures_less_than_the_base_and_a_battery_less_on_a_forecast(ro
         (
             '[[load]]\nprofile = "x"\nreading = { units = "kW" }',
             AHEAD,
-            "reading of load: .*'units'",
+            "reading.units.*Write unit",
         ),
     ],
 )
 def test_a_slip_is_explained(root, text, options, message):
     with pytest.raises((CommandError, ModelError, BadDataError), match=message):
         valued(root, text, options)
+
+
+def test_kept_positions_are_valued_after_an_outlook_and_a_mistake_stops_no_other(root, tmp_path):
+    home = Home.open(shutil.copytree(root, tmp_path / "home"))
+    (folder := home.root / "positions").mkdir()
+    (folder / "<b>own.toml").write_text(FUTURE)
+    (folder / "wrong.toml").write_text("[[batery]]")
+    day = OUTLOOK_DAY + timedelta(days=2)
+    assert "Write battery" in run(home.root, f"outlook --as-of {day} --months 2").output
+    asked = valued(home.root, FUTURE, f"--as-of {day} --from {MONTH}")
+    query = "FROM position_values WHERE delivery = 'all'"
+    stored = pl.read_csv(run(home.root, ["sql", query]).stdout.encode()).row(0, named=True)
+    assert (stored["position"], stored["as_of"]) == ("<b>own", str(day))
+    assert stored["cvar_eur"] == pytest.approx(asked["cvar_eur"], abs=0.01)
+    pages = {
+        text_of(home, p): p
+        for p in (f"positions/{p.name}" for p in (home.root / "dashboard/positions").glob("*.html"))
+    }
+    (sound,) = (page for text, page in pages.items() if "Write battery" not in text)
+    assert (len(pages), len(figures_of(home, sound, "Each month"))) == (2, 1)
+    assert "<b>own" not in (home.root / "dashboard" / sound).read_text()

@@ -2,12 +2,13 @@
 
 from abc import abstractmethod
 from collections.abc import Mapping
-from typing import ClassVar, Self
+from typing import ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from models.errors import InputError
+from models.section import Section
 from models.valuation.legs.leg import Leg, Price, Settled, Site, Size
 from models.valuation.market import Market
 from solvers.arrays import Floats
@@ -73,11 +74,28 @@ class WindPlant(_Renewable):
     most_hours = 5_000
 
 
+class Reading(Section):
+    """Settles an ambiguous profile, as the options of `risk` do."""
+
+    unit: Literal["W", "kW", "MW", "GW", "Wh", "kWh", "MWh", "GWh"] | None = None
+    column: str | None = None
+    sheet: str | None = None
+    stamps: Literal["start", "end"] | None = None
+    gaps: Literal["refuse", "zero"] = "refuse"
+    values: Literal["interval", "cumulative"] | None = None
+    typical_year: bool = False
+    timezone: str | None = None
+    date_order: Literal["dmy", "mdy"] | None = None
+    decimal: Literal["point", "comma"] | None = None
+    duplicates: Literal["first", "last", "skip"] | None = None
+    encoding: str | None = None
+
+
 class FromProfile(Leg):
-    """`reading` has the options that settle an ambiguous file."""
+    """`profile` is a file beside the position's."""
 
     profile: str = Field(min_length=1)
-    reading: dict[str, str | bool] = Field(default_factory=dict)
+    reading: Reading = Reading()
 
 
 class ProfiledPlant(FromProfile, Plant):

@@ -117,7 +117,10 @@ def test_a_plant_has_the_zones_season_and_weather_but_not_its_growth():
     shares = [usual_output(hourly, "mw", month)[1] for month in JUNE.through(JUNE + 11)]
     assert (np.mean(shares), shares[0] / shares[6]) == pytest.approx((1, np.exp(0.8)), rel=1e-4)
     for month in (JUNE, JUNE - 24):
-        assert output_that_came(hourly, "mw", month) == pytest.approx(shares[0], rel=1e-4)
+        assert output_that_came(hourly, "mw", month, []) == pytest.approx(shares[0], rel=1e-4)
+    notes = []
+    assert output_that_came(hourly.filter(hours != JUNE.start), "mw", JUNE, notes)[0, 0] == 0
+    assert "lacks 1 hours of 2025-06" in notes[0]
 
 
 @pytest.mark.parametrize(

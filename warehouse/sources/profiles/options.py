@@ -1,7 +1,8 @@
 """What a user can say about a profile that does not say it itself."""
 
-from dataclasses import dataclass, field
-from typing import Literal
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal, Self
 
 from warehouse.sources.options import ImportOptions, Stamps
 
@@ -37,3 +38,13 @@ class ProfileOptions:
     values: Values | None = None
     typical_year: bool = False
     zone: str = "ES"
+
+    @classmethod
+    def of(cls, given: Mapping[str, Any], zone: str) -> Self:
+        """From the options by name, as a user gives them. Others, and None, are passed over."""
+        own, shared = (
+            {f.name: given[f.name] for f in fields(kind) if given.get(f.name) is not None}
+            for kind in (cls, ImportOptions)
+        )
+        reading = ImportOptions(**{name: each for name, each in shared.items() if name not in own})
+        return cls(**own, zone=zone, reading=reading)
