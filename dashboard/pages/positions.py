@@ -83,11 +83,12 @@ def _compose(store: Store, key: str, places: Sequence[Place], stamp: Stamp) -> C
     margins, legs, hedge = (read_partition(store.home, t, *places[-1]) for t in POSITION_TABLES)
     months = margins.filter(~pl.col("delivery").is_in([ALL, HEDGED]))
     days = pl.concat(read_partition(store.home, POSITION_VALUES, *at) for at in places)
+    days = days.filter(delivery=ALL)
     rolling = "Each outlook values its own next months, so the sum steps when a month begins."
     blocks = [
         _headlines(margins, f"From {months['delivery'][0]} to {months['delivery'][-1]}."),
         _fan("Each month", months, "delivery"),
-        _fan("From day to day", days.filter(delivery=ALL), "as_of", rolling),
+        *([_fan("From day to day", days, "as_of", rolling)] if days.height > 1 else []),
         _legs(legs, stamp.notes[ASSUMPTIONS]),
         *([_hedge(hedge)] if hedge.height else []),
     ]
@@ -120,9 +121,9 @@ def _fan(title: str, rows: pl.DataFrame, when: str, note: str = "") -> Block:
     rows = _in_thousands(rows)
     expected = line("Expected", values(rows["expected"]), VERMILION) | HOVER
     traces = [*fan(rows, ""), expected | {"mode": "lines+markers"}]
-    layout = {"xaxis": {"type": "category", "nticks": 7}, "yaxis": axis(_UNIT)}
+    layout = {"xaxis": {"type": "category", "nticks": 7}, "yaxis": axis(_UNIT, tickformat=",.0f")}
     figure = Figure(traces, layout, {"x": rows[when].cast(pl.String).to_list()})
-    return Chart(title, f"The margin, in {_UNIT}", {title: figure}, note)
+    return Chart(title, f"The margin, in {_UNIT}", {title: figure}, note, wide=True)
 
 
 def _legs(legs: pl.DataFrame, assumptions: Sequence[str]) -> Block:

@@ -32,7 +32,8 @@ def daemon_environment(home):
     (folder / "sitecustomize.py").write_text(_IMPATIENT_DAEMON)
     path = os.pathsep.join(filter(None, (os.environ.get("PYTHONPATH"), str(folder))))
     busy_machine = {"DAGSTER_GRPC_TIMEOUT_SECONDS": "600"}
-    return {"MIBELCAST_HOME": str(home), "PYTHONPATH": path, "ESIOS_TOKEN": "", **busy_machine}
+    tokens = dict.fromkeys(("ESIOS_TOKEN", "OPEN_METEO_API_KEY"), "")
+    return {"MIBELCAST_HOME": str(home), "PYTHONPATH": path, **tokens, **busy_machine}
 
 
 @contextmanager
