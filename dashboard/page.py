@@ -1,7 +1,7 @@
 """The interface of a page."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import polars as pl
 
@@ -97,6 +97,15 @@ class Page:
     documents: Callable[[Store], Iterable[Document]]
     tables: Sequence[Table] = ()
     may_open: bool = False
+
+
+def opening_on_first(
+    link: Link, documents: Sequence[Document], absent: Callable[[], Content]
+) -> list[Document]:
+    """With the first of them at the link's path too, or else `absent` there."""
+    if not documents:
+        return [Document(link.path, None, absent)]
+    return [*documents, replace(documents[0], path=link.path, copy_of=documents[0].path)]
 
 
 def download(path: str) -> Link:

@@ -49,18 +49,18 @@ def load_outlook_paths(
 
     Any others, and any that have left the cache, take the outlook's draws solved again.
     """
-    partition, morning = workspace.partition(span.day), workspace.morning(span.day)
+    partition = workspace.partition(span.day)
     rows, usual = partition.rows().filter(zone="ES"), workspace.sampling
     count = count or usual.paths
     sampling = replace(usual, paths=max(count, usual.paths), path_seed=seed)
     kept = _kept(workspace.home, partition.wanted, span) if sampling == usual else None
     if kept is None:
         with counter(f"Drawing the paths of {span.day}", len(span.delivery_months)) as done:
-            solved = morning.solved(span, sampling, workers, done)
+            solved = workspace.morning(span.day).solved(span, sampling, workers, done)
     ranks, outputs = kept or (solved.ranks, solved.outputs)
     limits = rows.select("price_floor_eur_mwh", "price_cap_eur_mwh").to_numpy()
     with one_thread():
-        spreads = past_spreads(morning.history)
+        spreads = past_spreads(workspace.history(span.day))
     paths = Paths(span, sampling, forecast_of(rows).quantiles, limits, ranks, outputs, spreads)
     if kept is None and sampling == usual:
         keep_paths(workspace.home, partition.wanted, paths)

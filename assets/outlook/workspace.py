@@ -54,10 +54,12 @@ class OutlookWorkspace:
         self.daily = DailyWorkspace(home, short_term, settings.market)
         self.sampling = Sampling(settings.outlook_draws, settings.monte_carlo.seed, OUTLOOK_PATHS)
 
-    def morning(self, day: date) -> Morning:
+    def history(self, day: date) -> History:
         origin = origin_of(day + timedelta(days=1))
-        history = History(origin, **self._views.for_modelling(origin))
-        return Morning(history, self.settings, self.home.cache, self._weather.at(day))
+        return History(origin, **self._views.for_modelling(origin))
+
+    def morning(self, day: date) -> Morning:
+        return Morning(self.history(day), self.settings, self.home.cache, self._weather.at(day))
 
     def partition(self, day: date, stage: Stage = OUTLOOK) -> Partition:
         return self.partitions([day], stage)[0]

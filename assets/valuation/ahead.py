@@ -25,7 +25,7 @@ def value_ahead(
 ) -> Valuation:
     """What it assumes joins the file's notes."""
     home, span, position, zone = workspace.home, paths.span, file.position, file.position.zone
-    hourly, days = workspace.morning(span.day).history.hourly, workspace.daily.settings.past_days
+    hourly, days = workspace.history(span.day).hourly, workspace.daily.settings.past_days
     batteries = [leg for leg in position.legs if isinstance(leg, Battery)]
     backtest = backtest_before(home, hourly, span.first_day, days, zone) if batteries else None
     if backtest:

@@ -18,7 +18,6 @@ from assets.valuation.stage import POSITIONS
 from models.calendar import Month
 from models.outlook.paths import Paths
 from models.outlook.periods import USUAL_MONTHS, Span
-from models.valuation import valuation
 from warehouse.results.outlooks import months_ahead, stored_days
 from warehouse.tables.positions import ALL, ASSUMPTIONS, FAULT, HEDGED, NAME, POSITION_TABLES
 
@@ -57,11 +56,10 @@ def _valued(
     file.note_volumes(pl.concat(map(paths.hours, months)))
     valued = value_ahead(workspace, paths, file, months, _LEVEL)
     hedge, hedged = valued.best_hedge(Month(day.year, day.month))
-    margins = valued.by_month().with_columns(pl.col("month").replace(valuation.ALL, ALL))
-    margins = margins.vstack(pl.DataFrame({"month": HEDGED, **hedged}))
+    margins = valued.by_month().vstack(pl.DataFrame({"month": HEDGED, **hedged}))
     tables = (
         margins.rename({"month": "delivery"}),
-        valued.by_leg().filter(month=valuation.ALL),
+        valued.by_leg().filter(month=ALL),
         hedge,
     )
     keyed = [rows.with_columns(as_of=day, position=pl.lit(path.stem)) for rows in tables]

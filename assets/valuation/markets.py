@@ -1,7 +1,7 @@
 """Each month's market: from an outlook's paths, or as it came."""
 
 from collections.abc import Iterable, Sequence
-from datetime import date, timedelta
+from datetime import date
 
 import polars as pl
 
@@ -9,6 +9,7 @@ from models.calendar import Month
 from models.errors import MissingDataError
 from models.outlook.paths import Paths
 from models.quarter_hours import QuarterShape, quarter_hour_starts
+from models.short_term.past import past_first_days
 from models.short_term.registry import PREFERRED
 from models.short_term.task import DAY
 from models.valuation.market import Market
@@ -69,7 +70,7 @@ def backtest_before(
     home: Home, hourly: pl.DataFrame, first_day: date, days: int, zone: str
 ) -> Market | None:
     """The days whose day-ahead forecasts gave that of `first_day` its bands, if it has enough."""
-    earlier = (first_day - timedelta(days=back) for back in range(days, 0, -1))
+    earlier = past_first_days(DAY, first_day, days)
     found = [_at(rows["time"], hourly).hstack(rows.drop("time")) for rows in _points(home, earlier)]
     whole = [rows for rows in found if not rows[_price(zone)].has_nulls()]
     if len(whole) < _FEWEST_BACKTEST_DAYS:

@@ -79,4 +79,4 @@ def _require_data(workspace: OutlookWorkspace, day: date) -> None:
             f"The outlook of {day} needs that day's Spanish prices, and prices {stored}. Use "
             "`mibelcast pull` or `mibelcast import`, or choose another day with --as-of."
         )
-    require_inputs(workspace.morning(day).history)
+    require_inputs(workspace.history(day))

@@ -1,7 +1,6 @@
 """The forward curves: their level and shape, and how they compare with our forecast."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from functools import partial
 
 import polars as pl
@@ -12,7 +11,17 @@ from dashboard.curve.comparison import comparison_table, hourly_comparison, mont
 from dashboard.curve.level import contract_table, level_chart, source_table
 from dashboard.curve.shape import average_days
 from dashboard.labels import PRICE_UNIT
-from dashboard.page import Choice, Content, Document, Link, Notice, Page, download, footnote
+from dashboard.page import (
+    Choice,
+    Content,
+    Document,
+    Link,
+    Notice,
+    Page,
+    download,
+    footnote,
+    opening_on_first,
+)
 from dashboard.store import Store, version
 from warehouse.results.known_forecasts import KnownForecast, latest_forecasts
 from warehouse.results.partitions import (
@@ -47,11 +56,7 @@ def _documents(store: Store) -> Iterator[Document]:
         compose = partial(_compose, store, month, part, stamp, known)
         choice = Choice("Curve", f"{part[:10]}, {part[11:]}")
         documents.append(Document(f"curve/{part}.html", [*map(version, files)], compose, choice))
-    yield from documents
-    if documents:
-        yield replace(documents[0], path=_LINK.path, copy_of=documents[0].path)
-    else:
-        yield Document(_LINK.path, None, _no_curve)
+    yield from opening_on_first(_LINK, documents, _no_curve)
 
 
 def _no_curve() -> Content:

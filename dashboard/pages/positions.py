@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from functools import partial
 
 import polars as pl
@@ -12,7 +11,17 @@ from dashboard.clock import moment
 from dashboard.fans import fan
 from dashboard.figures import HOVER, VERMILION, Figure, axis, line, values
 from dashboard.labels import number
-from dashboard.page import Choice, Content, Document, Link, Notice, Page, download, footnote
+from dashboard.page import (
+    Choice,
+    Content,
+    Document,
+    Link,
+    Notice,
+    Page,
+    download,
+    footnote,
+    opening_on_first,
+)
 from dashboard.store import Store, version
 from dashboard.text_table import TextTable
 from warehouse.results.partitions import (
@@ -63,11 +72,7 @@ def _documents(store: Store) -> Iterator[Document]:
             compose = partial(_compose, store, key, own[-_MOST_DAYS:], stamp)
             choice = Choice("Position", stamp.notes[NAME])
             documents.append(Document(f"positions/{key}.html", inputs, compose, choice))
-    yield from documents
-    if documents:
-        yield replace(documents[0], path=_LINK.path, copy_of=documents[0].path)
-    else:
-        yield Document(_LINK.path, None, _none)
+    yield from opening_on_first(_LINK, documents, _none)
 
 
 def _none() -> Content:

@@ -1,9 +1,8 @@
 """The files that a user names: profiles to read, and tables to write."""
 
 from collections.abc import Mapping
-from dataclasses import fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import polars as pl
 
@@ -62,8 +61,3 @@ def read_profile(path: Path, reading: ProfileReading, zone: str = "ES") -> "Prof
     from warehouse.sources.profiles.options import ProfileOptions
 
     return reader.read_profile(path, ProfileOptions.of(reading, zone))
-
-
-def options_of(options: Any, given: Mapping[str, object]) -> dict[str, Any]:
-    """Those that were given and are fields of the dataclass."""
-    return {f.name: given[f.name] for f in fields(options) if given.get(f.name) is not None}

@@ -9,10 +9,10 @@ from dagster_project.errors import CommandError
 from dagster_project.progress import showing_progress
 from dagster_project.terminal import messages, open_home
 from mibelcast.operations.answer import Answer
-from mibelcast.operations.files import options_of
 from mibelcast.operations.merging import merge_new_data
 from mibelcast.options import ImportReading
 from warehouse.sources.importer import FileReport, ImportOptions, ImportReport, import_paths
+from warehouse.sources.options import options_of
 
 _COUNTS = ("added", "replaced", "unchanged")
 _COLUMNS = {

@@ -1,8 +1,9 @@
 """What a user can say about files that do not say it themselves."""
 
 import re
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any, Literal
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from warehouse.errors import BadDataError
@@ -74,3 +75,8 @@ class ImportOptions:
             raise BadDataError(
                 f"There is no encoding {self.encoding!r}. Use a name such as cp1252 or cp850."
             ) from None
+
+
+def options_of(options: Any, given: Mapping[str, object]) -> dict[str, Any]:
+    """Those that were given and are fields of the dataclass."""
+    return {f.name: given[f.name] for f in fields(options) if given.get(f.name) is not None}

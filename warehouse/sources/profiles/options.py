@@ -1,10 +1,10 @@
 """What a user can say about a profile that does not say it itself."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from typing import Any, Literal, Self
 
-from warehouse.sources.options import ImportOptions, Stamps
+from warehouse.sources.options import ImportOptions, Stamps, options_of
 
 __all__ = ["ProfileOptions", "Side", "Stamps", "Unit", "Values"]
 
@@ -42,9 +42,6 @@ class ProfileOptions:
     @classmethod
     def of(cls, given: Mapping[str, Any], zone: str) -> Self:
         """From the options by name, as a user gives them. Others, and None, are passed over."""
-        own, shared = (
-            {f.name: given[f.name] for f in fields(kind) if given.get(f.name) is not None}
-            for kind in (cls, ImportOptions)
-        )
+        own, shared = options_of(cls, given), options_of(ImportOptions, given)
         reading = ImportOptions(**{name: each for name, each in shared.items() if name not in own})
         return cls(**own, zone=zone, reading=reading)
